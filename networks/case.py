@@ -1,0 +1,180 @@
+"""A power system and its rivers over a horizon, in the user's units."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from networks.settings import FORMS, Settings
+from networks.units import volume_per_flow_hour
+
+COEFFICIENTS = ("constant", "flow", "storage", "flow2", "storage2", "flow_storage")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """A valid case. Treat its tables as read-only, and make a variant with `replace`.
+
+    The asset tables are indexed by name and hold every column of the case format, with defaults filled in.
+    A blank limit or cost is NaN, and blank text is "". `availability` and `price_per_mmbtu` hold a number,
+    or the name of a series. `production` is indexed by dam and form. `standards` has a row for each standard
+    and year. `by_year` maps a table's name to its values by year, with the name and `year` as columns.
+
+    `hours` has a row for each modelled hour of the whole horizon, with its `time`, `year` and `weight`. The
+    four series share its index. `load` has a column for every node, before `load_scale`, and `inflow` one for
+    every dam. `notes` are what the reader wants every run to say, such as a dropped leap day.
+    """
+
+    settings: Settings
+    nodes: pd.DataFrame
+    generators: pd.DataFrame
+    fuels: pd.DataFrame
+    lines: pd.DataFrame
+    dams: pd.DataFrame
+    production: pd.DataFrame
+    standards: pd.DataFrame
+    hours: pd.DataFrame
+    load: pd.DataFrame
+    availability: pd.DataFrame
+    inflow: pd.DataFrame
+    fuel_price: pd.DataFrame
+    by_year: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Case {self.name!r}: {len(self.years)} years, {len(self.hours)} hours, {len(self.nodes)} nodes, "
+            f"{len(self.generators)} generators, {len(self.lines)} lines, {len(self.dams)} dams>"
+        )
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def years(self) -> pd.Index:
+        span = self.settings.years
+        return pd.Index(np.arange(span.first, span.first + span.count), name="year")
+
+    def replace(self, **changes: Any) -> "Case":
+        """A copy with some tables changed."""
+        return dataclasses.replace(self, **changes)
+
+    def with_settings(self, **changes: Any) -> "Case":
+        """A copy with some keys of `case.yaml` changed."""
+        return self.replace(settings=Settings.model_validate(self.settings.model_dump() | changes))
+
+    def take_hours(self, rows: Sequence[int] | np.ndarray, weights: np.ndarray | None = None) -> "Case":
+        """A copy with only these positions of `hours` and of every series, and perhaps new weights."""
+        names = ("hours", "load", "availability", "inflow", "fuel_price")
+        taken = {name: getattr(self, name).iloc[rows].reset_index(drop=True) for name in names}
+        if weights is not None:
+            taken["hours"] = taken["hours"].assign(weight=np.asarray(weights, dtype=float))
+        return self.replace(**taken)
+
+    def first_years(self, count: int) -> "Case":
+        """A copy whose horizon ends after `count` years."""
+        first = self.settings.years.first
+        short = self.take_hours(np.flatnonzero(self.hours["year"] < first + count))
+        short = short.replace(standards=self.standards[self.standards["year"] < first + count])
+        return short.with_settings(years={"first": first, "count": count})
+
+    # Values by year
+
+    def discount(self) -> pd.Series:
+        """What a dollar of each year is worth in the first."""
+        return pd.Series((1 + self.settings.discount_rate) ** -np.arange(len(self.years)), self.years)
+
+    def carbon_price(self) -> pd.Series:
+        price = self.settings.carbon_price
+        if not isinstance(price, dict):
+            return pd.Series(float(price), self.years)
+        years = sorted(price)
+        return pd.Series(np.interp(self.years, years, [price[year] for year in years]), self.years)
+
+    def yearly(self, table: str, column: str) -> pd.DataFrame:
+        """A number for each year and name: from the values by year, or else the table's own. Blank is NaN."""
+        assets = getattr(self, table)
+        base = np.array([np.nan if isinstance(value, str) else value for value in assets[column]], float)
+        values = np.tile(base, (len(self.years), 1))
+        given = self.by_year.get(table)
+        if given is not None and column in given:
+            for name, rows in given.dropna(subset=column).sort_values("year").groupby(assets.index.name):
+                values[:, assets.index.get_loc(name)] = np.interp(self.years, rows["year"], rows[column])
+        return pd.DataFrame(values, self.years, assets.index)
+
+    def annual_cost(self, table: str) -> pd.DataFrame:
+        """The rent of a MW of each of the `generators` or `lines` in each year, before discounting."""
+        rate = self.settings.discount_rate
+        life = getattr(self, table)["lifetime_years"]
+        annuity = rate / (1 - (1 + rate) ** -life) if rate else 1 / life
+        capital = (self.yearly(table, "capital_cost_per_kw") * annuity).fillna(0)
+        fixed = self.yearly(table, "fixed_cost_per_kw_year").fillna(0)
+        return self.yearly(table, "annual_cost_per_mw").fillna(1000 * (capital + fixed))
+
+    # Values by hour
+
+    def hourly(self, by_year: pd.DataFrame | pd.Series) -> np.ndarray:
+        """Values by year, repeated for each hour of their year."""
+        return by_year.to_numpy()[self.hours["year"].to_numpy() - self.settings.years.first]
+
+    def demand(self) -> pd.DataFrame:
+        """Each node's load in MW, with its `load_scale`."""
+        return self.load[list(self.nodes.index)] * self.hourly(self.yearly("nodes", "load_scale"))
+
+    def generator_availability(self) -> pd.DataFrame:
+        """The share of each generator's capacity that can run in each hour."""
+        values = np.empty((len(self.hours), len(self.generators)))
+        for position, share in enumerate(self.generators["availability"]):
+            values[:, position] = self.availability[share] if isinstance(share, str) else share
+        return pd.DataFrame(values, self.hours.index, self.generators.index)
+
+    def running_cost(self) -> pd.DataFrame:
+        """Each generator's variable and fuel cost in $/MWh in each hour, without carbon."""
+        cost = self.hourly(self.yearly("generators", "variable_cost_per_mwh").fillna(0))
+        prices = self.hourly(self.yearly("fuels", "price_per_mmbtu").fillna(0))
+        for position, price in enumerate(self.fuels["price_per_mmbtu"]):
+            if isinstance(price, str):
+                prices[:, position] = self.fuel_price[price]
+        fuel = self.fuels.index.get_indexer(self.generators["fuel"])
+        burns = fuel >= 0
+        cost[:, burns] += prices[:, fuel[burns]] * self.generators["heat_rate"].fillna(0).to_numpy()[burns]
+        return pd.DataFrame(cost, self.hours.index, self.generators.index)
+
+    # Water
+
+    @property
+    def volume_per_flow_hour(self) -> float:
+        """The volume that one unit of flow moves in one hour, in the case's units."""
+        units = self.settings.units
+        return volume_per_flow_hour(units.volume, units.flow) if units else 1.0
+
+    def production_in_use(self) -> pd.DataFrame:
+        """Each dam's `form` and coefficients: the case's form, or the next simpler one that the dam has.
+
+        A dam with no row has no powerhouse, and gets the `flow` form with a coefficient of 0.
+        """
+        chosen = pd.DataFrame(0.0, self.dams.index, list(COEFFICIENTS)).assign(form="flow")
+        for form in reversed(FORMS[FORMS.index(self.settings.production) :]):
+            rows = self.production[self.production.index.get_level_values("form") == form].droplevel("form")
+            chosen.loc[rows.index, list(COEFFICIENTS)] = rows[list(COEFFICIENTS)].to_numpy(float)
+            chosen.loc[rows.index, "form"] = form
+        return chosen
+
+    def river_to_sea(self, dam: str) -> list[str]:
+        """This dam, and each one below it in order."""
+        path = [dam]
+        while below := self.dams.at[path[-1], "downstream"]:
+            path.append(below)
+        return path
+
+    def water_shortfall_cost(self) -> float:
+        """The price of a missed water limit, in $ per unit of volume."""
+        if self.settings.water_shortfall_cost is not None:
+            return self.settings.water_shortfall_cost
+        slope = self.production_in_use()["flow"].clip(lower=0)
+        most = max((slope[self.river_to_sea(dam)].sum() for dam in self.dams.index), default=0.0)
+        return float(2 * self.settings.value_of_lost_load * most / self.volume_per_flow_hour)

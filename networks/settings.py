@@ -1,0 +1,45 @@
+"""The keys of `case.yaml`, each declared once with its default and meaning."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat
+
+from networks.units import FlowUnit, VolumeUnit
+
+Form = Literal["quadratic", "linear", "flow"]
+FORMS: tuple[Form, ...] = ("quadratic", "linear", "flow")  # most detailed first
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Years(_Strict):
+    first: int
+    count: int = Field(ge=1)
+
+
+class Units(_Strict):
+    volume: VolumeUnit
+    flow: FlowUnit
+
+
+class Settings(_Strict):
+    format: Literal[1] = Field(description="the version of the case format")
+    name: str = Field("", description="shown in results; the folder's name if left out")
+    years: Years = Field(description="the horizon, such as `{first: 2025, count: 20}`")
+    year_hours: float = Field(8760, gt=0, description="real hours that one modelled year stands for")
+    discount_rate: float = Field(0.07, ge=0, lt=1, description="per year, as a fraction")
+    value_of_lost_load: float = Field(5000, gt=0, description="$/MWh")
+    carbon_price: NonNegativeFloat | dict[int, NonNegativeFloat] = Field(
+        0, description="$/t; a number, or by year, such as `{2025: 0, 2035: 58}`"
+    )
+    retirement_cost_share: float = Field(0.05, ge=0, description="of a year's capacity cost, per MW retired")
+    loss_segments: int = Field(3, ge=1, description="straight pieces in a line's loss curve")
+    standard_shortfall_cost: float = Field(500, ge=0, description="$/MWh by which a standard is missed")
+    water_shortfall_cost: float | None = Field(None, ge=0, description="$ per unit of volume missed")
+    units: Units | None = Field(None, description="of water, such as `{volume: acre-ft, flow: cfs}`")
+    production: Form = Field("linear", description="the form of the dams' production function")
+    series_years: dict[str, int] = Field(
+        default_factory=dict, description="the year of a series file that the first model year reads"
+    )

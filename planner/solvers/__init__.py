@@ -1,0 +1,1 @@
+"""Solvers of linear programs, behind one interface."""

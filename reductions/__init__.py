@@ -1,0 +1,1 @@
+"""Plug-ins that make a case simpler."""

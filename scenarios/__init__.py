@@ -1,0 +1,1 @@
+"""Compare runs: the regret harness, its cluster and its run store."""

@@ -1,0 +1,1 @@
+"""Plan a power system with cascaded hydro, and see what each modelling shortcut costs."""
