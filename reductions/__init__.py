@@ -1,1 +1,8 @@
-"""Plug-ins that make a case simpler."""
+"""Make a case simpler: each reduction maps a case to a case, and a plan for that case back."""
+
+from reductions.chain import Reduction, parse
+from reductions.context import Context, LocalContext
+from reductions.plugin import Reduced, checked_by
+from reductions.registry import available
+
+__all__ = ["Context", "LocalContext", "Reduced", "Reduction", "available", "checked_by", "parse"]

@@ -1,0 +1,36 @@
+"""The range that a dam works over, where the case leaves a limit blank."""
+
+import numpy as np
+import pandas as pd
+
+from networks.case import Case
+
+
+def natural_flow(case: Case) -> pd.DataFrame:
+    """Each dam's local inflow plus that of every dam above it, in each hour."""
+    drains = pd.DataFrame(0.0, case.dams.index, case.dams.index)
+    for dam in case.dams.index:
+        drains.loc[dam, case.river_to_sea(dam)] = 1.0
+    return case.inflow[list(case.dams.index)] @ drains
+
+
+def full_flow(case: Case) -> pd.Series:
+    """`max_turbine_flow`; or else the flow that gives `max_mw`, or else the highest natural flow."""
+    dams, curve = case.dams, case.production_in_use()
+    storage = dams["initial_storage"]
+    idle = curve["constant"] + curve["storage"] * storage + curve["storage2"] * storage**2
+    rated = (dams["max_mw"] - idle) / (curve["flow"] + curve["flow_storage"] * storage)
+    flow = dams["max_turbine_flow"].fillna(rated.where(np.isfinite(rated) & (rated > 0)))
+    return flow.fillna(natural_flow(case).max().clip(lower=0)) if flow.isna().any() else flow
+
+
+def full_power(case: Case) -> pd.Series:
+    """`max_mw`, or else the output at full flow and the initial storage."""
+    terms = curve_terms(full_flow(case).to_numpy(float), case.dams["initial_storage"].to_numpy(float))
+    output = (case.production_in_use().drop(columns="form") * terms).sum(axis=1)
+    return case.dams["max_mw"].fillna(output.clip(lower=0))
+
+
+def curve_terms(flow: np.ndarray, storage: np.ndarray) -> np.ndarray:
+    """What each of the production `COEFFICIENTS` multiplies, with a row for each point."""
+    return np.column_stack([np.ones_like(flow), flow, storage, flow**2, storage**2, flow * storage])

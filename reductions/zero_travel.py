@@ -1,0 +1,12 @@
+"""`zero-travel`"""
+
+from networks.case import Case
+from reductions.context import Context
+from reductions.plugin import Reduced
+
+
+def zero_travel(case: Case, context: Context) -> Reduced:
+    """Water reaches the next dam at once."""
+    delayed = (case.dams["travel_hours"] > 0) & (case.dams["downstream"] != "")
+    notes = () if delayed.any() else ("zero-travel changes nothing: no water takes time to reach a dam.",)
+    return Reduced(case.replace(dams=case.dams.assign(travel_hours=0.0)), notes=notes)
