@@ -1,7 +1,7 @@
 """What a plug-in is: a function `(case, context, value, *, key=default) -> Case | Reduced`.
 
 Its signature declares its spec. The positional parameter after `context`, if any, is the `:value`, and the
-keyword-only ones are the keys. Annotations convert and check the text. The docstring's first line describes it.
+keyword-only ones are the keys. Annotations convert and check the text. The docstring's first line is shown.
 """
 
 from collections.abc import Callable

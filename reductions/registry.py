@@ -8,11 +8,13 @@ from reductions.plugin import Plugin
 
 GROUP = "tailrace.reductions"
 
-# Listed here as well as in the package's metadata, so that they work from a source tree and cannot be shadowed.
+# Listed here as well as in the package's metadata, so that they work from a source tree and none is shadowed.
 BUILT_IN = {
     "head": "reductions.head:head",
     "zero-travel": "reductions.zero_travel:zero_travel",
     "run-of-river": "reductions.run_of_river:run_of_river",
+    "days": "reductions.days:days",
+    "hours": "reductions.hours:hours",
 }
 
 

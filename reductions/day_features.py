@@ -1,0 +1,57 @@
+"""Describe each day as a vector, as in section 3.3 of Yagi and Sioshansi."""
+
+import numpy as np
+import pandas as pd
+
+from networks.case import Case
+from networks.plan import Plan
+from reductions.dam_range import full_power
+
+
+def weather_sites(case: Case) -> dict[tuple[str, str], list[str]]:
+    """The generators that share each pair of a node and an availability series."""
+    sites: dict[tuple[str, str], list[str]] = {}
+    for name, node, series in case.generators[["node", "availability"]].itertuples():
+        if isinstance(series, str):
+            sites.setdefault((node, series), []).append(name)
+    return sites
+
+
+class DayFeatures:
+    """Each node's load, each site's availability, and each dam's inflow or else the day of the year."""
+
+    def __init__(self, case: Case, calendar: bool) -> None:
+        self.case = case
+        self.sites = weather_sites(case)
+        self.load = case.demand().to_numpy(float)
+        self.weather = case.availability[[series for _, series in self.sites]].to_numpy(float)
+        self.water = case.inflow[list(case.dams.index)].to_numpy(float)
+        self.calendar = calendar
+        self.dam_mw = full_power(case).to_numpy(float)
+
+    def linear(self, days: np.ndarray) -> np.ndarray:
+        """A vector for each day of one year, with each series scaled to run from 0 to 1 over that year."""
+        return self._unit(days).reshape(len(days), -1)
+
+    def by_capacity(self, days: np.ndarray, year: int, plan: Plan | None) -> np.ndarray:
+        """The same in MW: times the node's peak load, the site's capacity in this year, or the dam's.
+
+        A case with no sites needs no plan.
+        """
+        sites = [plan.generators.loc[year, names].sum() for names in self.sites.values()] if plan else []
+        megawatts = np.concatenate([self.load[days].max(axis=(0, 1)), sites, self.dam_mw])
+        if self.calendar and not len(self.dam_mw):
+            megawatts = np.append(megawatts, megawatts.mean())
+        return (self._unit(days) * megawatts).reshape(len(days), -1)
+
+    def _unit(self, days: np.ndarray) -> np.ndarray:
+        water = self.water[days]
+        if self.calendar:
+            starts = pd.DatetimeIndex(self.case.hours["time"].iloc[days[:, 0]])
+            day = np.asarray(starts.dayofyear - (starts.is_leap_year & (starts.month > 2)), float)
+            water = np.broadcast_to(day[:, None, None], (*days.shape, max(1, water.shape[2])))
+        values = np.concatenate([self.load[days], self.weather[days], water], axis=2)
+        low, high = values.min(axis=(0, 1)), values.max(axis=(0, 1))
+        # A series that moves only by rounding is constant, and must not be stretched into a feature.
+        varies = high - low > 1e-12 * np.maximum(np.abs(low), np.abs(high))
+        return (values - low) / np.where(varies, high - low, np.inf)

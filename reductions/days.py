@@ -1,0 +1,120 @@
+"""`days:N`"""
+
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import PositiveInt
+
+from networks.case import Case
+from networks.errors import Fault, InputError
+from reductions.clustering import METHODS
+from reductions.context import Context, plan_of
+from reductions.day_features import DayFeatures
+from reductions.plugin import Reduced, checked_by
+from reductions.timeline import rows_by_year, split_days, step_hours
+
+FIRST_PASS_DAYS = 30
+FIRST_PASS_GAP = 0.005  # its capacities only weigh the features
+SUMMER = range(5, 11)  # the other months are winter, so that the year's own peak is always kept
+
+
+def _check(case: Case, count: int, scaling: str, storage: str) -> None:
+    if storage == "linked":
+        raise InputError(Fault("", "storage=linked is not supported", "Use storage=stretched."))
+    if 24 % (step := step_hours(case)):
+        fix = "Put hours: before days: only with a step of 2, 3, 4, 6, 8, 12 or 24."
+        raise InputError(Fault("", f"steps of {step} hours do not make up a day", fix))
+    if scaling == "peaks" and count <= 2:
+        load = case.demand().to_numpy(float)
+        for year, rows in rows_by_year(case):
+            whole, _ = split_days(case, rows)
+            if len(whole) > count and count <= (peaks := len(_peak_days(case, load, whole))):
+                problem = f"the peak days of {year} leave no day to stand for the others"
+                raise InputError(Fault("", problem, f"Ask for at least {peaks + 1} days."))
+
+
+@checked_by(_check)
+def days(
+    case: Case,
+    context: Context,
+    count: PositiveInt,
+    *,
+    scaling: Literal["linear", "peaks", "rescale", "capacity"] = "capacity",
+    features: Literal["inflow", "calendar"] = "inflow",
+    method: Literal["minimax", "kmeans", "kmedoids"] = "minimax",
+    storage: Literal["stretched", "linked"] = "stretched",
+) -> Reduced:
+    """N weighted days stand for each year: days:N, with scaling=, features= and method=."""
+    years = {year: split_days(case, rows) for year, rows in rows_by_year(case)}
+    shortens = any(len(whole) > count for whole, _ in years.values())
+    vectors = DayFeatures(case, calendar=features == "calendar")
+    plan = None
+    if scaling == "capacity" and shortens and vectors.sites:
+        first = days(case, context, FIRST_PASS_DAYS, scaling="linear", features=features, method=method)
+        plan = plan_of(context.solve(first.case, gap=FIRST_PASS_GAP), "capacity scaling")
+
+    weight = case.hours["weight"].to_numpy(float)
+    kept, weights, details = [], [], {}
+    for year, (whole, rest) in years.items():
+        prototype = np.arange(len(whole))
+        if len(whole) > count:
+            points = (
+                vectors.by_capacity(whole, year, plan) if scaling == "capacity" else vectors.linear(whole)
+            )
+            alone = _peak_days(case, vectors.load, whole) if scaling == "peaks" else []
+            others = np.delete(prototype, alone)
+            stands_for = weight[whole[others]].mean(axis=1)
+            prototype[others] = others[METHODS[method](points[others], count - len(alone), stands_for)]
+        chosen, cluster = np.unique(prototype, return_inverse=True)
+        summed = np.zeros(whole[chosen].shape)
+        np.add.at(summed, cluster, weight[whole])
+        kept += [whole[chosen].ravel(), rest]
+        weights += [summed.ravel(), weight[rest]]
+        details[str(year)] = _describe(case, whole, chosen, cluster, summed)
+
+    if not shortens:
+        note = f"days:{count} changes nothing: no year has more days than that."
+        return Reduced(case, notes=(note,), details={"years": details})
+    reduced = case.take_hours(np.concatenate(kept), np.concatenate(weights))
+    if scaling == "rescale":
+        reduced = reduced.replace(**{name: _rescaled(case, reduced, name) for name in ("load", "inflow")})
+    ragged = ", ".join(str(year) for year, (_, rest) in years.items() if len(rest))
+    notes = (f"The hours after the last whole day were kept as they are in {ragged}.",) if ragged else ()
+    return Reduced(reduced, notes=notes, details={"years": details})
+
+
+def _peak_days(case: Case, load: np.ndarray, whole: np.ndarray) -> list[int]:
+    """The summer day and the winter day with the highest hour of system load, if the year has such days."""
+    peak = load[whole].sum(axis=2).max(axis=1)
+    summer = case.hours["time"].iloc[whole[:, 0]].dt.month.isin(SUMMER).to_numpy()
+    return [int(np.where(season, peak, -np.inf).argmax()) for season in (summer, ~summer) if season.any()]
+
+
+def _rescaled(full: Case, reduced: Case, series: str) -> pd.DataFrame:
+    """The reduced series, with each column's weighted total in each year back at the full case's.
+
+    Each value moves in proportion to its size. For a column of one sign that is a plain factor. For one of
+    both signs it stays mild where a factor would explode or turn the river round. Zeros alone move evenly.
+    """
+    table = getattr(reduced, series)
+    values, source = table.to_numpy(float, copy=True), getattr(full, series).to_numpy(float)
+    full_weight, weight = (case.hours["weight"].to_numpy(float) for case in (full, reduced))
+    for (_, every), (_, rows) in zip(rows_by_year(full), rows_by_year(reduced), strict=True):
+        missing = full_weight[every] @ source[every] - weight[rows] @ values[rows]
+        size = np.abs(values[rows])
+        size[:, ~size.any(axis=0)] = 1
+        values[rows] += size * missing / (weight[rows] @ size)
+    return pd.DataFrame(values, table.index, table.columns)
+
+
+def _describe(
+    case: Case, whole: np.ndarray, chosen: np.ndarray, cluster: np.ndarray, weights: np.ndarray
+) -> dict[str, Any]:
+    dates = case.hours["time"].iloc[whole[:, 0]].dt.strftime("%Y-%m-%d").tolist()
+    return {
+        "prototypes": [dates[day] for day in chosen],
+        "weights": (weights.sum(axis=1) / 24).tolist(),
+        "dates": dates,
+        "clusters": cluster.tolist(),
+    }
