@@ -1,0 +1,41 @@
+"""The arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+CaseName = Annotated[str, Argument(metavar="CASE", help="A case folder, or the name of a bundled case.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write the results to this folder.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace the results that are already in --out.")]
+Years = Annotated[int | None, Option("--years", metavar="N", help="Keep only the first N years of the case.")]
+Gap = Annotated[float, Option("--gap", metavar="G", help="Stop at this proven gap, as a fraction.")]
+Solver = Annotated[str, Option("--solver", metavar="NAME", help="auto, highs, piqp, gurobi or interior.")]
+Method = Annotated[str, Option("--method", metavar="NAME", help="auto, whole (one LP) or blocks (by year).")]
+TimeLimit = Annotated[
+    float | None,
+    Option("--time-limit", metavar="SECONDS", help="Stop after this long, with the best plan so far."),
+]
+Workers = Annotated[
+    int | None,
+    Option(
+        "--workers", metavar="N", help="Solver processes; 0 solves in this one.  [default: one for each core]"
+    ),
+]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster at this address.")
+]
+Memory = Annotated[
+    float | None, Option("--memory", metavar="GB", help="The memory to plan for.  [default: what is free]")
+]
+Store = Annotated[
+    Path | None,
+    Option(
+        "--store",
+        metavar="DIR",
+        help="Keep finished work here.  [default: $TAILRACE_STORE, or your cache folder]",
+    ),
+]
+NoStore = Annotated[bool, Option("--no-store", help="Neither read nor write the run store.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
