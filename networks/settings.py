@@ -43,3 +43,41 @@ class Settings(_Strict):
     series_years: dict[str, int] = Field(
         default_factory=dict, description="the year of a series file that the first model year reads"
     )
+    description: str = Field(
+        "", description="a remark that every run repeats, such as where the data are from"
+    )
+    time_zone: str | None = Field(
+        None,
+        description="the model's clock is this zone's standard time, such as `America/Denver` or `UTC-7`",
+    )
+    series_time_zones: dict[str, str] = Field(
+        default_factory=dict, description="the clock of a series file, such as `{load: America/Denver}`"
+    )
+    series_labels: dict[str, Literal["start", "end"]] = Field(
+        default_factory=dict, description="`{load: end}` if a file's times mark the end of each step"
+    )
+    series_gaps: dict[str, Literal["interpolate", "hold", "zero"]] = Field(
+        default_factory=dict, description="how to fill a file's gaps: `interpolate`, `hold` or `zero`"
+    )
+    decimal_mark: Literal[".", ","] | None = Field(
+        None, description='`"."` or `","`, for a file whose numbers could be read either way'
+    )
+    date_order: Literal["day-first", "month-first", "year-first"] | None = Field(
+        None,
+        description="`day-first`, `month-first` or `year-first`, for dates that could be read either way",
+    )
+    encoding: str | None = Field(
+        None, description="of tables that are not Unicode, such as `cp1250`; Windows-1252 if left out"
+    )
+
+
+# These say how the files were saved. They are spent once a case is read.
+READING_KEYS = (
+    "series_years",
+    "series_time_zones",
+    "series_labels",
+    "series_gaps",
+    "decimal_mark",
+    "date_order",
+    "encoding",
+)

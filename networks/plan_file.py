@@ -1,0 +1,124 @@
+"""Reads, checks and writes plans."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from networks.capacity import next_range
+from networks.case import Case
+from networks.errors import Fault, InputError
+from networks.files import atomic_file, write_csv
+from networks.plan import Plan
+from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.formats import read_sheet
+from networks.reading.sheet import Sheet, from_frame
+from networks.reading.tables import read_table
+from networks.schema import PLAN
+
+
+def read_plan(path: str | Path, case: Case) -> Plan:
+    """Read and check a plan, from its file or from a folder of results that holds a `plan.csv`."""
+    path = Path(path).expanduser()
+    path = path / "plan.csv" if path.is_dir() else path
+    if not path.exists():
+        raise InputError(
+            Fault(str(path), "there is no such file", "`tailrace plan CASE --out DIR` writes one.")
+        )
+    findings = Findings()
+    expected = [column.name for column in PLAN.columns]
+    return _checked(read_sheet(path, "plan", expected, case.settings.encoding, findings), case, findings)
+
+
+def check_plan(plan: Plan, case: Case) -> Plan:
+    """The same capacities in the case's order, if they are complete and break no limit by more than rounding."""
+    findings = Findings()
+    return _checked(from_frame("plan.csv", plan.to_frame(), findings), case, findings)
+
+
+def write_plan(plan: Plan, path: str | Path, overwrite: bool = False) -> None:
+    """Write `plan.csv`, with every digit."""
+    with atomic_file(path, overwrite) as draft:
+        write_csv(plan.to_frame(), draft)
+
+
+def _checked(sheet: Sheet, case: Case, findings: Findings) -> Plan:
+    rows = read_table(sheet, PLAN, case.settings.decimal_mark, findings)
+    if not rows.sound:
+        findings.raise_faults()
+    file, years, tables = sheet.file, case.years, []
+    for kind, assets in (("generator", case.generators), ("line", case.lines)):
+        own = rows.frame[
+            (rows.frame["kind"] == kind) & (rows.frame["name"] != "") & rows.frame["year"].notna()
+        ]
+        asset, year = assets.index.get_indexer(own["name"]), years.get_indexer(own["year"])
+        for row, name in findings.each(
+            file, "unknown names", own["name"][asset < 0].drop_duplicates().items()
+        ):
+            findings.add(
+                file,
+                f"the case has no {kind} {quoted(name)}",
+                suggest(name, assets.index, "Or remove its rows."),
+                row,
+                "name",
+            )
+        for row, value in findings.each(file, "years outside the horizon", own["year"][year < 0].items()):
+            problem = f"{value:g} is outside the horizon, {years[0]} to {years[-1]}"
+            findings.add(file, problem, "Change the year or remove the row.", row, "year")
+        known = (asset >= 0) & (year >= 0)
+        capacity = np.full((len(years), len(assets)), np.nan)
+        places = np.zeros(capacity.shape, int)
+        capacity[year[known], asset[known]] = own["capacity_mw"][known]
+        places[year[known], asset[known]] = own.index[known]
+        for position in findings.each(
+            file, "assets with missing rows", np.flatnonzero((places == 0).any(axis=0))
+        ):
+            missing = ", ".join(map(str, years[places[:, position] == 0]))
+            problem = f"{kind} {assets.index[position]!r} has no row for {missing}"
+            findings.add(file, problem, "Add a row for each year, with 0 for no capacity.")
+        _check_limits(file, assets, years, capacity, places, findings)
+        tables.append(pd.DataFrame(capacity, years, assets.index))
+    findings.raise_faults()
+    return Plan(*tables)
+
+
+def _rounding(capacity: np.ndarray) -> np.ndarray:
+    """How far each value may be from the one that it was rounded from: half of its last digit."""
+    whole, tenths = (abs(capacity - capacity.round(digits)) < 1e-9 for digits in (0, 1))
+    return np.select([whole, tenths], [0.5, 0.05], 0.005) + 1e-6 * abs(capacity)
+
+
+def _check_limits(
+    file: str,
+    assets: pd.DataFrame,
+    years: pd.Index,
+    capacity: np.ndarray,
+    rows: np.ndarray,
+    findings: Findings,
+) -> None:
+    """Follow the range of true capacities that the rounded ones could stand for, so that slack cannot add up."""
+    low = high = before = assets["initial_mw"].to_numpy(float)
+    for year, held, slack, row in zip(years, capacity, _rounding(capacity), rows, strict=True):
+        low, high = next_range(assets, low, high)
+        least, most = next_range(assets, before, before)
+        over, under = held - slack > high, (held + slack < low) | (held < -1e-3)
+        for i in findings.each(file, "broken limits", np.flatnonzero(over | under)):
+            if over[i]:
+                limit = "max_mw" if held[i] > assets["max_mw"].iloc[i] else "its growth limit (max_growth)"
+                broken, fix = (
+                    f"more than {limit} allows",
+                    f"Lower it to {min(most[i], high[i]):,.3f} or less.",
+                )
+            else:
+                limit = "its retirement limit (max_retirement) allows"
+                limit = (
+                    limit if "max_retirement" in assets else "the year before, and a line cannot be retired"
+                )
+                broken = "a negative capacity" if held[i] < 0 else f"less than {limit}"
+                fix = f"Raise it to {max(least[i], low[i]):,.3f} or more."
+            problem = f"{assets.index[i]!r} has {held[i]:,.10g} MW in {year}, {broken}"
+            findings.add(file, problem, fix, row[i], "capacity_mw")
+        fresh = over | under  # judge the next year from this one as written, so one slip is one fault
+        low = np.where(fresh, np.minimum(low, held - slack), np.fmax(low, held - slack))
+        high = np.where(fresh, np.maximum(high, held + slack), np.fmin(high, held + slack))
+        before = np.where(np.isnan(held), before, held)

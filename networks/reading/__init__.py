@@ -1,0 +1,1 @@
+"""From files as people save them to a valid case: every table goes through these same steps."""

@@ -1,0 +1,144 @@
+"""Reads a case from files or from tables in memory, by one path."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from networks.case import Case
+from networks.reading import align
+from networks.reading.clocks import on_model_clock
+from networks.reading.config import Keys, read_settings
+from networks.reading.findings import Findings, suggest
+from networks.reading.rules import RULES, Draft, split_technologies
+from networks.reading.series import TIME_HEADERS, Timeline, filled, in_order, read_series, value_columns
+from networks.reading.sheet import Sheet, from_frame
+from networks.reading.sources import NAMES, Opener, Source, open_source
+from networks.reading.tables import finished, match_name, no_rows, read_table
+from networks.schema import BY_YEAR, MAIN, SERIES, TABLES, Series
+from networks.settings import READING_KEYS, Settings
+
+
+def read_case(source: str | Path) -> Case:
+    """Read a folder, a workbook or a bundled case. An `InputError` lists every fault in it."""
+    findings = Findings()
+    return _assemble(open_source(source, findings), findings)
+
+
+def build_case(settings: Mapping[str, Any], /, **tables: pd.DataFrame | None) -> Case:
+    """Make a case from the keys of `case.yaml` and tables named like its files, checked as `read_case` does."""
+    findings = Findings()
+    for name in tables.keys() - set(NAMES):
+        findings.add(f"{name}.csv", "no table has this name", suggest(name, NAMES))
+
+    def opener(name: str, frame: pd.DataFrame) -> Opener:
+        return lambda *_: from_frame(f"{name}.csv", frame, findings)
+
+    openers = {
+        name: opener(name, frame) for name, frame in tables.items() if frame is not None and name in NAMES
+    }
+    return _assemble(Source("", Keys("case.yaml", dict(settings)), openers), findings)
+
+
+def _assemble(source: Source, findings: Findings) -> Case:
+    settings, wrong_keys = read_settings(source.keys, source.name, findings)
+    sheets = _open_sheets(source, settings, findings)
+    headers = {name: sheet and sheet.header for name, sheet in sheets.items() if name in SERIES}
+    tables = {}
+    for name, table in TABLES.items():
+        if sheet := sheets.get(name):
+            tables[name] = read_table(sheet, table, settings.decimal_mark, findings, headers)
+        else:
+            tables[name] = no_rows(source.label.format(name), table, sound=name not in sheets)
+    draft = Draft(settings, source.keys.file, wrong_keys, tables, findings)
+    for rule in RULES:
+        rule(draft)
+    series = _line_up(_timelines(sheets, draft), draft)
+    findings.raise_faults()
+
+    frames = {name: finished(tables[name], table) for name, table in MAIN.items()}
+    technologies = frames["standards"]["technologies"]
+    frames["standards"]["technologies"] = technologies.map(lambda t: "+".join(split_technologies(t))).astype(
+        str
+    )
+    for name, declared in SERIES.items():
+        frames[name] = series.get(
+            name, pd.DataFrame(index=series["hours"].index, columns=pd.Index([], dtype=str))
+        )
+        if declared.names_from:
+            names = frames[declared.names_from].index.rename(None)
+            frames[name] = frames[name].reindex(columns=names, fill_value=0.0)
+    by_year = {name: finished(tables[t.name], t) for name, t in BY_YEAR.items() if len(tables[t.name].frame)}
+    notes = tuple(dict.fromkeys(filter(None, [settings.description, *findings.notes])))
+    return Case(settings=settings, hours=series["hours"], by_year=by_year, notes=notes, **frames)
+
+
+def _open_sheets(source: Source, settings: Settings, findings: Findings) -> dict[str, Sheet | None]:
+    """Each table that the case has or needs, or None where it could not be read."""
+    sheets: dict[str, Sheet | None] = {}
+    for name in NAMES:
+        required = (TABLES.get(name) or SERIES[name]).required
+        if name in source.tables:
+            sheets[name] = None
+            expected = [column.name for column in TABLES[name].columns] if name in TABLES else TIME_HEADERS
+            with findings.collecting():
+                sheets[name] = source.tables[name](expected, settings.encoding)
+        elif required:
+            sheets[name] = None
+            findings.add(source.label.format(name), "this table is missing", "Add it: every case needs one.")
+    return sheets
+
+
+def _known_columns(series: Series, draft: Draft) -> Collection[str] | None:
+    if series.names_from:
+        names = draft.names(series.names_from)
+        return None if names is None else dict.fromkeys(names)
+    columns = [draft[t.name][c.name] for t in MAIN.values() for c in t.columns if c.series == series.name]
+    return dict.fromkeys(cell for column in columns for cell in column if isinstance(cell, str))
+
+
+def _timelines(sheets: dict[str, Sheet | None], draft: Draft) -> dict[str, Timeline]:
+    """Each series that can be read, in order of time on the model's clock."""
+    settings, findings = draft.settings, draft.findings
+    stamps, written, timelines = {}, {}, {}
+    for name, series in SERIES.items():
+        if (sheet := sheets.pop(name, None)) is None:
+            continue
+        known = _known_columns(series, draft)
+        columns = value_columns(sheet, series, known, findings)
+        if not series.names_from:
+            for spelling in (spelling for spelling in known or () if spelling not in columns):
+                if same := match_name(spelling, columns):  # two cells spell one column in different ways
+                    columns[spelling] = columns[same]
+        if columns or series.required:
+            with findings.collecting():
+                stamps[name], written[name] = read_series(sheet, series, columns, settings, findings)
+    if draft.wrong_keys & {"time_zone", *READING_KEYS}:
+        return {}
+    for name, line in written.items():
+        with findings.collecting():
+            line = in_order(name, replace(line, seconds=on_model_clock(name, stamps, settings)), findings)
+            method = settings.series_gaps.get(name)
+            timelines[name] = filled(line, method, findings) if method else line
+    return timelines
+
+
+def _line_up(timelines: Mapping[str, Timeline], draft: Draft) -> dict[str, pd.DataFrame]:
+    """The model's `hours`, and each series on them."""
+    settings, findings = draft.settings, draft.findings
+    sources, frames = {}, {}
+    for name, line in timelines.items() if "years" not in draft.wrong_keys else ():
+        with findings.collecting():
+            sources[name] = align.source_years(name, line, settings)
+    if "load" in sources:
+        with findings.collecting():
+            frames["hours"] = align.model_hours(timelines["load"], sources["load"], settings, findings)
+    for name, years in sources.items() if frames else ():
+        with findings.collecting():
+            frames[name] = align.on_hours(name, timelines[name], years, frames["hours"], findings)
+        if years[0] != sources["load"][0] and name not in settings.series_years:
+            load = f"{sources['load'][0]} of {timelines['load'].file}"
+            findings.note(timelines[name].file, f"its {years[0]} was matched by day and hour with {load}")
+    return frames

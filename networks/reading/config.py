@@ -1,0 +1,204 @@
+"""From `case.yaml`, a workbook's `case` sheet or a dictionary to settings."""
+
+import codecs
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from networks.errors import Fault, InputError
+from networks.reading import limits
+from networks.reading.clocks import zone_named
+from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.sheet import cell_text, header_key
+from networks.schema import SERIES
+from networks.settings import Settings
+
+_YEARS = range(1700, 2262)  # within what every version of pandas can hold
+_STAND_INS: dict[str, Any] = {"format": 1, "years": {"first": 2025, "count": 1}}
+
+
+@dataclass(frozen=True)
+class Keys:
+    """Settings as written, with the row of each key's path."""
+
+    file: str
+    values: Mapping[Any, Any] | None  # None if the file could not be read
+    rows: Mapping[tuple[str, ...], int] = field(default_factory=dict)
+
+    def fault(self, path: Sequence[Any], problem: str, fix: str) -> Fault:
+        path = tuple(map(str, path))
+        row = next((self.rows[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self.rows), None)
+        return Fault(self.file, f"`{'.'.join(path)}` {problem}", fix, row)
+
+
+def keys_from_yaml(file: str, text: str, findings: Findings) -> Keys:
+    rows: dict[tuple[str, ...], int] = {}
+    values = _load(file, text, (), 1, rows, findings)
+    if not isinstance(values, dict):
+        raise InputError(
+            Fault(file, "holds no keys", "Start with `format: 1` and `years: {first: 2025, count: 20}`.")
+        )
+    return Keys(file, values, rows)
+
+
+def keys_from_rows(file: str, sheet: Iterable[Sequence[Any]], findings: Findings) -> Keys:
+    """A key in the first cell of each row, and in the second its value, written as in `case.yaml`."""
+    values: dict[str, Any] = {}
+    rows: dict[tuple[str, ...], int] = {}
+    for row, cells in enumerate(sheet, 1):
+        written, text = [*map(cell_text, cells), "", ""][:2]
+        key = header_key(written.rstrip(":"))
+        if not text or (key in ("key", "setting") and not values):
+            continue
+        if key in values:
+            findings.add(file, f"`{key}` is given twice, first in row {rows[key,]}", "Remove one.", row)
+        rows[key,] = row
+        values[key] = _load(file, text, (key,), row, rows, findings) if text.startswith("{") else text
+    return Keys(file, values, rows)
+
+
+def read_settings(keys: Keys, name: str, findings: Findings) -> tuple[Settings, set[str]]:
+    """The settings, and the keys that were wrong. Those take stand-in values, so that checking can go on."""
+    values = {"name": name} | {key: value for key, value in (keys.values or {}).items() if value is not None}
+    if keys.values is None:
+        return Settings.model_validate(_STAND_INS), set(Settings.model_fields)
+    if values.get("format") == "1":
+        values["format"] = 1
+    wrong = set()
+    try:
+        settings = Settings.model_validate(values)
+    except ValidationError as error:
+        for problem in error.errors():
+            path = [part for part in problem["loc"] if not re.search(r"\[|^constrained-", str(part))]
+            given = values.get(str(path[0]))
+            # A value that may be a number or a mapping fails as both. Speak of the one that it looks like.
+            if len(path) == len(problem["loc"]) or isinstance(given, dict) == (
+                "dict[" in str(problem["loc"])
+            ):
+                findings.faults.append(keys.fault(path, *_explain(path, problem)))
+            wrong.add(str(path[0]))
+        values = {key: value for key, value in values.items() if str(key) not in wrong}
+        settings = Settings.model_validate(_STAND_INS | values)
+    for path, problem_text, fix in _other_faults(settings):
+        findings.faults.append(keys.fault(path, problem_text, fix))
+        wrong.add(path[0])
+    if "encoding" in wrong:
+        settings = settings.model_copy(update={"encoding": None})
+    return settings, wrong
+
+
+def _other_faults(settings: Settings) -> Iterable[tuple[list[str], str, str]]:
+    years = settings.years
+    if years.count > limits.YEARS:
+        yield ["years", "count"], f"is above the limit of {limits.YEARS}", "Give the number of years."
+    elif years.first not in _YEARS or years.first + years.count - 1 not in _YEARS:
+        yield (
+            ["years"],
+            f"must lie between {_YEARS[0]} and {_YEARS[-1]}",
+            "Give calendar years, such as 2025.",
+        )
+    if settings.carbon_price == {}:
+        yield ["carbon_price"], "has no years", "Give a number, or prices such as {2025: 0, 2035: 58}."
+    for key, value in settings:
+        for series in value if key.startswith("series_") else ():
+            if series not in SERIES:
+                yield [key, series], "is not a series", suggest(series, SERIES)
+    zones = [(["series_time_zones", series], zone) for series, zone in settings.series_time_zones.items()]
+    for path, zone in [(["time_zone"], settings.time_zone), *zones]:
+        if zone is not None and zone_named(zone) is None:
+            yield (
+                path,
+                f"is {zone!r}, which is not a time zone",
+                "Write one like America/Denver, UTC or UTC-7.",
+            )
+    try:
+        codecs.encode("", settings.encoding or "utf-8").decode(settings.encoding or "utf-8")
+    except (LookupError, TypeError, AttributeError):
+        yield ["encoding"], "is not a known encoding", "Write one like cp1250, or remove the key."
+
+
+def _explain(path: Sequence[Any], problem: Mapping[str, Any]) -> tuple[str, str]:
+    fields = Settings.model_fields
+    own = fields.get(path[0])
+    if problem["type"] in ("extra_forbidden", "invalid_key"):
+        if own and len(path) > 1:
+            kinds = (own.annotation, *get_args(own.annotation))
+            fields = next(k for k in kinds if isinstance(k, type) and issubclass(k, BaseModel)).model_fields
+        return "is an unknown key", suggest(str(path[-1]), fields)
+    meaning = f"`{path[0]}`: {own.description}." if own else ""
+    if problem["type"] == "missing":
+        return "is missing", "Add `format: 1`." if path == ["format"] else f"Add it. {meaning}"
+    should = re.sub(r" or instance of \w+|, unable to parse.*", "", problem["msg"]).removeprefix("Input ")
+    return (
+        f"is {quoted(problem['input'])}, but {should.replace('dictionary', 'mapping')}",
+        f"Correct it. {meaning}",
+    )
+
+
+def _load(
+    file: str,
+    text: str,
+    path: tuple[str, ...],
+    first_row: int,
+    rows: dict[tuple[str, ...], int],
+    findings: Findings,
+) -> Any:
+    """Plain data in which every scalar is text, so that `name: 001` and `1e7` each reach their type unharmed."""
+    visited = 0
+
+    def build(node: yaml.Node, path: tuple[str, ...]) -> Any:
+        nonlocal visited
+        visited += 1
+        if visited > limits.YAML_VALUES or len(path) > limits.YAML_DEPTH:
+            raise InputError(
+                Fault(file, "is too large once its aliases are expanded", "Write the values out.")
+            )
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.tag.endswith(":null") else _scalar(node.value, path)
+        if isinstance(node, yaml.SequenceNode):
+            return [build(item, (*path, str(place))) for place, item in enumerate(node.value)]
+        mapping = {}
+        for key_node, value in node.value:
+            key = key_node.value.strip() if isinstance(key_node, yaml.ScalarNode) else "?"
+            key, row = key.casefold() if path else header_key(key), key_node.start_mark.line + first_row
+            if key in mapping:
+                findings.add(
+                    file, f"`{key}` is given twice, first in row {rows[*path, key]}", "Remove one.", row
+                )
+            rows[*path, key] = row
+            mapping[key] = build(value, (*path, key))
+        return mapping
+
+    text = text.replace("\xa0", " ").expandtabs(2)
+    try:
+        _check_shape(file, text)
+        root = yaml.compose(text, yaml.SafeLoader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "context_mark", None) or getattr(error, "problem_mark", None)
+        problem = f"is not valid YAML: {getattr(error, 'problem', None) or 'it holds a control character'}"
+        fix = "Write `key: value`, close each bracket, and put quotes round text that holds a colon."
+        raise InputError(Fault(file, problem, fix, mark.line + first_row if mark else None)) from error
+    return None if root is None else build(root, path)
+
+
+def _scalar(text: str, path: tuple[str, ...]) -> Any:
+    if path[:1] in (("name",), ("description",)):
+        return text.strip()
+    if path in (("discount_rate",), ("retirement_cost_share",)) and re.fullmatch(r"\d+(\.\d+)? ?%", text):
+        return f"{text.rstrip(' %')}e-2"
+    return text
+
+
+def _check_shape(file: str, text: str) -> None:
+    depth = aliases = 0
+    for event in yaml.parse(text, yaml.SafeLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        aliases += isinstance(event, yaml.AliasEvent)
+        if depth > limits.YAML_DEPTH:
+            raise InputError(Fault(file, f"is nested over {limits.YAML_DEPTH} deep", "Check its brackets."))
+        if aliases > limits.YAML_ALIASES:
+            raise InputError(Fault(file, f"has over {limits.YAML_ALIASES} aliases", "Write the values out."))

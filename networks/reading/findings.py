@@ -1,0 +1,73 @@
+"""Gathers faults and notes, so that a user hears of them all at once."""
+
+import difflib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from networks.errors import Fault, InputError
+
+MOST_ALIKE = 10
+T = TypeVar("T")
+
+
+class Findings:
+    def __init__(self) -> None:
+        self.faults: list[Fault] = []
+        self.notes: list[str] = []
+        self._alike: Counter[tuple[str, str]] = Counter()
+
+    def add(
+        self, file: str, problem: str, fix: str, row: int | None = None, column: str | None = None
+    ) -> None:
+        self.faults.append(Fault(file, problem, fix, None if row is None else int(row), column))
+
+    def each(self, file: str, kind: str, items: Iterable[T]) -> Iterator[T]:
+        """Those of `items` that are worth a fault of their own. The rest of a flood are only counted."""
+        for item in items:
+            self._alike[file, kind] += 1
+            if self._alike[file, kind] <= MOST_ALIKE:
+                yield item
+
+    def note(self, file: str, text: str, row: int | None = None, column: str | None = None) -> None:
+        self.notes.append(str(Fault(file, text, "", None if row is None else int(row), column)))
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep the faults of a step that cannot go on, and carry on with the next."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.extend(error.faults)
+
+    def raise_faults(self) -> None:
+        for (file, kind), count in self._alike.items():
+            if count > MOST_ALIKE:
+                self.add(file, f"{count - MOST_ALIKE:,} more {kind}", "Mend them in the same way.")
+        order = {file: place for place, file in enumerate(dict.fromkeys(f.file for f in self.faults))}
+        if self.faults:
+            faults = dict.fromkeys(self.faults)
+            raise InputError(sorted(faults, key=lambda f: (order[f.file], f.row is None, f.row or 0)))
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that `word` is most likely a slip for."""
+    folded = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold()[:200], folded, 1, cutoff)
+    return folded[close[0]] if close else None
+
+
+def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """A fix for an unknown name: the nearest known one, or else some to choose from."""
+    known = list(known)
+    if match := nearest(word, known):
+        return f"Did you mean {match!r}?"
+    choices = ", ".join(known[:25]) + (", ..." if len(known) > 25 else "")
+    return " ".join(filter(None, [f"Use one of: {choices}." if known else "", otherwise]))
+
+
+def quoted(cell: object) -> str:
+    """A cell as a message shows it."""
+    text = str(cell)
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")

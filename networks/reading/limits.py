@@ -1,0 +1,13 @@
+"""The most that the reader takes on. Each is far above real use, and is there to refuse a wrong file quickly."""
+
+FILE_BYTES = 2**30
+UNPACKED_BYTES = 2**31
+YAML_BYTES = 2**20
+YAML_DEPTH = 20
+YAML_ALIASES = 100
+YAML_VALUES = 100_000
+YEARS = 200
+ROWS = 1_000_000
+COLUMNS = 16_384
+SERIES_VALUES = 500_000_000
+TITLE_ROWS = 100

@@ -1,0 +1,121 @@
+"""A table as it was saved, whatever the format: a header, and cells that know their row."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from networks.errors import Fault, InputError
+from networks.files import unprotect
+from networks.reading import limits
+from networks.reading.findings import Findings
+
+TEXT = pd.StringDtype("pyarrow")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`cells` is indexed by spreadsheet row, and its columns are positions in `header`.
+
+    A column holds text, numbers or times, or from a workbook a mixture. `separator` is that of a text file.
+    """
+
+    file: str
+    header: list[str]
+    cells: pd.DataFrame
+    header_row: int = 1
+    separator: str = ""
+
+
+def from_frame(file: str, frame: pd.DataFrame, findings: Findings) -> Sheet:
+    """A table in memory, with the rows that it would have in a file. A named index counts as columns."""
+    if isinstance(frame.index, pd.DatetimeIndex) and "time" not in frame.columns:
+        frame = frame.rename_axis("time")
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    frame = frame.reset_index(named) if named else frame
+    cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(pd.RangeIndex(2, len(frame) + 2))
+    return tidy(Sheet(file, [cell_text(name) for name in frame.columns], cells), findings)
+
+
+def find_header(rows: Iterable[Sequence[Any]], expected: Collection[str]) -> tuple[int, int]:
+    """The position of the row most like a header, and how much so. Rows above it are a title."""
+    best, best_score = 0, (0, False)
+    for position, row in zip(range(limits.TITLE_ROWS), rows, strict=False):
+        words = {header_key(cell_text(cell)) for cell in row} - {""}
+        score = (len(words.intersection(expected)), len(words) > 1)
+        if not score[0]:
+            score = (0, bool(words))
+        if score > best_score:
+            best, best_score = position, score
+    return best, best_score[0]
+
+
+def tidy(sheet: Sheet, findings: Findings) -> Sheet:
+    """Without empty rows, and without columns that have no header."""
+    if sheet.cells.shape[1] > limits.COLUMNS:
+        raise InputError(
+            Fault(sheet.file, f"has over {limits.COLUMNS:,} columns", "Check that it is a table.")
+        )
+    cells = sheet.cells.reindex(columns=range(max(len(sheet.header), sheet.cells.shape[1])))
+    empty = cells.index
+    for position in cells:
+        if len(empty):
+            empty = empty[
+                is_blank(cells[position] if len(empty) == len(cells) else cells.loc[empty, position])
+            ]
+    cells = cells.drop(index=empty) if len(empty) else cells
+    named = [position for position, name in enumerate(sheet.header) if name]
+    for position in cells.columns.difference(named):
+        filled = cells.index[~is_blank(cells[position])]
+        if position == 0 and _counts_rows(cells[position]):
+            continue
+        for row in findings.each(sheet.file, "cells under no header", filled):
+            findings.add(
+                sheet.file,
+                f"cell {position + 1} of this row is under no header",
+                "Name its column or clear it. A name or number that holds the separator needs quotes round it.",
+                row,
+            )
+    header = [sheet.header[position] for position in named]
+    cells = cells[named].set_axis(range(len(named)), axis=1)
+    return Sheet(sheet.file, header, cells, sheet.header_row, sheet.separator)
+
+
+def header_key(text: str) -> str:
+    """A header or file name, without the case and spacing that do not matter."""
+    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+
+
+def cell_text(cell: Any) -> str:
+    """One cell as text. A whole number has no point, so a node that a spreadsheet took for 7.0 is `7`."""
+    if isinstance(cell, str):
+        return unprotect(
+            unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip("\ufeff\u200b")
+        )
+    if pd.api.types.is_scalar(cell) and pd.isna(cell):
+        return ""
+    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+        return str(int(cell))
+    return cell.isoformat(" ") if isinstance(cell, datetime.datetime) else str(cell)
+
+
+def stripped(cells: pd.Series) -> pd.Series:
+    """A column as text, quickly if it is text already. Blank is ""."""
+    if not isinstance(cells.dtype, pd.StringDtype):
+        cells = cells.astype(object).map(cell_text)
+    return cells.astype(TEXT).fillna("").str.strip()
+
+
+def is_blank(cells: pd.Series) -> np.ndarray:
+    return (cells.isna() if cells.dtype.kind in "fiubM" else stripped(cells) == "").to_numpy(bool)
+
+
+def _counts_rows(cells: pd.Series) -> bool:
+    """Whether this is the column of row numbers that pandas and R write unless told not to."""
+    numbers = stripped(cells).tolist()
+    return any(numbers == [str(n + start) for n in range(len(numbers))] for start in (0, 1))
