@@ -1,0 +1,240 @@
+"""The shape of an LDLᵀ factor, worked out once for a pattern.
+
+Columns are grouped in blocks that share a list of rows. The first `scalars` blocks are single short
+columns at the bottom of the elimination tree. The others are fronts, in postorder. Each column is
+stored from its diagonal down, with no padding.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from .machine import Pointer, compiled, inner, raw
+from .ordering import minimum_fill
+
+SHORT = 7  # the most entries under the diagonal of a scalar column
+HUB = 150  # a node with more neighbours than this, and ten times the mean, is eliminated last
+RELAX = 0.1
+RELAX0 = 15.0
+
+
+class Shape(NamedTuple):
+    """Where everything is in the factor. Nodes are numbered in order of elimination."""
+
+    scalars: int
+    first: np.ndarray  # each block's first column, then the number of columns
+    block: np.ndarray  # each column's block
+    parent: np.ndarray  # each block's parent, or -1
+    row_start: np.ndarray  # where each block's rows begin in `rows`
+    rows: np.ndarray  # ascending, with the block's own columns first
+    relative: np.ndarray  # beside `rows`: the row's place in the parent front
+    diagonal: np.ndarray  # where each column begins among the values, then their number
+    targets: np.ndarray  # the value that each product of two entries of a scalar column updates
+
+
+def analyse(graph: sp.csr_array) -> tuple[np.ndarray, Shape]:
+    """The nodes of a symmetric pattern in order of elimination, and the shape of its factor."""
+    n = graph.shape[0]
+    start, links = graph.indptr.astype(np.int64), graph.indices.astype(np.int32, copy=False)
+    order = _order(graph)
+    parent, below, mark, scratch, top, post = np.zeros((6, n), np.int32)
+    _tree(start, links, order, inverse(order), parent, below, mark, scratch)
+    _postorder(parent, post, mark, scratch)
+    short = np.ones(n, np.int32)
+    _group(parent, below, short, top, mark, scratch, np.zeros(n), SHORT, RELAX, RELAX0)
+
+    moved = np.argsort(post[top] + n * (short == 0), kind="stable")
+    order, top = order[moved], top[moved]
+    last = np.flatnonzero(top == moved)
+    first = np.concatenate([[0], last + 1])
+    width = np.diff(first)
+    block = np.repeat(np.arange(len(last), dtype=np.int32), width)
+    above = parent[top[last]]
+    height = width + below[top[last]]
+    diagonal = offsets(height[block] - (np.arange(n) - first[block]))
+    if diagonal[-1] >= 2**31:
+        raise MemoryError(f"The factor of this linear program would take {diagonal[-1] * 8e-9:.0f} GB.")
+    scalars = int(short.sum())
+    shape = Shape(
+        scalars=scalars,
+        first=first.astype(np.int32),
+        block=block,
+        parent=np.where(above < 0, -1, block[inverse(moved)[above]]).astype(np.int32),
+        row_start=offsets(height).astype(np.int32),
+        rows=np.empty(height.sum(), np.int32),
+        relative=np.zeros(height.sum(), np.int32),
+        diagonal=diagonal.astype(np.int32),
+        targets=np.empty((height[:scalars] * (height[:scalars] - 1) // 2).sum(), np.int32),
+    )
+    _fill_rows(start, links, order, inverse(order), shape, mark, scratch)
+    _fill_targets(shape)
+    return order, shape
+
+
+def inverse(order: np.ndarray) -> np.ndarray:
+    """The place of each item in a permutation."""
+    place = np.empty(len(order), np.int32)
+    place[order] = np.arange(len(order), dtype=np.int32)
+    return place
+
+
+def offsets(sizes: np.ndarray) -> np.ndarray:
+    """Where each of some consecutive runs begins, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def _order(graph: sp.csr_array) -> np.ndarray:
+    """Minimum fill, but for the hubs, which would slow it. They come last, in the order of their links."""
+    degree = np.diff(graph.indptr)
+    is_hub = degree > max(HUB, 10 * graph.nnz / max(len(degree), 1))
+    if not is_hub.any():
+        return minimum_fill(graph)
+    hubs, others = np.flatnonzero(is_hub), np.flatnonzero(~is_hub)
+    centre = np.add.reduceat(graph[hubs].indices, offsets(degree[hubs])[:-1], dtype=float) / degree[hubs]
+    rest = others[minimum_fill(graph[others][:, others])]
+    return np.concatenate([rest, hubs[np.argsort(centre, kind="stable")]]).astype(np.int32)
+
+
+@compiled
+def _tree(
+    start_: np.ndarray,
+    links_: np.ndarray,
+    order_: np.ndarray,
+    place_: np.ndarray,
+    parent_: np.ndarray,
+    below_: np.ndarray,
+    mark_: np.ndarray,
+    _: np.ndarray,
+) -> None:
+    """The elimination tree, and the number of entries under each column's diagonal."""
+    start, links, order, place = raw(start_), raw(links_), raw(order_), raw(place_)
+    parent, below, mark = raw(parent_), raw(below_), raw(mark_)
+    for i in range(len(order_)):
+        parent[i], mark[i] = -1, i
+        for q in range(start[order[i]], start[order[i] + 1]):
+            j = place[links[q]]
+            while j < i and mark[j] != i:
+                mark[j] = i
+                below[j] += 1
+                if parent[j] < 0:
+                    parent[j] = i
+                j = parent[j]
+
+
+@compiled
+def _postorder(parent_: np.ndarray, post_: np.ndarray, size_: np.ndarray, free_: np.ndarray) -> None:
+    """Each node's place in a postorder of a forest whose parents come after their children."""
+    parent, post, size, free = raw(parent_), raw(post_), raw(size_), raw(free_)
+    end = n = len(parent_)
+    for j in range(n):
+        size[j] = 1
+    for j in range(n):
+        if parent[j] >= 0:
+            size[parent[j]] += size[j]
+    for j in range(n - 1, -1, -1):
+        if parent[j] < 0:
+            post[j] = end - 1
+            end -= size[j]
+        else:
+            post[j] = free[parent[j]] - 1
+            free[parent[j]] -= size[j]
+        free[j] = post[j]
+
+
+@compiled
+def _group(
+    parent_: np.ndarray,
+    below_: np.ndarray,
+    short_: np.ndarray,
+    top_: np.ndarray,
+    width_: np.ndarray,
+    _: np.ndarray,
+    zeros_: np.ndarray,
+    limit: int,
+    relax: float,
+    relax0: float,
+) -> None:
+    """Find the scalar columns, and the last column of each block.
+
+    A front joins its parent when the zeros that this stores cost less than passing its update on.
+    """
+    parent, below, short, top = raw(parent_), raw(below_), raw(short_), raw(top_)
+    width, zeros = raw(width_), raw(zeros_)
+    n = len(parent_)
+    for j in range(n):
+        width[j], top[j] = 1, j
+    for j in range(n):
+        up = parent[j]
+        if below[j] > limit:
+            short[j] = 0
+        if up >= 0 and not short[j]:
+            short[up] = 0
+            added = float(width[j]) * (width[up] + below[up] - below[j])
+            merged = added + zeros[j] + zeros[up]
+            if added == 0 or merged <= relax0 + relax * below[j] * below[j]:
+                top[j], zeros[up] = up, merged
+                width[up] += width[j]
+    for j in range(n - 1, -1, -1):
+        top[j] = top[top[j]]
+
+
+@compiled
+def _fill_rows(
+    start_: np.ndarray,
+    links_: np.ndarray,
+    order_: np.ndarray,
+    place_: np.ndarray,
+    shape: Shape,
+    mark_: np.ndarray,
+    filled_: np.ndarray,
+) -> None:
+    """Give each row to the blocks on the paths from its entries up to its own block."""
+    start, links, order, place = raw(start_), raw(links_), raw(order_), raw(place_)
+    block, parent, row_start = raw(shape.block), raw(shape.parent), raw(shape.row_start)
+    rows, relative, mark, filled = raw(shape.rows), raw(shape.relative), raw(mark_), raw(filled_)
+    for b in range(len(shape.parent)):
+        mark[b], filled[b] = -1, 0
+    for i in range(len(order_)):
+        b = block[i]
+        rows[row_start[b] + filled[b]], mark[b] = i, i
+        filled[b] += 1
+        for q in range(start[order[i]], start[order[i] + 1]):
+            j = place[links[q]]
+            if j < i:
+                b = block[j]
+                while mark[b] != i:
+                    at, up = row_start[b] + filled[b], parent[b]
+                    rows[at], mark[b] = i, i
+                    relative[at] = filled[up] - (mark[up] == i)
+                    filled[b] += 1
+                    b = up
+
+
+@inner
+def locate(
+    row: int, column: int, block: Pointer, row_start: Pointer, rows: Pointer, diagonal: Pointer
+) -> int:
+    """Where the entry at `row >= column` is among the values."""
+    length = np.int64(diagonal[column + 1]) - np.int64(diagonal[column])
+    at = origin = np.int64(row_start[block[column] + 1]) - length
+    while length > 1:
+        half = length >> 1
+        at += half * (rows[at + half] <= row)
+        length -= half
+    return diagonal[column] + at - origin
+
+
+@compiled
+def _fill_targets(shape: Shape) -> None:
+    block, row_start, rows = raw(shape.block), raw(shape.row_start), raw(shape.rows)
+    diagonal, targets = raw(shape.diagonal), raw(shape.targets)
+    count = 0
+    for j in range(shape.scalars):
+        end = np.int64(diagonal[j + 1])
+        for a in range(np.int64(diagonal[j]) + 1, end):
+            targets[count] = diagonal[rows[a]]
+            count += 1
+            for b in range(a + 1, end):
+                targets[count] = locate(rows[b], rows[a], block, row_start, rows, diagonal)
+                count += 1
