@@ -1,1 +1,95 @@
-"""Solvers of linear programs, behind one interface."""
+"""Solvers of linear programs, behind one interface that checks what they claim."""
+
+import importlib
+import importlib.util
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from networks.errors import Fault, InputError
+from planner.certify import FEASIBILITY, dual_bound, violation
+from planner.lp import LP, Solution
+from planner.options import Options
+from planner.solvers.presolve import Presolved
+from planner.tasks import OutOfTime, SolveError
+from planner.timing import solver_clock
+
+_SMALL = 15_000  # columns, up to which the simplex method is quick
+
+
+class Infeasible(SolveError):
+    """The LP has no feasible point."""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A point that was checked against every constraint, and duals that prove `bound`."""
+
+    x: np.ndarray
+    y: np.ndarray
+    cost: float
+    bound: float
+
+
+def check_solver(options: Options) -> None:
+    """Refuse a solver that is not installed."""
+    if options.solver == "gurobi" and importlib.util.find_spec("gurobipy") is None:
+        fix = 'Run `pip install ".[gurobi]"` in the checkout, or leave out --solver.'
+        raise InputError(Fault("--solver", "Gurobi is not installed", fix))
+
+
+def solve_lp(
+    lp: LP,
+    ceiling: np.ndarray,
+    solver: str,
+    tolerance: float,
+    *,
+    attempt: int = 0,
+    seconds: float | None = None,
+    may_be_infeasible: bool = False,
+) -> Answer:
+    """Solve to a relative gap of about `tolerance`, turning to the next solver when one fails.
+
+    `attempt` skips that many solvers, which crashed before. If none closes the gap, the best feasible answer
+    is returned, with the bound that it has.
+    """
+    began = time.monotonic()
+    small = Presolved(lp)
+    names = _order(solver, len(small.columns))
+    best, outcomes = None, []
+    for name in names[min(attempt, len(names) - 1) :]:
+        left = None if seconds is None else seconds - (time.monotonic() - began)
+        if left is not None and left <= 0:
+            raise OutOfTime
+        with solver_clock():
+            claim = _run(name, small.lp, tolerance, left)
+        if claim.status == "time_limit":
+            raise OutOfTime
+        x, y = small.restore(claim.x, claim.y)
+        if violation(lp, x) > FEASIBILITY:
+            if may_be_infeasible and claim.status in ("infeasible", "solved"):
+                raise Infeasible(f"{name} found no feasible point")
+            outcomes.append(f"{name}: {'missed a constraint' if claim.status == 'solved' else claim.status}")
+            continue
+        answer = Answer(x, y, float(np.sum(lp.cost * x)), dual_bound(lp, ceiling, y))
+        if best is None or answer.cost - answer.bound < best.cost - best.bound:
+            best = answer
+        if best.cost - best.bound <= max(10 * tolerance, 1e-7) * max(np.sum(np.abs(lp.cost * x)), 1.0):
+            break
+    if best is None:
+        raise SolveError(f"no solver found a feasible point ({'; '.join(outcomes)})")
+    return best
+
+
+def _order(solver: str, columns: int) -> list[str]:
+    if solver == "auto":
+        return ["highs", "interior", "piqp"] if columns <= _SMALL else ["interior", "piqp", "highs"]
+    return [solver] if solver in ("highs", "gurobi") else [solver, "highs"]
+
+
+def _run(name: str, lp: LP, tolerance: float, seconds: float | None) -> Solution:
+    if not len(lp.row_lower):
+        return Solution("solved", np.where(lp.cost >= 0, lp.lower, lp.upper), np.zeros(0))
+    module = importlib.import_module(f"planner.solvers.{name}")
+    return module.solve(lp, tolerance=tolerance, seconds=seconds)

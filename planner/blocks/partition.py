@@ -1,0 +1,117 @@
+"""Which of a year's hours the coarse model merges."""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How fine a coarse year is. Level 0 is a first sketch, and each level has 2.5 times the groups."""
+
+    level: int
+    hours: int
+
+    @property
+    def groups(self) -> int:
+        return round(1.3 * np.sqrt(self.hours) * 2.5**self.level)
+
+    @property
+    def periods(self) -> int:
+        return max(1, self.groups // 16)
+
+    @property
+    def border(self) -> int:
+        """Hours at each end of the year that stand alone, so that its links can be met hour by hour."""
+        return 2 * 2**self.level
+
+    @property
+    def exact(self) -> bool:
+        return self.groups >= self.hours
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Storage is kept at the end of each `period`. Within a period, the hours of a `group` act as one."""
+
+    period: np.ndarray
+    group: np.ndarray
+
+    @property
+    def alone(self) -> np.ndarray:
+        """The hours that are a period of their own, and so are modelled in full."""
+        return np.bincount(self.period)[self.period] == 1
+
+
+def partition(
+    net_load: np.ndarray, price: np.ndarray | None, weight: np.ndarray, detail: Detail
+) -> Partition:
+    """Group the hours by each node's net load, and most finely where the price climbs steeply with it."""
+    hours = len(weight)
+    if detail.exact:
+        return Partition(np.arange(hours), np.arange(hours))
+    steepness = _steepness(net_load, price)
+    alone = np.zeros(hours, bool)
+    alone[: detail.border] = alone[-detail.border :] = True
+    if detail.level:
+        _add_scarce_spells(alone, steepness, detail.groups // 5)
+
+    starts = alone | np.roll(alone, 1)
+    starts[np.arange(detail.periods) * hours // detail.periods] = True
+    period = np.cumsum(starts) - 1
+    features = np.column_stack([net_load, net_load.sum(axis=1)])
+    return Partition(period, _split(period, features, weight * steepness, detail.groups))
+
+
+def _steepness(net_load: np.ndarray, price: np.ndarray | None) -> np.ndarray:
+    """About how many times faster than usual the price rises with load, in each hour."""
+    hours = len(net_load)
+
+    def near_top(values: np.ndarray) -> np.ndarray:
+        rank = np.argsort(np.argsort(-values, axis=0, kind="stable"), axis=0)
+        return 1 / (1 + (rank / max(hours / 400, 2)) ** 2)
+
+    size = net_load.std(axis=0) + 1e-9
+    steepness = 1 + 1000 * near_top(net_load.sum(axis=1)) + 300 * near_top(net_load) @ (size / size.sum())
+    if price is not None:
+        usual = np.median(np.abs(price)) + 1e-9
+        steepness += 30 * np.maximum(price.max(axis=1) / usual - 2, 0)
+    return steepness
+
+
+def _add_scarce_spells(alone: np.ndarray, steepness: np.ndarray, budget: int) -> None:
+    """Ramps, ponds and travel times decide what can run at a peak, so keep the hours around it."""
+    limit = alone.sum() + budget
+    for hour in np.argsort(-steepness, kind="stable")[:budget]:
+        if alone.sum() >= limit:
+            break
+        alone[max(hour - 3, 0) : hour + 3] = True
+
+
+def _split(period: np.ndarray, features: np.ndarray, weight: np.ndarray, count: int) -> np.ndarray:
+    """Halve the group with the widest spread, across its longest axis, until there are `count`."""
+
+    def entry(members: np.ndarray) -> tuple[float, int, np.ndarray, np.ndarray]:
+        share = weight[members]
+        centred = features[members] - share @ features[members] / share.sum()
+        return -float(share @ (centred**2).sum(axis=1)), int(members[0]), members, centred
+
+    heap = [
+        entry(members) for members in np.split(np.arange(len(period)), np.flatnonzero(np.diff(period)) + 1)
+    ]
+    heapq.heapify(heap)
+    whole = []
+    while heap and len(heap) + len(whole) < count:
+        _, _, members, centred = heapq.heappop(heap)
+        axis = np.linalg.eigh((centred.T * weight[members]) @ centred)[1][:, -1]
+        side = centred @ axis > 0
+        if side.all() or not side.any():
+            whole.append(members)
+        else:
+            heapq.heappush(heap, entry(members[side]))
+            heapq.heappush(heap, entry(members[~side]))
+    group = np.empty(len(period), int)
+    for number, members in enumerate(sorted(whole + [each[2] for each in heap], key=lambda each: each[0])):
+        group[members] = number
+    return group

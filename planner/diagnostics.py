@@ -1,0 +1,99 @@
+"""What a schedule missed, and what the formulation let it get away with."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from networks.case import Case
+from planner.certify import FEASIBILITY
+from planner.losses import least_loss
+from planner.outputs import Schedule
+from planner.result import SHORTFALL_COLUMNS
+from planner.scales import Scales
+
+_MATTERS = 1e-4  # of the load's energy
+_SHUT = 1e-3  # of a dam's highest turbine flow
+
+
+def totals(case: Case, dataset: xr.Dataset) -> dict[str, float]:
+    weight = dataset["weight"].to_numpy()
+    loss, flow, hydro, turbine = (
+        dataset[name].to_numpy() for name in ("loss", "flow", "hydro", "turbine_flow")
+    )
+    capacity = case.hourly(dataset["line_capacity"].to_pandas())
+    shut = turbine <= _SHUT * turbine.max(axis=0)
+    curve = case.production_in_use()
+    without_flow = curve["constant"].to_numpy() + curve["storage"].to_numpy() * dataset["storage"].to_numpy()
+    amounts = {
+        "load_mwh": dataset["load"].to_numpy(),
+        "lost_load_mwh": dataset["unserved"].to_numpy(),
+        "emissions_t": dataset["dispatch"].to_numpy()
+        * case.generators["emissions_t_per_mwh"].fillna(0).to_numpy(),
+        "fictitious_loss_mwh": np.maximum(loss - least_loss(case, flow, capacity), 0),
+        "phantom_output_mwh": np.where(shut, np.clip(without_flow, 0, hydro), 0),
+    }
+    return {name: float(weight @ amount.sum(axis=1)) for name, amount in amounts.items()}
+
+
+def warnings(found: dict[str, float], missed: pd.DataFrame) -> tuple[str, ...]:
+    said = []
+    least = _MATTERS * found["load_mwh"]
+    if (burnt := found["fictitious_loss_mwh"]) > least:
+        said.append(
+            f"Lines lose {burnt:,.0f} MWh more than their flows explain. "
+            "A binding standard or ramp can make it pay to burn power."
+        )
+    if (phantom := found["phantom_output_mwh"]) > least:
+        said.append(
+            f"Dams give {phantom:,.0f} MWh with their turbines shut, "
+            "because a production fit is above 0 at no flow."
+        )
+    for limit, rows in missed[missed["limit"] != "load"].groupby("limit", sort=False):
+        names = ", ".join(rows["name"].unique())
+        said.append(
+            f"Missed {limit} by {rows['amount'].sum():,.4g} {rows['unit'].iloc[0]} in all, at {names}."
+        )
+    return tuple(said)
+
+
+def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
+    """A row for each priced limit, asset and year that was missed by more than the solver's tolerance."""
+    case = schedule.case
+    settings, dams, hours = case.settings, case.dams.index, case.hours
+    volume = settings.units.volume if settings.units else ""
+    water, lost = case.water_shortfall_cost(), settings.value_of_lost_load
+    small_flow, small_power = 100 * FEASIBILITY * scales.flow, 100 * FEASIBILITY * scales.power
+    in_water = (dams, case.volume_per_flow_hour, small_flow, volume, water)
+    hourly = {
+        "load": ("unserved", case.nodes.index, 1, small_power, "MWh", lost),
+        "production": ("production_missed", dams, 1, small_power, "MWh", 2 * lost),
+        "min_release": ("min_release_missed", *in_water),
+        "max_release": ("max_release_missed", *in_water),
+        "negative_inflow": ("negative_inflow_missed", *in_water),
+    }
+    rows = []
+    for limit, (family, names, per_hour, small, unit, price) in hourly.items():
+        missed = schedule.hourly(f"value.{family}", len(names))
+        hour, asset = np.nonzero(missed > small)
+        found = hours.iloc[hour].assign(asset=asset)
+        found["amount"] = missed[hour, asset] * found["weight"] * per_hour
+        for (position, year), each in found.groupby(["asset", "year"]):
+            when = (each["time"].iloc[0], each["time"].iloc[-1], each["weight"].sum())
+            rows.append((limit, names[position], year, *when, each["amount"].sum(), unit, price))
+
+    last = hours.iloc[-1]
+    for dam, amount in zip(dams, schedule.single("value.last_storage_missed", len(dams)), strict=True):
+        if amount > small_flow * case.volume_per_flow_hour:
+            rows.append(
+                ("last_storage", dam, last["year"], last["time"], last["time"], 0.0, amount, volume, water)
+            )
+    short = schedule.single("value.standard_missed", len(case.standards))
+    for name, year, amount in zip(case.standards["standard"], case.standards["year"], short, strict=True):
+        if amount > small_power * np.sqrt(settings.year_hours):
+            times = hours["time"][hours["year"] == year]
+            when = (times.iloc[0], times.iloc[-1], settings.year_hours)
+            rows.append(("standard", name, year, *when, amount, "MWh", settings.standard_shortfall_cost))
+
+    table = pd.DataFrame(rows, columns=list(SHORTFALL_COLUMNS))  # with the price where the cost will be
+    table["cost"] *= table["amount"] * case.discount().reindex(table["year"]).to_numpy()
+    return table

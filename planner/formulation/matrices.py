@@ -1,0 +1,103 @@
+"""Take a linopy model's matrices: scaled once, and put in order of time."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import scipy.sparse as sp
+
+from planner.formulation.model import Declared, Labels, Model
+from planner.lp import LP
+from planner.program import Axis, Family, Kind, Links, Program
+from planner.result import COST_PARTS
+
+
+def take_matrices(model: Model) -> Program:
+    variables = {name: model.linopy.variables[name].data for name in model.variables}
+    constraints = {name: model.linopy.constraints[name].data for name in model.constraints}
+    hours = len(model.hours)
+    columns, column_of = _axis(
+        {n: data.labels.values for n, data in variables.items()}, model.variables, hours
+    )
+    rows, row_of = _axis({n: data.labels.values for n, data in constraints.items()}, model.constraints, hours)
+    column_unit, row_unit = columns.unit[columns.slot], rows.unit[rows.slot]
+
+    # The spare last element takes what belongs to absent variables and constraints.
+    lower, upper, ceiling = np.zeros((3, len(column_unit) + 1))
+    for name, data in variables.items():
+        at = column_of[data.labels.values]
+        lower[at], upper[at], ceiling[at] = (
+            data.lower.values,
+            data.upper.values,
+            model.variables[name].ceiling,
+        )
+    ceiling = np.maximum(lower, np.minimum(upper, ceiling))
+
+    row_lower, row_upper = np.zeros((2, len(row_unit) + 1))
+    entries = [(np.zeros(0), np.zeros(0, np.int32), np.zeros(0, np.int32))]
+    for data in constraints.values():
+        at, sign, limit = row_of[data.labels.values], data.sign.values.flat[0], data.rhs.values
+        row_lower[at], row_upper[at] = -np.inf if sign == "<=" else limit, np.inf if sign == ">=" else limit
+        labels, coefficients = data.vars.values, data.coeffs.values
+        used = (labels >= 0) & (coefficients != 0) & (at >= 0)[..., None]
+        entries.append(
+            (coefficients[used], np.repeat(at.ravel(), used.sum(-1).ravel()), column_of[labels[used]])
+        )
+    value, row, column = map(np.concatenate, zip(*entries, strict=True))
+    value *= column_unit[column] / row_unit[row]
+    matrix = sp.csr_array((value, (row, column)), shape=(len(row_unit), len(column_unit)))
+    matrix.eliminate_zeros()
+
+    money = model.scales.money
+    parts = _cost_parts(model, column_of, column_unit / money)
+    linked = column_of[np.array([label for label, _ in model.links.values()], int)]
+    miss_cost = np.array([cost for _, cost in model.links.values()], float) * column_unit[linked] / money
+    return Program(
+        LP(
+            parts.sum(axis=0),
+            matrix,
+            row_lower[:-1] / row_unit,
+            row_upper[:-1] / row_unit,
+            lower[:-1] / column_unit,
+            upper[:-1] / column_unit,
+        ),
+        ceiling[:-1] / column_unit,
+        Links(np.array(list(model.links), str), linked, miss_cost),
+        parts,
+        columns,
+        rows,
+        model.weight.ravel(),
+        money,
+    )
+
+
+def _axis(labels: Mapping[str, Labels], declared: Mapping[str, Declared], hours: int) -> tuple[Axis, Labels]:
+    """The axis, and the position on it of each of linopy's labels (-1 for the label -1)."""
+    families, units, slots = [], [np.zeros(0)], 0
+    for name, array in labels.items():
+        kind = declared[name].kind
+        shape = array.shape if kind == Kind.SINGLE else array.shape[1:]
+        families.append(Family(name, kind, shape, slots))
+        units.append(np.broadcast_to(declared[name].unit, shape).ravel())
+        slots += len(units[-1])
+    table = np.full((hours + 1, slots), -1, np.int32)
+    for family, unit in zip(families, units[1:], strict=True):
+        when = slice(hours, None) if family.kind == Kind.SINGLE else slice(hours)
+        table[when, family.first_slot : family.first_slot + len(unit)] = labels[family.name].reshape(
+            -1, len(unit)
+        )
+    hour, slot = (each.astype(np.int32) for each in np.nonzero(table >= 0))
+    position = np.full(table.max(initial=-1) + 2, -1, np.int32)
+    position[table[hour, slot]] = np.arange(len(hour))
+    hour[hour == hours] = -1
+    return Axis(hour, slot, np.concatenate(units), tuple(families)), position
+
+
+def _cost_parts(model: Model, column_of: Labels, scale: np.ndarray) -> sp.csr_array:
+    discount = model.case.discount().to_numpy()
+    entries = [(np.zeros(0), np.zeros(0, np.int32), np.zeros(0, np.int32))]
+    for part, years, prices, labels in model.costs:
+        year, column = (years - model.case.years[0]).astype(np.int32), column_of[labels]
+        row = year * len(COST_PARTS) + COST_PARTS.index(part)
+        entries.append((prices * discount[year] * scale[column], row, column))
+    value, row, column = map(np.concatenate, zip(*entries, strict=True))
+    return sp.csr_array((value, (row, column)), shape=(len(discount) * len(COST_PARTS), len(scale)))

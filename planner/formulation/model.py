@@ -1,0 +1,180 @@
+"""A linopy model under construction, with the sums that its topics share.
+
+Topics work in the user's units, on arrays of linopy's variable labels, where -1 is an absent variable. A
+constraint is a list of `(coefficient, labels)` terms, as in `linopy.Model.linexpr`. The terms go into one
+expression in one step, as xarray's alignment after each `+` would take longer than the solve.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import linopy
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from networks.case import Case
+from planner.scales import Scales
+from planner.program import Kind
+
+Labels = np.ndarray
+Term = tuple[ArrayLike, Labels]
+
+
+@dataclass(frozen=True, eq=False)
+class Declared:
+    """What linopy does not record about a family."""
+
+    kind: Kind
+    unit: ArrayLike
+    ceiling: ArrayLike = np.inf
+
+
+@dataclass(eq=False)
+class Model:
+    """The model of `case.hours`, which begin `start` hours into the horizon."""
+
+    case: Case
+    scales: Scales
+    start: int = 0
+    variables: dict[str, Declared] = field(default_factory=dict)
+    constraints: dict[str, Declared] = field(default_factory=dict)
+    costs: list[tuple[str, np.ndarray, np.ndarray, Labels]] = field(default_factory=list)
+    supplies: list[tuple[np.ndarray, np.ndarray, Labels]] = field(default_factory=list)
+    links: dict[str, tuple[int, float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.linopy = linopy.Model()
+        self.hours = pd.RangeIndex(self.start, self.start + len(self.case.hours), name="hour")
+        self.weight = self.case.hours["weight"].to_numpy()[:, None]
+        self.year = self.case.hours["year"].to_numpy()
+
+    def variable(
+        self,
+        name: str,
+        coords: Sequence[pd.Index],
+        unit: ArrayLike,
+        *,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        ceiling: ArrayLike = np.inf,
+        where: ArrayLike = True,
+        kind: Kind | None = None,
+    ) -> Labels:
+        """Add variables. A NaN `upper` is no limit; then `ceiling` must be one that some optimum keeps to."""
+        shape = tuple(map(len, coords))
+        if not np.any(np.broadcast_to(where, shape)):
+            return np.full(shape, -1, np.int32)
+        limit = np.where(np.isnan(upper), np.inf, upper)
+        variable = self.linopy.add_variables(
+            _array(lower, coords), _array(limit, coords), name=name, mask=_array(where, coords)
+        )
+        self.variables[name] = Declared(kind or _usual_kind(coords), unit, ceiling)
+        return variable.labels.to_numpy()
+
+    def constrain(
+        self,
+        name: str,
+        coords: Sequence[pd.Index],
+        unit: ArrayLike,
+        terms: Sequence[Term],
+        sign: Literal["<=", ">=", "="],
+        limit: ArrayLike = 0.0,
+        *,
+        where: ArrayLike = True,
+        kind: Kind | None = None,
+    ) -> None:
+        """Add constraints, but none where `limit` is NaN. Axes of a term beyond `coords` are summed."""
+        shape = tuple(map(len, coords))
+        present = np.broadcast_to(np.logical_and(where, ~np.isnan(limit)), shape)
+        if not present.any():
+            return
+        coefficients, labels = [], []
+        for coefficient, variables in terms:
+            if (variables >= 0).any():
+                whole = shape + variables.shape[len(shape) :]
+                coefficients.append(np.broadcast_to(np.nan_to_num(coefficient), whole).reshape(*shape, -1))
+                labels.append(np.broadcast_to(variables, whole).reshape(*shape, -1))
+        dims = [*(index.name for index in coords), "_term"]
+        data = xr.Dataset(
+            {
+                "coeffs": (dims, np.concatenate(coefficients, axis=-1, dtype=float)),
+                "vars": (dims, np.concatenate(labels, axis=-1)),
+                "const": (dims[:-1], np.zeros(shape)),
+            },
+            {index.name: index for index in coords},
+        )
+        expression = linopy.LinearExpression(data, self.linopy)
+        rhs = _array(np.nan_to_num(limit), coords)
+        self.linopy.add_constraints(expression, sign, rhs, name=name, mask=_array(present, coords))
+        self.constraints[name] = Declared(kind or _usual_kind(coords), unit)
+
+    def pay(self, part: str, price: ArrayLike, variables: Labels, year: ArrayLike | None = None) -> None:
+        """Add to a part of the cost, before discounting. The first axis is the hours unless `year` is given."""
+        years = self.year[:, None] if year is None else year
+        prices, years, variables = np.broadcast_arrays(price, years, variables)
+        paid = (variables >= 0) & (prices != 0)
+        self.costs.append((part, years[paid], prices[paid], variables[paid]))
+
+    def supply(self, nodes: pd.Series | pd.Index, share: ArrayLike, variables: Labels) -> None:
+        """Add MW to the power balance. The second axis of `variables` is assets, one at each of `nodes`."""
+        node = self.case.nodes.index.get_indexer(nodes).reshape(-1, *[1] * (variables.ndim - 2))
+        node, shares = (np.broadcast_to(each, variables.shape[1:]).ravel() for each in (node, share))
+        flat = variables.reshape(len(variables), -1)
+        used = (flat >= 0).any(axis=0)
+        self.supplies.append((node[used], shares[used], flat[:, used]))
+
+    def link(self, name: str, variables: Labels, when: ArrayLike, miss_cost: ArrayLike = 0.0) -> None:
+        """Share variables with other programs, by `name`, position on the last axis, and year or hour."""
+        asset = np.arange(variables.shape[-1])
+        for label, position, time, cost in np.broadcast(variables, asset, when, miss_cost):
+            if label >= 0:
+                self.links[f"{name}/{position}/{time}"] = (int(label), float(cost))
+
+    def previous(
+        self,
+        name: str,
+        variables: Labels,
+        assets: pd.Index,
+        unit: ArrayLike,
+        *,
+        ceiling: ArrayLike,
+        miss_cost: ArrayLike,
+        where: ArrayLike = True,
+        initial: np.ndarray | None = None,
+    ) -> Labels:
+        """Hourly `variables` as they were an hour earlier.
+
+        Before the horizon they are `initial`, or absent. At any other border, they are links to the programs
+        before and after this one.
+        """
+        opening = np.full(len(assets), -1, np.int32)
+        if self.start:
+            opening = self.variable(f"{name}_before", [assets], unit, upper=ceiling, where=where)
+            self.link(name, opening, self.start - 1)
+        elif initial is not None:
+            opening = self.variable(f"{name}_before", [assets], unit, lower=initial, upper=initial)
+        if self.hours.stop < self.scales.hours:
+            self.link(name, np.where(where, variables[-1], -1), self.hours.stop - 1, miss_cost)
+        return np.vstack([opening, variables[:-1]])
+
+
+def gathered(group: np.ndarray, count: int, coefficient: ArrayLike, variables: Labels) -> Term:
+    """A term that adds each column of hourly `variables` to its `group`, or to none if that is -1."""
+    members = [np.flatnonzero(group == each) for each in range(count)]
+    padded = np.full((count, max(map(len, members), default=0)), -1)
+    for row, member in zip(padded, members, strict=True):
+        row[: len(member)] = member
+    shares = np.asarray(coefficient)
+    shares = np.broadcast_to(shares, (*shares.shape[:-1], len(group)))
+    return shares[..., padded], np.where(padded >= 0, variables[:, padded], np.int32(-1))
+
+
+def _array(values: ArrayLike, coords: Sequence[pd.Index]) -> xr.DataArray:
+    return xr.DataArray(np.broadcast_to(values, tuple(map(len, coords))), list(coords))
+
+
+def _usual_kind(coords: Sequence[pd.Index]) -> Kind:
+    return Kind.HOURLY if coords[0].name == "hour" else Kind.SINGLE

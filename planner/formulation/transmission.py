@@ -1,0 +1,35 @@
+"""Lines, with losses on the chords of `loss_at_capacity flow² / K`, borne half by each end.
+
+A line is Z segments each way. Each carries at most K / Z, and segment z loses `loss_at_capacity (2z - 1) / Z`
+of what it carries. With `burnt` for any loss beyond that, this allows exactly the flows and losses that the
+chords as inequalities do, and it needs no rows once K is fixed.
+"""
+
+import numpy as np
+import pandas as pd
+
+from planner.formulation.capacity import capacity_each_hour
+from planner.formulation.model import Model
+from planner.losses import loss_slopes
+
+
+def add_transmission(model: Model) -> None:
+    case, unit = model.case, model.scales.power
+    lines, count = case.lines, case.settings.loss_segments
+    capacity, ceiling = capacity_each_hour(model, "lines")
+    slope = loss_slopes(case)
+    lossy = slope[:, :1] > 0
+    used = lossy | (np.arange(count) == 0)  # a line without losses needs one segment
+    width = np.where(lossy, 1 / count, 1.0)
+
+    coords = [model.hours, lines.index, pd.RangeIndex(count, name="segment")]
+    for name, source, sink in (("forward", "from", "to"), ("backward", "to", "from")):
+        flow = model.variable(name, coords, unit, ceiling=ceiling[:, None], where=used)
+        terms = [(1, flow), (-width, capacity[..., None])]
+        model.constrain(f"{name}_limit", coords, unit, terms, "<=", where=used)
+        model.supply(lines[source], -1 - slope / 2, flow)
+        model.supply(lines[sink], 1 - slope / 2, flow)
+
+    burnt = model.variable("burnt", coords[:2], unit, ceiling=model.scales.power_ceiling, where=lossy[:, 0])
+    for end in ("from", "to"):
+        model.supply(lines[end], -0.5, burnt)

@@ -1,0 +1,91 @@
+"""One solve in progress: its inputs, its clock, and the best that it has found so far."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from networks.case import Case
+from networks.plan import Plan
+from planner.options import Options
+from planner.result import relative_gap
+from planner.scales import Scales
+from planner.tasks import Arrays, Progress, Runner, SolveError, Task
+
+_ROUNDING = 1e-8  # the gap that floating-point arithmetic leaves at an exact optimum
+_CROSSING = 1e-6  # how far the tolerance on constraints can put a cost below its bound
+
+
+@dataclass(eq=False)
+class Job:
+    """`schedule` holds what was read from the investment program, and then from each stretch of hours."""
+
+    case: Case
+    plan: Plan | None
+    options: Options
+    runner: Runner
+    progress: Callable[[Progress], None] | None
+
+    lower: float | None = None
+    upper: float | None = None
+    schedule: list[Arrays] = field(default_factory=list)
+    guess: Plan | None = None
+    hints: Arrays = field(default_factory=dict)
+    timings: dict[str, float] = field(default_factory=lambda: {"build": 0.0, "solve": 0.0})
+
+    def __post_init__(self) -> None:
+        self.began = time.monotonic()
+        self.scales = Scales.of(self.case)
+
+    @property
+    def closed(self) -> bool:
+        if self.lower is None or self.upper is None:
+            return False
+        return relative_gap(self.lower, self.upper) <= max(self.options.gap, _ROUNDING)
+
+    @property
+    def tolerance(self) -> float:
+        """The gap to which each LP is solved."""
+        return float(np.clip(self.options.gap / 20, 1e-9, 5e-5))
+
+    def run(self, stage: str, tasks: Sequence[Task]) -> list[Arrays]:
+        limit, done = self.options.time_limit, 0
+
+        def one_done() -> None:
+            nonlocal done
+            done += 1
+            self.tell(stage, done, len(tasks))
+
+        self.tell(stage, 0, len(tasks))
+        results = self.runner.run(tasks, None if limit is None else self.began + limit, one_done)
+        for result in results:
+            self.timings["solve"] += float(result["solver_seconds"])
+            self.timings["build"] += float(result["seconds"] - result["solver_seconds"])
+        return results
+
+    def tell(self, stage: str, done: int = 0, total: int = 0) -> None:
+        if self.progress:
+            self.progress(Progress(stage, done, total, self.lower, self.upper))
+
+    def offer_schedule(self, schedule: list[Arrays]) -> None:
+        """Keep a checked schedule if it is the cheapest so far."""
+        cost = float(sum(piece["parts"].sum() for piece in schedule))
+        if self.upper is None or cost < self.upper:
+            self.upper, self.schedule = cost, schedule
+            self._reconcile()
+
+    def offer_bound(self, bound: float) -> None:
+        """Keep a proven bound, in dollars, if it is the highest so far."""
+        if np.isfinite(bound) and (self.lower is None or bound > self.lower):
+            self.lower = bound
+            self._reconcile()
+
+    def _reconcile(self) -> None:
+        if self.lower is not None and self.upper is not None and self.lower > self.upper:
+            crossed, self.lower = relative_gap(self.upper, self.lower), self.upper
+            if crossed > _CROSSING:
+                self.lower = None
+                raise SolveError(
+                    f"the lower bound came out {crossed:.2g} above the cost, so it is not trusted"
+                )

@@ -1,0 +1,31 @@
+"""The size of a case, the method that suits it, and the memory that it will take."""
+
+from networks.case import Case
+from planner.options import Options
+
+_PROCESS = 400e6  # bytes for Python and the libraries
+_SOLVING = 1500  # bytes for each variable of the LP in a solver
+_RESULT = 40  # bytes for each variable of the horizon, in schedules and the dataset
+
+
+def variables_per_hour(case: Case) -> int:
+    """About how many variables the model has for each hour."""
+    per_line = 2 * case.settings.loss_segments + 1
+    return len(case.nodes) + len(case.generators) + per_line * len(case.lines) + 6 * len(case.dams)
+
+
+def choose_method(case: Case, options: Options) -> str:
+    """Blocks pay once the years are long, or the whole is very large."""
+    if options.method != "auto":
+        return options.method
+    size = len(case.hours) * variables_per_hour(case)
+    long_years = len(case.hours) > 2000 * len(case.years)
+    return "blocks" if len(case.years) > 1 and size > (500_000 if long_years else 2_500_000) else "whole"
+
+
+def memory_needed(case: Case, options: Options, workers: int = 1) -> tuple[int, int]:
+    """An estimate of the peak bytes in each worker, and in the caller's process."""
+    per_hour = variables_per_hour(case)
+    whole = choose_method(case, options) == "whole"
+    hours = len(case.hours) if whole else int(case.hours["year"].value_counts().max())
+    return int(_PROCESS + _SOLVING * per_hour * hours), int(_PROCESS + _RESULT * per_hour * len(case.hours))

@@ -1,0 +1,40 @@
+"""HiGHS: simplex for small LPs, and its interior-point method for large ones."""
+
+import highspy
+import numpy as np
+
+from planner.lp import LP, Solution
+
+_SIMPLEX_COLUMNS = 60_000
+
+
+def solve(
+    lp: LP, *, tolerance: float, seconds: float | None = None, settings: dict[str, object] | None = None
+) -> Solution:
+    options: dict[str, object] = {"output_flag": False, "threads": 1}
+    if len(lp.cost) > _SIMPLEX_COLUMNS:
+        options |= {"solver": "ipm", "run_crossover": "choose", "ipm_optimality_tolerance": tolerance}
+    if seconds is not None:
+        options["time_limit"] = float(seconds)
+    highs = highspy.Highs()
+    for name, value in (options | (settings or {})).items():
+        highs.setOptionValue(name, value)
+    rows, columns = lp.matrix.shape
+    nothing = np.zeros(0, np.int32)
+    highs.addCols(columns, lp.cost, lp.lower, lp.upper, 0, nothing, nothing, np.zeros(0))
+    matrix = lp.matrix
+    highs.addRows(
+        rows, lp.row_lower, lp.row_upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+    )
+    highs.run()
+
+    answer, info, known = highs.getSolution(), highs.getInfo(), highspy.HighsModelStatus
+    x = np.array(answer.col_value) if answer.value_valid else np.full(columns, np.nan)
+    y = np.array(answer.row_dual) if answer.dual_valid else np.zeros(rows)
+    iterations = info.simplex_iteration_count + info.ipm_iteration_count
+    status = highs.getModelStatus()
+    if status == known.kOptimal:
+        return Solution("solved", x, y, iterations)
+    if status == known.kTimeLimit:
+        return Solution("time_limit", x, y, iterations)
+    return Solution("infeasible" if status == known.kInfeasible else "stalled", x, y, iterations)

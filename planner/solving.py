@@ -1,0 +1,78 @@
+"""Find or cost a plan."""
+
+import time
+from collections.abc import Callable
+
+from networks.case import Case
+from networks.errors import Fault, InputError
+from networks.plan import Plan
+from planner import diagnostics
+from planner.blocks import solve_in_blocks
+from planner.job import Job
+from planner.memory import choose_method
+from planner.options import Options
+from planner.outputs import Schedule, read_plan, to_dataset
+from planner.result import COST_PARTS, Result, Status
+from planner.solvers import check_solver
+from planner.tasks import InProcess, OutOfTime, Progress, Runner, SolveError
+from planner.whole import solve_whole
+
+
+def solve(
+    case: Case,
+    plan: Plan | None = None,
+    options: Options | None = None,
+    *,
+    runner: Runner | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    start: Result | None = None,
+) -> Result:
+    """Find the cheapest plan, or the cost of a given one, to a proven gap.
+
+    `start` is an earlier result on the same case, whose prices show which hours matter. A time-out or a solver
+    fault is not raised: it comes back as the result's status, with the bounds that were proven by then.
+    """
+    options = options or Options()
+    check_solver(options)
+    if (case.production_in_use()["form"] == "quadratic").any():
+        problem = "`production: quadratic` cannot be solved, as the model is linear"
+        raise InputError(Fault("case.yaml", problem, "Set `production` to `linear` or `flow`."))
+    job = Job(case, plan, options, runner or InProcess(), progress, hints=dict(start.hints) if start else {})
+    method = choose_method(case, options)
+    try:
+        solve_in_blocks(job) if method == "blocks" else solve_whole(job)
+    except OutOfTime:
+        return _result(job, method, "time_limit", "The time limit passed before the gap was closed.")
+    except SolveError as error:
+        return _result(job, method, "failed", f"The solve failed: {error}.")
+    return _result(job, method, "stalled", "The gap asked for could not be proven. Ask for a wider --gap.")
+
+
+def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
+    case = job.case
+    details = {}
+    plan = job.plan or job.guess
+    if job.schedule:
+        schedule, plan = Schedule(case, job.schedule), read_plan(case, job.schedule[0])
+        dataset, missed = to_dataset(schedule, plan), diagnostics.shortfalls(schedule, job.scales)
+        totals = diagnostics.totals(case, dataset)
+        details = {
+            "costs": dict(zip(COST_PARTS, map(float, schedule.costs().sum(axis=0)), strict=True)),
+            "totals": totals,
+            "dataset": dataset,
+            "shortfalls": missed,
+            "warnings": diagnostics.warnings(totals, missed),
+        }
+    job.tell("done")
+    return Result(
+        status="optimal" if job.closed else if_open,
+        cost=job.upper,
+        lower_bound=job.lower,
+        plan=plan,
+        method=method,
+        seconds=time.monotonic() - job.began,
+        message="" if job.closed else message,
+        timings=job.timings,
+        hints=job.hints,
+        **details,
+    )

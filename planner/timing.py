@@ -1,0 +1,36 @@
+"""How long a task took, and how much of that was in a solver."""
+
+import functools
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+
+from planner.tasks import Arrays
+
+_in_solver: ContextVar[float] = ContextVar("in_solver", default=0.0)
+
+
+@contextmanager
+def solver_clock() -> Iterator[None]:
+    began = time.perf_counter()
+    try:
+        yield
+    finally:
+        _in_solver.set(_in_solver.get() + time.perf_counter() - began)
+
+
+def timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:
+    """Add `seconds` and `solver_seconds` to a task's result."""
+
+    @functools.wraps(function)
+    def wrapper(*args: Any, **keywords: Any) -> Arrays:
+        began, before = time.perf_counter(), _in_solver.get()
+        result = function(*args, **keywords)
+        spent = {"seconds": time.perf_counter() - began, "solver_seconds": _in_solver.get() - before}
+        return result | {name: np.array(seconds) for name, seconds in spent.items()}
+
+    return wrapper

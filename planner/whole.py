@@ -1,0 +1,41 @@
+"""Solve the model as one LP."""
+
+from typing import Any
+
+import numpy as np
+
+from planner.build import build_programs
+from planner.job import Job
+from planner.joint import Joint
+from planner.memory import variables_per_hour
+from planner.program import Program
+from planner.solvers import solve_lp
+from planner.tasks import Arrays, Task
+from planner.timing import timed
+
+
+def solve_whole(job: Job) -> None:
+    programs = build_programs(job, by_year=False)
+    size = len(job.case.hours) * variables_per_hour(job.case)
+    # Near its optimum a model is flat, so a loose gap would leave the plan itself vague.
+    args = (*programs, job.options.solver, min(job.tolerance, 1e-6))
+    (result,) = job.run("solving", [Task("solve the whole model", _whole, args, size)])
+    job.offer_schedule(
+        [
+            {name.removeprefix(prefix): array for name, array in result.items() if name.startswith(prefix)}
+            for prefix in ("0/", "1/")
+        ]
+    )
+    job.offer_bound(float(result["bound"]))
+
+
+@timed
+def _whole(investment: Arrays, operations: Arrays, solver: str, tolerance: float, **limits: Any) -> Arrays:
+    programs = [Program.unpack(investment), Program.unpack(operations)]
+    joint = Joint(programs)
+    answer = solve_lp(joint.lp, joint.ceiling, solver, tolerance, **limits)
+    result = {"bound": np.array(answer.bound * programs[0].money)}
+    for index, program in enumerate(programs):
+        read = program.read(*joint.share(index, answer.x, answer.y))
+        result |= {f"{index}/{name}": array for name, array in read.items()}
+    return result
