@@ -11,7 +11,7 @@ FORMS: tuple[Form, ...] = ("quadratic", "linear", "flow")  # most detailed first
 
 
 class _Strict(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
 
 
 class Years(_Strict):
