@@ -20,11 +20,11 @@ def solve(
     `seconds` is checked once an iteration. `stage` is each row's position in time, or -1, and only
     improves the layout in memory. An unbounded program ends as `stalled`.
     """
-    from .iteration import Iteration
+    from .iteration import iterate
     from .standard import standardise
 
     deadline = time.monotonic() + (np.inf if seconds is None else seconds)
     if (lp.lower > lp.upper).any() or (lp.row_lower > lp.row_upper).any():
         return Solution("infeasible", np.zeros(len(lp.cost)), np.zeros(len(lp.row_lower)))
     with np.errstate(all="ignore"):  # divergence is found from the residuals
-        return Iteration(standardise(lp, stage)).run(tolerance, deadline)
+        return iterate(standardise(lp, stage), tolerance, deadline)

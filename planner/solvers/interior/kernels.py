@@ -1,121 +1,152 @@
-"""The loops of an iteration, each fused into one pass over memory.
+"""The loops of an iteration, each fused into one pass, since their speed is that of the memory.
 
-A pair is the distance `g` to a bound and that bound's dual `z`. A step aims `g * z` at a target, and
-`t` holds that target over `g`.
+They work on a run of columns with one bound, or with two. `x` and `s` are the distances to the lower
+and the upper bound, and `z` and `w` are those bounds' duals. A step aims `x * z` at `x * t`, and
+`s * w` at `s * u`. The steps of `z` and `w` follow from those targets, so they are never stored.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from .machine import compiled, raw, vectorised
+from .machine import inner, vectorised
 
 
-@compiled
-def residuals(
-    start_: np.ndarray,
-    index_: np.ndarray,
-    data_: np.ndarray,
-    cost_: np.ndarray,
-    x_: np.ndarray,
-    y_: np.ndarray,
-    reduced_: np.ndarray,
-    primal_: np.ndarray,
-) -> float:
-    """`reduced = cost - Aᵀ y` and `primal -= A x`. Returns `cost @ x`."""
-    start, index, data, cost = raw(start_), raw(index_), raw(data_), raw(cost_)
-    x, y, reduced, primal = raw(x_), raw(y_), raw(reduced_), raw(primal_)
-    objective = 0.0
-    for j in range(len(cost_)):
-        value, level = cost[j], x[j]
-        objective += value * level
-        for q in range(start[j], start[j + 1]):
-            value -= data[q] * y[index[q]]
-            primal[index[q]] -= data[q] * level
-        reduced[j] = value
-    return objective
+class Pairs(NamedTuple):
+    """Views of the point, for columns with one bound (`s` and `w` are empty) or with two."""
+
+    x: np.ndarray
+    z: np.ndarray
+    s: np.ndarray
+    w: np.ndarray
+    reduced: np.ndarray
+    theta: np.ndarray
+
+
+class Move(NamedTuple):
+    """Views of a step, for the same columns. Targets need only single precision."""
+
+    dx: np.ndarray
+    t: np.ndarray
+    u: np.ndarray
+
+
+@inner
+def _dual_step(x: float, z: float, dx: float, t: float) -> float:
+    return t - z - z * (dx / x)
+
+
+@inner
+def _bits(value: float) -> np.int64:
+    """Positive floats are ordered like their bits, and a maximum of integers can be vectorised."""
+    return np.float64(value).view(np.int64)
 
 
 @vectorised
-def weigh_lower(
-    x: np.ndarray, z: np.ndarray, reduced: np.ndarray, rho: float, theta: np.ndarray
-) -> tuple[float, float]:
-    """Fill `theta` for columns with one bound. Returns the sums of `x * z` and of negative reduced costs."""
-    products = wrong = 0.0
+def weigh(pairs: Pairs, rho: float, dx: np.ndarray) -> tuple[float, float]:
+    """Fill `theta`, and `dx` for targets of zero.
+
+    Returns the sum of the products, and that of the negative reduced costs times their columns' ranges,
+    where a column with no upper bound counts as having the range 1.
+    """
+    x, z, s, w, reduced, theta = pairs
+    products = negative = 0.0
     for j in range(len(x)):
-        theta[j] = x[j] / (z[j] + rho * x[j])
         products += x[j] * z[j]
-        wrong -= min(reduced[j], 0.0)
-    return products, wrong
+        if len(s):
+            weight = x[j] * s[j] / (z[j] * s[j] + w[j] * x[j] + rho * x[j] * s[j])
+            products += s[j] * w[j]
+            negative += min(reduced[j], 0.0) * (x[j] + s[j])
+        else:
+            weight = x[j] / (z[j] + rho * x[j])
+            negative += min(reduced[j], 0.0)
+        dx[j] = -weight * reduced[j]
+        theta[j] = weight
+    return products, negative
+
+
+@inner
+def _second_order(x: float, z: float, dx: float, mu: float, weight: float) -> np.float32:
+    return np.float32((mu - weight * dx * _dual_step(x, z, dx, 0.0)) / x)
 
 
 @vectorised
-def weigh_boxed(
-    x: np.ndarray,
-    z: np.ndarray,
-    s: np.ndarray,
-    w: np.ndarray,
-    reduced: np.ndarray,
-    rho: float,
-    theta: np.ndarray,
-) -> tuple[float, float]:
-    """Fill `theta` for columns with two bounds. Returns the pairs' sum and the least of `reduced @ x`."""
-    products = least = 0.0
+def aim_second_order(pairs: Pairs, old: Move, new: Move, mu: float, weight: float) -> None:
+    """Aim at `mu`, less the products that the step with targets of zero leaves out."""
+    x, z, s, w, reduced, theta = pairs
+    dx, (out, t, u) = old.dx, new
     for j in range(len(x)):
-        both = x[j] * s[j]
-        theta[j] = both / (z[j] * s[j] + w[j] * x[j] + rho * both)
-        products += x[j] * z[j] + s[j] * w[j]
-        least += min(reduced[j], 0.0) * (x[j] + s[j])
-    return products, least
+        t[j] = target = _second_order(x[j], z[j], dx[j], mu, weight)
+        pull = target - reduced[j]
+        if len(s):
+            u[j] = target = _second_order(s[j], w[j], -dx[j], mu, weight)
+            pull -= target
+        out[j] = theta[j] * pull
+
+
+@inner
+def _centred(x: float, z: float, dx: float, t: float, aim: tuple[float, float, float, float]) -> np.float32:
+    primal, dual, low, high = aim
+    product = (x + primal * dx) * (z + dual * _dual_step(x, z, dx, t))
+    return np.float32(t + max(min(max(product, low), high) - product, -high) / x)
 
 
 @vectorised
-def aim_second_order(
-    g: np.ndarray, dg: np.ndarray, dz: np.ndarray, mu: float, weight: float, t: np.ndarray
-) -> None:
-    """Aim at `mu`, less the product that the linearised step leaves out."""
-    for j in range(len(g)):
-        t[j] = (mu - weight * dg[j] * dz[j]) / g[j]
+def aim_centre(pairs: Pairs, old: Move, new: Move, aim: tuple[float, float, float, float]) -> None:
+    """Move the targets so that, at a primal and a dual step length, products come between two limits."""
+    x, z, s, w, reduced, theta = pairs
+    (dx, old_t, old_u), (out, t, u) = old, new
+    for j in range(len(x)):
+        t[j] = target = _centred(x[j], z[j], dx[j], old_t[j], aim)
+        pull = target - reduced[j]
+        if len(s):
+            u[j] = target = _centred(s[j], w[j], -dx[j], old_u[j], aim)
+            pull -= target
+        out[j] = theta[j] * pull
 
 
 @vectorised
-def aim_centre(
-    g: np.ndarray,
-    z: np.ndarray,
-    dg: np.ndarray,
-    dz: np.ndarray,
-    primal: float,
-    dual: float,
-    low: float,
-    high: float,
-    t: np.ndarray,
-) -> None:
-    """Move a step's targets so that its products at these step lengths come between `low` and `high`."""
-    for j in range(len(g)):
-        product = (g[j] + primal * dg[j]) * (z[j] + dual * dz[j])
-        push = max(min(max(product, low), high) - product, -high)
-        t[j] = z[j] + dz[j] + (z[j] * dg[j] + push) / g[j]
+def reach(pairs: Pairs, move: Move) -> tuple[float, float, float, float, float]:
+    """One over the longest primal and dual steps, and the sums of `dx z`, `x dz` and `dx dz`."""
+    (x, z, s, w, _, _), (dx, t, u) = pairs, move
+    primal = dual = 0
+    dx_z = x_dz = dx_dz = 0.0
+    for j in range(len(x)):
+        dz = _dual_step(x[j], z[j], dx[j], t[j])
+        primal, dual = max(primal, _bits(-(dx[j] / x[j]))), max(dual, _bits(-dz / z[j]))
+        dx_z, x_dz, dx_dz = dx_z + dx[j] * z[j], x_dz + x[j] * dz, dx_dz + dx[j] * dz
+        if len(s):
+            dw = _dual_step(s[j], w[j], -dx[j], u[j])
+            primal, dual = max(primal, _bits(dx[j] / s[j])), max(dual, _bits(-dw / w[j]))
+            dx_z, x_dz, dx_dz = dx_z - dx[j] * w[j], x_dz + s[j] * dw, dx_dz - dx[j] * dw
+    return np.int64(primal).view(np.float64), np.int64(dual).view(np.float64), dx_z, x_dz, dx_dz
 
 
 @vectorised
-def complete(
-    g: np.ndarray, z: np.ndarray, t: np.ndarray, dg: np.ndarray, dz: np.ndarray
-) -> tuple[float, float, float, float, float]:
-    """Fill `dz`. Returns the longest primal and dual steps, and the sums `dg z`, `g dz` and `dg dz`."""
-    primal = dual = 0  # positive floats are ordered like their bits, and integer maxima vectorise
-    dg_z = g_dz = dg_dz = 0.0
-    for j in range(len(g)):
-        shrink = -dg[j] / g[j]
-        dz[j] = change = t[j] - z[j] + z[j] * shrink
-        primal = max(primal, np.float64(shrink).view(np.int64))
-        dual = max(dual, np.float64(-change / z[j]).view(np.int64))
-        dg_z += dg[j] * z[j]
-        g_dz += g[j] * change
-        dg_dz += dg[j] * change
-    most_primal, most_dual = np.int64(primal).view(np.float64), np.int64(dual).view(np.float64)
-    return 1 / max(most_primal, 1e-9), 1 / max(most_dual, 1e-9), dg_z, g_dz, dg_dz
+def advance(pairs: Pairs, move: Move, primal: float, dual: float) -> None:
+    """Take a step."""
+    (x, z, s, w, _, _), (dx, t, u) = pairs, move
+    for j in range(len(x)):
+        z[j] += dual * _dual_step(x[j], z[j], dx[j], t[j])
+        x[j] += primal * dx[j]
+    for j in range(len(s)):
+        w[j] += dual * _dual_step(s[j], w[j], -dx[j], u[j])
+        s[j] -= primal * dx[j]
 
 
 @vectorised
-def advance(point: np.ndarray, step: np.ndarray, length: float) -> None:
-    """`point += length * step`."""
-    for j in range(len(point)):
-        point[j] += length * step[j]
+def dot(a: np.ndarray, b: np.ndarray) -> float:
+    """`a @ b`, without the threads of BLAS."""
+    value = 0.0
+    for j in range(len(a)):
+        value += a[j] * b[j]
+    return value
+
+
+@vectorised
+def largest(a: np.ndarray, b: np.ndarray) -> float:
+    """The largest of `abs(a * b)`."""
+    bits = 0
+    for j in range(len(a)):
+        bits = max(bits, _bits(abs(a[j] * b[j])))
+    return np.int64(bits).view(np.float64)

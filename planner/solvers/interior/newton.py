@@ -1,4 +1,4 @@
-"""The linear system of a Newton step: `A dx = p` and `Aᵀ dy - dx / theta = h`.
+"""The linear system of a Newton step: `A dx = p` and `dx = v + theta * Aᵀ dy`.
 
 Short columns are eliminated, which gives the normal equations. Long ones would fill those in, so they
 stay as nodes beside the rows. Vectors over the rows are indexed by node, in order of elimination.
@@ -9,12 +9,14 @@ import scipy.sparse as sp
 
 from .factor import Factor
 from .machine import compiled, raw
-from .symbolic import Shape, analyse, inverse, locate
+from .products import Columns, add_product, add_transposed, in_runs
+from .symbolic import Shape, analyse, inverse, locate, offsets
 
 LONG = 24  # a column with more entries stays a node
 DELTA = 1e-12
 REL = 1e-15
 FLOOR = 1e-15
+_PAGE = 11  # the system is assembled 2 ** _PAGE values at a time, so that they stay in the cache
 
 
 class Newton:
@@ -22,51 +24,52 @@ class Newton:
 
     def __init__(self, matrix: sp.csc_array) -> None:
         m, n = matrix.shape
-        length = np.diff(matrix.indptr)
-        self.long = np.flatnonzero(length > LONG)
-        order, shape = analyse(_graph(matrix, self.long))
+        self._long = np.flatnonzero(np.diff(matrix.indptr) > LONG)
+        order, shape = analyse(_graph(matrix, self._long))
         place = inverse(order)
         self.size = len(order)
-        self.row_nodes, self.long_nodes = place[:m], place[m:]
+        self.row_nodes, self._long_nodes = place[:m], place[m:]
         self.matrix = sp.csc_array((matrix.data, place[matrix.indices], matrix.indptr), shape=(self.size, n))
-        self.columns = (matrix.indptr.astype(np.int32), self.matrix.indices.astype(np.int32), matrix.data)
-        self._long_rows = self.matrix[:, self.long].T
+        self.columns = in_runs(self.matrix)
         self.factor = Factor(shape)
+        self._weights = np.ones(n + 1)  # the last is the weight of the long columns' entries
+        self.theta = self._weights[:n]
+        self._terms = self._list_terms(shape)
+        self._floor = np.zeros(self.size)
 
-        node = np.full(n, -1, np.int32)
-        node[self.long] = self.long_nodes
-        count = np.where(node < 0, length.astype(np.int64) * (length + 1) // 2, length).sum()
-        self._slots = np.empty(count, np.int32)
-        _find_slots(shape, *self.columns[:2], node, self._slots)
-        self._floor = np.empty(self.size)
-        self._theta = np.empty(0)
+    def _list_terms(self, shape: Shape) -> tuple[np.ndarray, ...]:
+        """The system as a sum of terms `values[slot] += coefficient * theta[column]`, sorted by page."""
+        length = np.diff(self.columns.start)
+        node = np.full(len(length), -1, np.int32)
+        node[self._long] = self._long_nodes
+        count = np.where(node < 0, length * (length + 1) // 2, length).sum()
+        found, pages = np.empty(count, np.int32), np.zeros((len(self.factor.values) >> _PAGE) + 1, np.int64)
+        _find_slots(shape, self.columns, node, found, pages)
+        pages = offsets(pages)
+        terms = np.empty(count, np.uint16), np.empty(count, np.int32), np.empty(count)
+        _sort_terms(self.columns, node, found, pages.copy(), *terms)
+        return pages, *terms
 
-    def decompose(self, theta: np.ndarray) -> None:
-        """Factor the system. `theta` is kept for the solves, and must not change meanwhile."""
-        self._theta = theta
-        values, diagonal = self.factor.values, self.factor.shape.diagonal[:-1]
-        values.fill(0.0)
-        _assemble(*self.columns, theta, self._slots, values, LONG)
-        pivots = values[diagonal] * (1 + REL) + DELTA
-        pivots[self.long_nodes] = -1 / theta[self.long]
-        values[diagonal] = pivots
-        self.factor.decompose(FLOOR * pivots)
+    def decompose(self) -> None:
+        """Factor the system for the present `theta`."""
+        self._floor[self._long_nodes] = -1 / self.theta[self._long]
+        shape = self.factor.shape
+        _assemble(
+            *self._terms, self._weights, shape.diagonal, self.factor.values, self._floor, DELTA, REL, FLOOR
+        )
+        self.factor.decompose(self._floor)
 
-    def solve(self, p: np.ndarray, h: np.ndarray, dx: np.ndarray, dy: np.ndarray) -> None:
-        """Fill `dx` and `dy`. `h` may be `dx` itself."""
-        kept = h[self.long]
-        h[self.long] = 0.0
+    def solve(self, p: np.ndarray, dx: np.ndarray, dy: np.ndarray) -> None:
+        """Fill `dy`, and turn `dx` from `v` into the step."""
+        kept = -dx[self._long] / self.theta[self._long]
+        dx[self._long] = 0.0
         dy[:] = p
-        _scatter(*self.columns, self._theta, h, dy)
-        dy[self.long_nodes] = kept
+        add_product(self.columns, -1.0, dx, dy)
+        dy[self._long_nodes] = kept
         self.factor.solve(dy)
-        _gather(*self.columns, self._theta, h, dy, dx)
-        dx[self.long] = dy[self.long_nodes]
-        dy[self.long_nodes] = 0.0
-
-    def long_error(self, h: np.ndarray, dx: np.ndarray, dy: np.ndarray) -> np.ndarray:
-        """What a step leaves of the second equation at the long columns, given their `h`."""
-        return h - self._long_rows @ dy + dx[self.long] / self._theta[self.long]
+        add_transposed(self.columns, self.theta, dy, dx, dx)
+        dx[self._long] = dy[self._long_nodes]
+        dy[self._long_nodes] = 0.0
 
 
 def _graph(matrix: sp.csc_array, long: np.ndarray) -> sp.csr_array:
@@ -83,83 +86,75 @@ def _graph(matrix: sp.csc_array, long: np.ndarray) -> sp.csr_array:
 
 @compiled
 def _find_slots(
-    shape: Shape, start_: np.ndarray, index_: np.ndarray, node_: np.ndarray, slots_: np.ndarray
+    shape: Shape, matrix: Columns, node_: np.ndarray, found_: np.ndarray, pages_: np.ndarray
 ) -> None:
-    """The place in the factor of each term that `_assemble` adds."""
+    """Each term's place among the values, and the number of terms in each page."""
     block, row_start, rows = raw(shape.block), raw(shape.row_start), raw(shape.rows)
-    diagonal, start, index = raw(shape.diagonal), raw(start_), raw(index_)
-    node, slots = raw(node_), raw(slots_)
+    diagonal, start, index = raw(shape.diagonal), raw(matrix.start), raw(matrix.index)
+    node, found, pages = raw(node_), raw(found_), raw(pages_)
     count = 0
     for j in range(len(node_)):
-        begin, end = np.int64(start[j]), np.int64(start[j + 1])
-        for a in range(begin, end):
-            for b in range(a, end if node[j] < 0 else a + 1):
+        for a in range(start[j], start[j + 1]):
+            for b in range(a, start[j + 1] if node[j] < 0 else a + 1):
                 one, other = index[a], index[b] if node[j] < 0 else node[j]
                 if one == other:
-                    slots[count] = diagonal[one]
+                    found[count] = diagonal[one]
                 else:
-                    slots[count] = locate(max(one, other), min(one, other), block, row_start, rows, diagonal)
+                    found[count] = locate(max(one, other), min(one, other), block, row_start, rows, diagonal)
+                pages[found[count] >> _PAGE] += 1
+                count += 1
+
+
+@compiled
+def _sort_terms(
+    matrix: Columns,
+    node_: np.ndarray,
+    found_: np.ndarray,
+    next_: np.ndarray,
+    slot_: np.ndarray,
+    column_: np.ndarray,
+    coefficient_: np.ndarray,
+) -> None:
+    start, data, node, found, free = raw(matrix.start), raw(matrix.data), raw(node_), raw(found_), raw(next_)
+    slot, column, coefficient = raw(slot_), raw(column_), raw(coefficient_)
+    count = 0
+    for j in range(len(node_)):
+        for a in range(start[j], start[j + 1]):
+            for b in range(a, start[j + 1] if node[j] < 0 else a + 1):
+                page = found[count] >> _PAGE
+                at = free[page]
+                slot[at] = found[count] - (page << _PAGE)
+                column[at], coefficient[at] = (j, data[a] * data[b]) if node[j] < 0 else (len(node_), data[a])
+                free[page] += 1
                 count += 1
 
 
 @compiled
 def _assemble(
-    start_: np.ndarray,
-    _: np.ndarray,
-    data_: np.ndarray,
+    pages_: np.ndarray,
+    slot_: np.ndarray,
+    column_: np.ndarray,
+    coefficient_: np.ndarray,
     theta_: np.ndarray,
-    slots_: np.ndarray,
+    diagonal_: np.ndarray,
     values_: np.ndarray,
-    longest: int,
+    floor_: np.ndarray,
+    delta: float,
+    rel: float,
+    least: float,
 ) -> None:
-    start, data, theta, slots, values = raw(start_), raw(data_), raw(theta_), raw(slots_), raw(values_)
-    count = 0
-    for j in range(len(theta_)):
-        begin, end = np.int64(start[j]), np.int64(start[j + 1])
-        for a in range(begin, end):
-            if end - begin > longest:
-                values[slots[count]] = data[a]
-                count += 1
-            else:
-                scaled = theta[j] * data[a]
-                for b in range(a, end):
-                    values[slots[count]] += scaled * data[b]
-                    count += 1
-
-
-@compiled
-def _scatter(
-    start_: np.ndarray,
-    index_: np.ndarray,
-    data_: np.ndarray,
-    theta_: np.ndarray,
-    h_: np.ndarray,
-    out_: np.ndarray,
-) -> None:
-    """`out += A (theta * h)`."""
-    start, index, data = raw(start_), raw(index_), raw(data_)
-    theta, h, out = raw(theta_), raw(h_), raw(out_)
-    for j in range(len(theta_)):
-        scaled = theta[j] * h[j]
-        for q in range(start[j], start[j + 1]):
-            out[index[q]] += data[q] * scaled
-
-
-@compiled
-def _gather(
-    start_: np.ndarray,
-    index_: np.ndarray,
-    data_: np.ndarray,
-    theta_: np.ndarray,
-    h_: np.ndarray,
-    dy_: np.ndarray,
-    dx_: np.ndarray,
-) -> None:
-    """`dx = theta * (Aᵀ dy - h)`."""
-    start, index, data = raw(start_), raw(index_), raw(data_)
-    theta, h, dy, dx = raw(theta_), raw(h_), raw(dy_), raw(dx_)
-    for j in range(len(theta_)):
-        value = -h[j]
-        for q in range(start[j], start[j + 1]):
-            value += data[q] * dy[index[q]]
-        dx[j] = theta[j] * value
+    """Fill the values and the pivots' floors. A long column's floor comes in as its negative diagonal."""
+    pages, slot, column, coefficient = raw(pages_), raw(slot_), raw(column_), raw(coefficient_)
+    theta, diagonal, values, floor = raw(theta_), raw(diagonal_), raw(values_), raw(floor_)
+    node = 0
+    for page in range(len(pages_) - 1):
+        begin = page << _PAGE
+        end = min(begin + (1 << _PAGE), len(values_))
+        for q in range(begin, end):
+            values[q] = 0.0
+        for q in range(pages[page], pages[page + 1]):
+            values[begin + slot[q]] += coefficient[q] * theta[column[q]]
+        while diagonal[node] < end:
+            pivot = floor[node] if floor[node] < 0 else values[diagonal[node]] * (1 + rel) + delta
+            values[diagonal[node]], floor[node] = pivot, least * pivot
+            node += 1

@@ -1,0 +1,154 @@
+"""The primal-dual point, and the Newton steps from it."""
+
+import numpy as np
+
+from . import kernels
+from .newton import Newton
+from .products import add_product, add_transposed
+from .standard import Standard
+
+CEILING = 1e5  # how large a column with no bound is taken to get, when its reduced cost has the wrong sign
+RHO = 1e-10
+X0 = 1.0
+XB = 100.0
+Z0 = 1.0
+START = 0
+LIFT = 1.0
+EDGE = 0.25
+
+
+class Step:
+    """A direction, the longest steps along it, and how it changes the sum of the products."""
+
+    def __init__(self, point: "Point") -> None:
+        self.dx, self.dy = np.zeros(len(point.x)), np.zeros(len(point.y))
+        self.t, self.u = np.zeros(len(point.x), np.float32), np.zeros(len(point.s), np.float32)
+        lower, boxed = point.lower, point.boxed
+        self.moves = (
+            kernels.Move(self.dx[lower], self.t[lower], self.u[:0]),
+            kernels.Move(self.dx[boxed], self.t[boxed], self.u),
+        )
+        self.primal = self.dual = 0.0
+        self.sums = np.zeros(3)
+
+    def lengths(self, share: float = 1.0) -> tuple[float, float]:
+        """This share of the way to the nearest bounds, and at most a full step."""
+        return min(share * self.primal, 1.0), min(share * self.dual, 1.0)
+
+    def change(self, primal: float, dual: float) -> float:
+        """In the sum of the products, at these step lengths."""
+        return primal * self.sums[0] + dual * self.sums[1] + primal * dual * self.sums[2]
+
+
+class Point:
+    """Strictly within its bounds, though it may miss the rows. `kernels` explains the names."""
+
+    def __init__(self, form: Standard) -> None:
+        self.form, self.newton = form, Newton(form.matrix)
+        n, boxes = len(form.cost), len(form.upper)
+        self.free, self.lower, self.boxed = slice(form.free), slice(form.free, n - boxes), slice(n - boxes, n)
+        self.count = max(n - form.free + boxes, 1)
+        self.rhs, self._row_unit, self.y, self.missed, self._error = np.zeros((5, self.newton.size))
+        self.rhs[self.newton.row_nodes], self._row_unit[self.newton.row_nodes] = form.rhs, form.row_unit
+        self.x, self.z, self.reduced, self.s, self.w = (np.zeros(size) for size in (n, n, n, boxes, boxes))
+        self._minus_ones = np.full(n, -1.0)
+        theta = self.newton.theta
+        self.pairs = tuple(
+            kernels.Pairs(self.x[part], self.z[part], self.s[:k], self.w[:k], self.reduced[part], theta[part])
+            for part, k in ((self.lower, 0), (self.boxed, boxes))
+        )
+        self.mu = 1.0
+
+    def start(self, spare: Step) -> None:
+        form, newton, x, z = self.form, self.newton, self.x, self.z
+        size = np.full(len(form.cost), X0)
+        size[self.boxed] = np.minimum(form.upper / 2, X0 * XB)
+        newton.theta[:] = size**2
+        size[self.free] = 0
+        newton.decompose()
+        x[:] = size
+        newton.solve(self.rhs, x, spare.dy)
+        lift = LIFT * max(X0, np.abs(x[self.lower]).sum() / max(len(x[self.lower]), 1))
+        x[self.lower] = np.maximum(x[self.lower], 0) + lift
+        edge = np.minimum(form.upper * EDGE, lift)
+        x[self.boxed] = np.clip(x[self.boxed], edge, form.upper - edge)
+        self.s[:] = form.upper - x[self.boxed]
+        reduced = form.cost
+        if START == 1:
+            spare.dx[:] = -newton.theta * form.cost
+            newton.solve(np.zeros(newton.size), spare.dx, self.y)
+            reduced = form.cost - newton.matrix.T @ self.y
+        mu = Z0 * max(np.abs(reduced * x).sum() / self.count, 1e-3)
+        z[:] = mu / x + np.maximum(reduced, 0)
+        self.w[:] = mu / self.s + np.maximum(-reduced[self.boxed], 0)
+
+    def measure(self, step: Step) -> tuple[float, float]:
+        """The worst miss of a row and the relative gap. Also aims `step` at products of zero."""
+        form, newton, free = self.form, self.newton, self.free
+        self.missed[:] = self.rhs
+        add_product(newton.columns, -1.0, self.x, self.missed)
+        add_transposed(newton.columns, self._minus_ones, self.y, form.cost, self.reduced)
+        step.t.fill(0.0)
+        step.u.fill(0.0)
+        (one, wrong), (two, least) = (
+            kernels.weigh(pairs, RHO, move.dx) for pairs, move in zip(self.pairs, step.moves, strict=True)
+        )
+        self.mu = (one + two) / self.count
+        newton.theta[free] = 1 / (RHO + 1e-2 * self.mu / (1 + self.x[free] ** 2))
+        cost, bound = kernels.dot(form.cost, self.x), kernels.dot(self.rhs, self.y) + least
+        wrong = np.abs(self.reduced[free]).sum() - wrong
+        scale = max(abs(cost + form.offset), min(1.0, 1 / form.cost_unit))
+        return kernels.largest(self.missed, self._row_unit), (abs(cost - bound) + wrong * CEILING) / scale
+
+    def aim(self, kernel: object, old: Step, new: Step, *arguments: object) -> None:
+        """Give `new` the targets that one of the aiming kernels works out from `old`, and solve for it."""
+        for views in zip(self.pairs, old.moves, new.moves, strict=True):
+            kernel(*views, *arguments)
+        self.solve(new)
+
+    def solve(self, step: Step) -> None:
+        """Complete a step that has been aimed."""
+        step.dx[self.free] = -self.newton.theta[self.free] * self.reduced[self.free]
+        self.newton.solve(self.missed, step.dx, step.dy)
+        self._reach(step)
+
+    def _reach(self, step: Step) -> None:
+        found = np.array([kernels.reach(*views) for views in zip(self.pairs, step.moves, strict=True)])
+        step.primal, step.dual = 1 / found[:, :2].max(axis=0, initial=1e-9)
+        step.sums = found[:, 2:].sum(axis=0)
+
+    def refine(self, step: Step, spare: Step, enough: float) -> None:
+        """Correct a step whose rounding errors would miss a row by more than `enough`."""
+        newton, error = self.newton, self._error
+        error[:] = self.missed
+        add_product(newton.columns, -1.0, step.dx, error)
+        worst = first = kernels.largest(error, self._row_unit)
+        for _ in range(4):
+            if worst <= enough:
+                break
+            spare.dx.fill(0.0)
+            newton.solve(error, spare.dx, spare.dy)
+            add_product(newton.columns, -1.0, spare.dx, error)
+            before, worst = worst, kernels.largest(error, self._row_unit)
+            if worst < before:
+                step.dx += spare.dx
+                step.dy += spare.dy
+            if not worst < 0.5 * before:
+                break
+        if first > enough:
+            self._reach(step)
+
+    def advance(self, step: Step, primal: float, dual: float) -> None:
+        """Move along a step."""
+        for views in zip(self.pairs, step.moves, strict=True):
+            kernels.advance(*views, primal, dual)
+        self.x[self.free] += primal * step.dx[self.free]
+        self.y += dual * step.dy
+
+    def is_ray(self, y: np.ndarray) -> bool:
+        """Whether this sum of the rows asks for more than any `x` of a sane size can give."""
+        slope = self.newton.matrix.T @ y
+        rising = np.maximum(slope, 0.0)
+        asked, given = self.rhs * y, kernels.dot(rising[self.boxed], self.form.upper)
+        unbounded = rising[self.lower].sum() + np.abs(slope[self.free]).sum()
+        return bool(asked.sum() - given > 1e8 * unbounded + 1e-9 * (np.abs(asked).sum() + given))
