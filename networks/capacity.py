@@ -16,7 +16,7 @@ def next_range(assets: pd.DataFrame, low: np.ndarray, high: np.ndarray) -> tuple
 
 
 def capacity_range(case: Case, table: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The least and most MW that each of the `generators` or `lines` can reach in each year; inf if unlimited."""
+    """The least and most MW that each of the `generators` or `lines` can reach by year; inf if unlimited."""
     assets = getattr(case, table)
     low = high = assets["initial_mw"].to_numpy(float)
     lows, highs = np.empty((2, len(case.years), len(assets)))

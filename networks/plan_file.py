@@ -31,7 +31,7 @@ def read_plan(path: str | Path, case: Case) -> Plan:
 
 
 def check_plan(plan: Plan, case: Case) -> Plan:
-    """The same capacities in the case's order, if they are complete and break no limit by more than rounding."""
+    """The same capacities in the case's order, if complete and within every limit but for rounding."""
     findings = Findings()
     return _checked(from_frame("plan.csv", plan.to_frame(), findings), case, findings)
 
@@ -96,7 +96,7 @@ def _check_limits(
     rows: np.ndarray,
     findings: Findings,
 ) -> None:
-    """Follow the range of true capacities that the rounded ones could stand for, so that slack cannot add up."""
+    """Follow the true capacities that the rounded ones could stand for, so that slack cannot add up."""
     low = high = before = assets["initial_mw"].to_numpy(float)
     for year, held, slack, row in zip(years, capacity, _rounding(capacity), rows, strict=True):
         low, high = next_range(assets, low, high)

@@ -9,7 +9,7 @@ from networks.settings import FORMS
 
 @dataclass(frozen=True)
 class Column:
-    """One input. A blank cell takes `default`; without one it is NaN or "", and `blank` says what that means."""
+    """One input. A blank cell takes `default`, or else is NaN or "", which means what `blank` says."""
 
     name: str
     kind: Literal["text", "number", "year", "flag"]
@@ -42,7 +42,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Series:
-    """Values in time. With `names_from`, its columns are that table's names; otherwise other tables name them."""
+    """Values in time. Its columns are the names in the table `names_from`, or else cells name them."""
 
     name: str
     value: Column

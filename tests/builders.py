@@ -10,11 +10,12 @@ from networks.settings import Settings
 def make_case(load, generators=(), *, years=1, first_year=2025, **given):
     """A case that has passed every check of the reader.
 
-    `load`, `availability`, `inflow` and `fuel_price` map a column to its hourly values, which serve every year,
-    or to a list of such lists, one for each year. A single number is a constant. Any other table is a list of
-    rows, and any other keyword is a key of `case.yaml`. Rows may leave out their name (g0, l0, d0, s0, ...),
-    their node (the first) and a generator's technology (its name). A production row may leave out its dam (the
-    first) and form. Weights are 1, nothing is discounted, and a unit of flow moves a unit of volume in an hour.
+    `load`, `availability`, `inflow` and `fuel_price` map a column to its hourly values, which serve every
+    year, or to a list of such lists, one for each year. A single number is a constant. Any other table is a
+    list of rows, and any other keyword is a key of `case.yaml`. Rows may leave out their name (g0, l0, d0,
+    s0, ...), their node (the first) and a generator's technology (its name). A production row may leave out
+    its dam (the first) and form. Weights are 1, nothing is discounted, and a unit of flow moves a unit of
+    volume in an hour. The key `production` of `case.yaml` is `production_form` here.
     """
     series = {name: given.pop(name, None) for name in ("availability", "inflow", "fuel_price")}
     production = given.pop("production", ())

@@ -31,9 +31,9 @@ def source_years(name: str, line: Timeline, settings: Settings) -> np.ndarray:
         fix = "Add the missing years or change the mapping. A file of one year serves every year without one."
     else:
         problem = f"{has}, which is neither one year nor all of the model's {_span(model[0], model[-1])}"
-        fix = f"Say which year the first model year reads, with `series_years: {{{name}: {first}}}` in case.yaml."
+        fix = f"Say which year to read first, with `series_years: {{{name}: {first}}}` in case.yaml."
         if last - first + 1 < len(model):
-            fix = f"Give exactly one year, or all {len(model)}; `series_years: {{{name}: YEAR}}` maps other years."
+            fix = f"Give one year, or all {len(model)}; `series_years: {{{name}: YEAR}}` maps other years."
         if _looks_hour_ending(line):
             fix = (
                 f"If its times mark the end of each hour, set `series_labels: {{{name}: end}}` in case.yaml."
@@ -114,10 +114,12 @@ def on_hours(
     return pd.DataFrame(line.values.T[:, places].T, columns=pd.Index(line.names, dtype=str), copy=False)
 
 
-def _gap(name: str, line: Timeline, start: int, end: int, following: int, findings: Findings) -> None:
+def _gap(
+    name: str, line: Timeline, start: int, end: int, following: int | np.integer, findings: Findings
+) -> None:
     when = steps.shown(start) if end <= start else f"{steps.shown(start)} to {steps.shown(end)}"
     problem = f"there is a gap before this row: no value for {when}"
-    fix = f"Add the missing rows, or say how to fill them with `series_gaps: {{{name}: interpolate}}` in case.yaml."
+    fix = f"Add the missing rows, or fill them with `series_gaps: {{{name}: interpolate}}` in case.yaml."
     if not 0 < following < len(line.rows):
         problem = f"{'ends too soon' if following else 'starts too late'}: it has no value for {when}"
         fix = "Add rows to cover every hour of the load."

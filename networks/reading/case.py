@@ -28,7 +28,7 @@ def read_case(source: str | Path) -> Case:
 
 
 def build_case(settings: Mapping[str, Any], /, **tables: pd.DataFrame | None) -> Case:
-    """Make a case from the keys of `case.yaml` and tables named like its files, checked as `read_case` does."""
+    """Make a case from the keys of `case.yaml` and tables named like its files, with every check."""
     findings = Findings()
     for name in tables.keys() - set(NAMES):
         findings.add(f"{name}.csv", "no table has this name", suggest(name, NAMES))
@@ -45,7 +45,7 @@ def build_case(settings: Mapping[str, Any], /, **tables: pd.DataFrame | None) ->
 def _assemble(source: Source, findings: Findings) -> Case:
     settings, wrong_keys = read_settings(source.keys, source.name, findings)
     sheets = _open_sheets(source, settings, findings)
-    headers = {name: sheet and sheet.header for name, sheet in sheets.items() if name in SERIES}
+    headers = {name: sheet.header if sheet else None for name, sheet in sheets.items() if name in SERIES}
     tables = {}
     for name, table in TABLES.items():
         if sheet := sheets.get(name):

@@ -83,9 +83,9 @@ def read_settings(keys: Keys, name: str, findings: Findings) -> tuple[Settings, 
             wrong.add(str(path[0]))
         values = {key: value for key, value in values.items() if str(key) not in wrong}
         settings = Settings.model_validate(_STAND_INS | values)
-    for path, problem_text, fix in _other_faults(settings):
-        findings.faults.append(keys.fault(path, problem_text, fix))
-        wrong.add(path[0])
+    for place, reason, fix in _other_faults(settings):
+        findings.faults.append(keys.fault(place, reason, fix))
+        wrong.add(place[0])
     if "encoding" in wrong:
         settings = settings.model_copy(update={"encoding": None})
     return settings, wrong
@@ -147,7 +147,7 @@ def _load(
     rows: dict[tuple[str, ...], int],
     findings: Findings,
 ) -> Any:
-    """Plain data in which every scalar is text, so that `name: 001` and `1e7` each reach their type unharmed."""
+    """Plain data in which every scalar is text, so that `name: 001` and `1e7` both come through unharmed."""
     visited = 0
 
     def build(node: yaml.Node, path: tuple[str, ...]) -> Any:

@@ -25,7 +25,7 @@ SUFFIXES = (".csv", ".csv.gz", ".tsv", ".xlsx", ".parquet")
 def read_sheet(
     path: Path, name: str, expected: Collection[str], encoding: str | None, findings: Findings
 ) -> Sheet:
-    """The table `name`, which has some of the `expected` headers. Content tells the format, not the suffix."""
+    """The table `name`, which has some of the `expected` headers. Its content tells its format."""
     file = path.name
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
@@ -75,7 +75,7 @@ class Workbook:
         return (used or self.titles)[0]
 
     def rows(self, title: str, file: str, findings: Findings) -> list[list[Any]]:
-        """The values in a sheet. A formula that was never worked out is a fault, since it would read as blank."""
+        """The values in a sheet. A formula with no saved value is a fault, since it would read as blank."""
         from openpyxl.cell.read_only import EMPTY_CELL
 
         rows, valueless = [], set()

@@ -1,4 +1,4 @@
-"""The most that the reader takes on. Each is far above real use, and is there to refuse a wrong file quickly."""
+"""The most that the reader takes on. Each is far above real use, and refuses a wrong file quickly."""
 
 FILE_BYTES = 2**30
 UNPACKED_BYTES = 2**31

@@ -18,7 +18,9 @@ _SPACES = "[ '\u2019\xa0\u202f\u2009]"
 
 def _pattern(mark: str) -> str:
     group = f"(?:[{'.' if mark == ',' else ','}]|{_SPACES})"
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+|[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}})"
+    in_threes = f"[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
+    in_lakhs = f"[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}}"
+    whole = f"(?:[0-9]+|{in_threes}|{in_lakhs})"
     return rf"[-+]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?"
 
 
@@ -149,8 +151,8 @@ def _decide(sheet: Sheet, texts: Mapping[str, pd.Series], setting: str | None, f
                 cell = doubtful.iloc[0]
                 findings.add(
                     sheet.file,
-                    f"{cell!r} is ambiguous: its {'comma' if ',' in cell else 'point'} could mark thousands or "
-                    "decimals, and no other number in the file shows which",
+                    f"{cell!r} is ambiguous: its {'comma' if ',' in cell else 'point'} could mark "
+                    "thousands or decimals, and no other number in the file shows which",
                     'Set `decimal_mark: "."` or `decimal_mark: ","` in case.yaml.',
                     doubtful.index[0],
                     name,

@@ -78,7 +78,7 @@ def tidy(sheet: Sheet, findings: Findings) -> Sheet:
             findings.add(
                 sheet.file,
                 f"cell {position + 1} of this row is under no header",
-                "Name its column or clear it. A name or number that holds the separator needs quotes round it.",
+                "Name its column or clear it. A cell that holds the separator needs quotes round it.",
                 row,
             )
     header = [sheet.header[position] for position in named]

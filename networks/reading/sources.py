@@ -132,7 +132,7 @@ def _workbook(path: Path, name: str, keys: Keys | None, findings: Findings) -> S
 
 
 def _match(stems: Mapping[str, str], findings: Findings) -> dict[str, str]:
-    """The file or sheet of each table. Others are left alone, unless they look like a table that is absent."""
+    """The file or sheet of each table. Others are left alone, unless they look like an absent table."""
     found: dict[str, str] = {}
     for file, stem in stems.items():
         table = header_key(stem)

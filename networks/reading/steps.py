@@ -53,7 +53,7 @@ def usual_step(seconds: np.ndarray) -> int | None:
 
 
 def step_ends(seconds: np.ndarray, step: int | None) -> np.ndarray:
-    """When each row stops holding: at the next time, or after one step if the next time is later than it should be."""
+    """When each row stops holding: at the next time, or after one step if the next time is overdue."""
     new_year = year_start(year_of(seconds[-1:]) + 1)
     following = np.concatenate([seconds[1:], new_year])
     if step is None:

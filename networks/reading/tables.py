@@ -37,7 +37,7 @@ def read_table(
     findings: Findings,
     series: Mapping[str, Collection[str] | None] | None = None,
 ) -> Rows:
-    """`series` has the columns of each series that a cell may name, or None for one that could not be read."""
+    """`series` has the columns of each series that a cell may name, or None for an unreadable one."""
     if len(sheet.cells) > limits.ROWS:
         findings.add(sheet.file, f"has over {limits.ROWS:,} rows", "Check that it is the right file.")
         return no_rows(sheet.file, table, sound=False)

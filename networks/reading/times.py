@@ -13,8 +13,8 @@ from networks.reading.findings import MOST_ALIKE, quoted
 from networks.reading.sheet import stripped
 
 _WRITE = "Write it like 2025-01-31 13:00."
-_NAMES = ("january february march april may june july august september october november december").split()
-_MONTHS = {name[:length]: month for month, name in enumerate(_NAMES, 1) for length in (3, 4, 9)}
+_NAMES = "january february march april may june july august september october november december"
+_MONTHS = {name[:length]: month for month, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)}
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "est": -5, "edt": -4, "cst": -6, "cdt": -5}
 _ZONES |= {"mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _CLOCK = re.compile(
@@ -27,7 +27,7 @@ _SPREADSHEET_DAY_OF_1970 = 25_569
 
 
 def read_times(file: str, cells: pd.Series, date_order: str | None) -> Stamps:
-    """The times of a series. Day and month are told apart by the file's own dates, or else by `date_order`."""
+    """The times of a series. Its own dates tell the day from the month, or else `date_order` does."""
     rows = cells.index.to_numpy()
     if cells.dtype.kind == "M" and cells.notna().all():
         times = pd.DatetimeIndex(cells).round("s") if cells.dt.tz is None else pd.DatetimeIndex(cells)
