@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from networks.case import Case
+from networks.fit.forms import power
 
 
 def natural_flow(case: Case) -> pd.DataFrame:
@@ -11,7 +12,8 @@ def natural_flow(case: Case) -> pd.DataFrame:
     drains = pd.DataFrame(0.0, case.dams.index, case.dams.index)
     for dam in case.dams.index:
         drains.loc[dam, case.river_to_sea(dam)] = 1.0
-    return case.inflow[list(case.dams.index)] @ drains
+    local = case.inflow[list(case.dams.index)].to_numpy(float)
+    return pd.DataFrame(local @ drains.to_numpy(float), case.hours.index, case.dams.index)
 
 
 def full_flow(case: Case) -> pd.Series:
@@ -26,11 +28,5 @@ def full_flow(case: Case) -> pd.Series:
 
 def full_power(case: Case) -> pd.Series:
     """`max_mw`, or else the output at full flow and the initial storage."""
-    terms = curve_terms(full_flow(case).to_numpy(float), case.dams["initial_storage"].to_numpy(float))
-    output = (case.production_in_use().drop(columns="form") * terms).sum(axis=1)
-    return case.dams["max_mw"].fillna(output.clip(lower=0))
-
-
-def curve_terms(flow: np.ndarray, storage: np.ndarray) -> np.ndarray:
-    """What each of the production `COEFFICIENTS` multiplies, with a row for each point."""
-    return np.column_stack([np.ones_like(flow), flow, storage, flow**2, storage**2, flow * storage])
+    output = power(case.production_in_use(), full_flow(case), case.dams["initial_storage"])
+    return case.dams["max_mw"].fillna(pd.Series(output.clip(0), case.dams.index))

@@ -48,7 +48,7 @@ class DayFeatures:
         water = self.water[days]
         if self.calendar:
             starts = pd.DatetimeIndex(self.case.hours["time"].iloc[days[:, 0]])
-            day = np.asarray(starts.dayofyear - (starts.is_leap_year & (starts.month > 2)), float)
+            day = np.asarray(starts.day_of_year - (starts.is_leap_year & (starts.month > 2)), float)
             water = np.broadcast_to(day[:, None, None], (*days.shape, max(1, water.shape[2])))
         values = np.concatenate([self.load[days], self.weather[days], water], axis=2)
         low, high = values.min(axis=(0, 1)), values.max(axis=(0, 1))

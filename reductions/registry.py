@@ -15,6 +15,8 @@ BUILT_IN = {
     "run-of-river": "reductions.run_of_river:run_of_river",
     "days": "reductions.days:days",
     "hours": "reductions.hours:hours",
+    "zones": "reductions.zones:zones",
+    "dams": "reductions.dams:dams",
 }
 
 

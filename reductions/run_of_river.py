@@ -3,6 +3,7 @@
 from pydantic import NonNegativeFloat
 
 from networks.case import Case
+from networks.fit.forms import STORAGE_TERMS
 from reductions.context import Context
 from reductions.dam_range import full_flow
 from reductions.plugin import Reduced
@@ -25,6 +26,6 @@ def run_of_river(case: Case, context: Context, hours: NonNegativeFloat | None = 
     level = dams["initial_storage"].where(picked, 0.0)[rows].to_numpy()
     production["constant"] += production["storage"] * level + production["storage2"] * level**2
     production["flow"] += production["flow_storage"] * level
-    production.loc[picked[rows].to_numpy(), ["storage", "storage2", "flow_storage"]] = 0.0
+    production.loc[picked[rows].to_numpy(), list(STORAGE_TERMS)] = 0.0
     dams.loc[picked, ["max_storage", "initial_storage"]] = 0.0
     return Reduced(case.replace(dams=dams, production=production), details={"dams": list(dams.index[picked])})

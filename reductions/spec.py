@@ -1,6 +1,5 @@
 """Read one part of a spec, `name[:value][,key=value...]`, against its plug-in's signature."""
 
-import difflib
 import inspect
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from networks.errors import Fault, InputError
+from networks.reading.findings import suggest
 from reductions import registry
 from reductions.plugin import Plugin
 
@@ -22,15 +22,6 @@ class Step:
     name: str
     plugin: Plugin
     arguments: dict[str, Any]
-
-
-def suggest(word: str, known: Iterable[str]) -> str:
-    """The fix for a word that is not among those known."""
-    known = list(known)
-    lowered = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(word.lower(), lowered, n=1)
-    guess = f"Did you mean {lowered[nearest[0]]!r}? " if nearest else ""
-    return f"{guess}Use one of: {', '.join(known)}."
 
 
 def read_step(text: str) -> Step:
@@ -97,5 +88,6 @@ def _convert(name: str, parameter: Parameter, text: str | None) -> Any:
     try:
         return TypeAdapter(kind, config=ConfigDict(allow_inf_nan=False)).validate_python(text)
     except ValidationError as error:
-        wanted = error.errors()[0]["msg"].partition(", unable")[0].replace("Input should", "It must")
+        wanted = error.errors()[0]["msg"].partition(", unable")[0].removeprefix("Value error, ")
+        wanted = wanted.replace("Input should", "It must")
         raise InputError(Fault("", problem, f"{wanted}.")) from None
