@@ -1,1 +1,61 @@
-"""Plan a power system with cascaded hydro, and see what each modelling shortcut costs."""
+"""Plan a power system with cascaded hydro, and see what each modelling shortcut costs.
+
+import tailrace
+
+case = tailrace.read_case("tutorial")
+report = tailrace.regret(case, ["head:flow", "zero-travel"])
+print(report.to_frame())
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from networks import read_case, read_plan, write_case, write_plan
+    from networks.case import Case
+    from networks.errors import InputError
+    from networks.plan import Plan
+    from planner.result import Result
+    from scenarios.report import RegretReport
+    from tailrace.api import evaluate, format_result, load_result, plan, regret
+
+__all__ = [
+    "Case",
+    "InputError",
+    "Plan",
+    "RegretReport",
+    "Result",
+    "evaluate",
+    "format_result",
+    "load_result",
+    "plan",
+    "read_case",
+    "read_plan",
+    "regret",
+    "write_case",
+    "write_plan",
+]
+
+# Names are imported on first use, which keeps `tailrace --help` quick.
+_HOMES = {
+    "networks": ("read_case", "read_plan", "write_case", "write_plan"),
+    "networks.case": ("Case",),
+    "networks.errors": ("InputError",),
+    "networks.plan": ("Plan",),
+    "planner.result": ("Result",),
+    "scenarios.report": ("RegretReport",),
+    "tailrace.api": ("evaluate", "format_result", "load_result", "plan", "regret"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    if name == "__version__":
+        return import_module("importlib.metadata").version("tailrace")
+    raise AttributeError(f"module 'tailrace' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

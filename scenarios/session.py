@@ -1,0 +1,202 @@
+"""One run: its options, time limit, cluster and store, shared by all of its solves."""
+
+import math
+import os
+import threading
+import time
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import planner
+from networks.case import Case
+from networks.errors import Fault, InputError
+from networks.plan import Plan
+from planner.options import Options
+from planner.result import Result, Status
+from planner.tasks import OutOfTime, Progress, SolveError
+from reductions import Reduction
+from scenarios import machine
+from scenarios.cluster import Cluster
+from scenarios.runner import StoredRunner, in_process
+from scenarios.store import Store, default_folder
+
+
+class Watcher:
+    """Hears how a run is going, from any thread. This one says nothing."""
+
+    def progress(self, label: str, progress: Progress) -> None: ...
+
+    def finished(self, label: str, result: Result) -> None: ...
+
+    def warn(self, text: str) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class ReducedSolve:
+    """The reduced model's own result, with its plan restored to the full case's assets."""
+
+    result: Result
+    notes: tuple[str, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+class Session:
+    """Use it in a `with` block, which starts the workers and leaves none behind.
+
+    `workers=0` solves in this process. `store` is a folder, True for the default one, or False for none.
+    `memory` is in GB. `options.time_limit` is for the whole session.
+    """
+
+    def __init__(
+        self,
+        options: Options,
+        *,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        store: str | os.PathLike[str] | bool = True,
+        memory: float | None = None,
+        watcher: Watcher | None = None,
+    ) -> None:
+        _check(workers, scheduler, memory)
+        planner.check_solver(options)
+        self.options, self.scheduler, self.watcher = options, scheduler, watcher or Watcher()
+        self.workers = machine.usable_cores() if workers is None else workers
+        self.warnings: list[str] = []
+        self.tasks = Counter(computed=0, reused=0)
+        self._flexible = workers is None
+        self._memory = machine.usable_memory() if memory is None else memory * 1e9
+        self._lock = threading.RLock()
+        self._began = time.monotonic()
+        self._cluster: Cluster | None = None
+        self._store = None
+        if store is not False:
+            self._store = Store(default_folder() if store is True else Path(store).expanduser(), self.warn)
+
+    def __enter__(self) -> "Session":
+        if self.workers:
+            self._cluster = Cluster(self.workers, self.scheduler, self.warn)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._cluster:
+            self._cluster.close()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    def time_left(self) -> float | None:
+        return None if self.options.time_limit is None else self.options.time_limit - self.elapsed
+
+    def warn(self, text: str) -> None:
+        with self._lock:
+            if text not in self.warnings:
+                self.warnings.append(text)
+                self.watcher.warn(text)
+
+    def admit(self, case: Case) -> int:
+        """Refuse a case too large for the memory, or a cluster that cannot be used. Else say how many solves
+        of the case may be under way at once. The first case admitted settles the number of workers."""
+
+        def need(workers: int) -> tuple[float, float]:
+            each, client = planner.memory_needed(case, self.options, max(1, workers))
+            return (0 if self.scheduler else each), client
+
+        with self._lock:
+            whole = self.options.method == "whole"
+            self.workers = machine.workers_that_fit(
+                case.name, need, self.workers, self._memory, self._flexible, whole
+            )
+            self._flexible = False
+        if self._cluster is None:
+            return 1
+        self._cluster.workers = self.workers
+        if self.scheduler:
+            self._cluster.connect()
+        spare = self._memory - machine.total(need, self.workers)
+        fit = 1 + int(spare // max(1, need(self.workers)[1]))
+        return fit if self.scheduler else min(fit, self.workers)
+
+    def solve(self, label: str, case: Case, plan: Plan | None = None, start: Result | None = None) -> Result:
+        """Find the cheapest plan, or cost this one."""
+        job = _Job(self, label)
+        return job.finish(job.solve(case, plan, start=start))
+
+    def solve_reduced(self, label: str, case: Case, reduction: Reduction) -> ReducedSolve:
+        """The result's `seconds` include making the reduced case, and any solves that this took."""
+        job = _Job(self, label)
+        try:
+            if (left := self.time_left()) is not None and left <= 0:
+                raise OutOfTime
+            self.watcher.progress(label, Progress("reducing the case"))
+            reduced = reduction.apply(case, job)
+        except (OutOfTime, SolveError) as error:
+            status: Status = "time_limit" if isinstance(error, OutOfTime) else "failed"
+            message = str(error) or "The time limit passed before the case was reduced."
+            return ReducedSolve(job.finish(Result(status, None, None, None, "none", 0.0, message)))
+        result = job.solve(reduced.case)
+        if result.plan is not None:
+            result = replace(result, plan=reduced.restore(result.plan))
+        return ReducedSolve(job.finish(result), reduced.notes, reduced.details)
+
+
+class _Job:
+    """The solves behind one result, timed together. It is also the `Context` that a reduction is given."""
+
+    def __init__(self, session: Session, label: str) -> None:
+        self._session, self._label = session, label
+        self._runner = StoredRunner(
+            session._cluster.stream if session._cluster else in_process, session._store
+        )
+
+    def solve(
+        self, case: Case, plan: Plan | None = None, gap: float | None = None, start: Result | None = None
+    ) -> Result:
+        session = self._session
+        session.admit(case)
+        left = session.time_left()
+        options = replace(
+            session.options,
+            gap=session.options.gap if gap is None else gap,
+            time_limit=None if left is None else max(left, 1e-6),
+        )
+        progress = partial(session.watcher.progress, self._label)
+        return planner.solve(case, plan, options, runner=self._runner, progress=progress, start=start)
+
+    def finish(self, result: Result) -> Result:
+        result = replace(result, seconds=self._runner.seconds)
+        with self._session._lock:
+            self._session.tasks.update(self._runner.counts)
+        self._session.watcher.finished(self._label, result)
+        return result
+
+
+def share_between_threads(case: Case) -> None:
+    """pandas builds an index's hash table on first use, which is not safe from two threads at once."""
+    for table in vars(case).values():
+        if isinstance(table, pd.DataFrame):
+            for axis in table.axes:
+                if axis.is_unique:
+                    axis.get_indexer(axis[-1:])
+
+
+def _check(workers: int | None, scheduler: str | None, memory: float | None) -> None:
+    faults = []
+    if workers is not None and workers < 0:
+        faults.append(
+            Fault("--workers", f"{workers} is not a count", "Give 1 or more, or 0 for this process.")
+        )
+    if workers is not None and scheduler is not None:
+        fix = "Leave it out: the cluster's own workers are used."
+        faults.append(Fault("--workers", "it cannot be used with --scheduler", fix))
+    if scheduler is not None and not scheduler.strip():
+        faults.append(Fault("--scheduler", "the address is blank", "Give one such as tcp://HOST:8786."))
+    if memory is not None and not 0 < memory < math.inf:
+        faults.append(Fault("--memory", f"{memory} is not a size", "Give gigabytes, above 0."))
+    if faults:
+        raise InputError(faults)

@@ -1,0 +1,34 @@
+from typing import Any
+
+from tailrace.flags import CaseName, Json
+from tailrace.terminal import energy, paragraph, print_json, table
+
+
+def command(case: CaseName, as_json: Json = False) -> None:
+    """Validate and summarise a case, without solving."""
+    from networks import read_case, summarise
+
+    summary = summarise(read_case(case))
+    if as_json:
+        print_json({"status": "valid"} | summary)
+    else:
+        print(_text(summary))
+
+
+def _text(summary: dict[str, Any]) -> str:
+    years = list(summary["load_mwh"])
+    ends = list(dict.fromkeys((years[0], years[-1])))
+    rows = [["Years", " to ".join(ends)]]
+    counted = ("hours", "nodes", "generators", "lines", "dams", "standards")
+    rows += [[name.capitalize(), f"{summary[name]:,}"] for name in counted]
+    for year in ends:
+        rows.append([f"Load in {year}", energy(summary["load_mwh"][year])])
+        rows.append([f"Peak in {year}", f"{summary['peak_load_mw'][year]:,.0f} MW"])
+    rows.append(["Existing capacity", f"{sum(summary['initial_mw'].values()):,.0f} MW"])
+    rows += [[f"  {name or 'other'}", f"{mw:,.0f} MW"] for name, mw in summary["initial_mw"].items()]
+    if summary["lines"]:
+        rows.append(["Existing lines", f"{summary['line_mw']:,.0f} MW"])
+    if summary["dams"]:
+        rows.append(["Reservoirs", f"{summary['storage']:,.0f} {summary['units']['volume']}"])
+    notes = "\n".join(paragraph(f"Note: {note}") for note in summary["notes"])
+    return "\n\n".join(filter(None, [f"{summary['name']} is a valid case.", table(rows, "<>"), notes]))

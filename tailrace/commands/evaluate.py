@@ -1,0 +1,26 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument
+
+from tailrace.flags import CaseName
+from tailrace.solving import solving_command
+
+if TYPE_CHECKING:
+    from planner.result import Result
+    from tailrace.runs import Run, RunOptions
+
+
+@solving_command
+def command(
+    case: CaseName,
+    plan: Annotated[
+        Path, Argument(metavar="PLAN", help="A plan.csv, or a folder of results that holds one.")
+    ],
+    *,
+    options: "RunOptions",
+) -> "Run[Result]":
+    """Cost a fixed plan in the full model."""
+    from tailrace.runs import run_evaluate
+
+    return run_evaluate(case, plan, options)

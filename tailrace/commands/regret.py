@@ -1,0 +1,32 @@
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from tailrace.flags import CaseName
+from tailrace.solving import solving_command
+
+if TYPE_CHECKING:
+    from scenarios.report import RegretReport
+    from tailrace.runs import Run, RunOptions
+
+
+@solving_command
+def command(
+    case: CaseName,
+    reduce: Annotated[
+        list[str] | None,
+        Option("--reduce", metavar="SPEC", help="A reduced model to measure. Give it once for each."),
+    ] = None,
+    *,
+    options: "RunOptions",
+) -> "Run[RegretReport]":
+    """Measure what each modelling shortcut costs.
+
+    Plans with the full model and with each reduced one, and runs every plan through the full model.
+
+    A SPEC is name[:value][,key=value...], and + chains them: head:flow, zero-travel, run-of-river, days:30,
+    or head:flow+days:10,scaling=linear.
+    """
+    from tailrace.runs import run_regret
+
+    return run_regret(case, reduce or [], options)

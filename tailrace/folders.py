@@ -1,0 +1,186 @@
+"""Results on disk: what `--out` writes and `load_result` reads back."""
+
+import json
+import re
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from networks import write_plan
+from networks.errors import Fault, InputError
+from networks.files import atomic_folder, check_free, write_csv
+from networks.plan import Plan
+from planner.result import Result
+from scenarios.archive import read_arrays, write_arrays
+from scenarios.report import Regret, RegretReport
+from tailrace.records import SCALARS, regret_record, result_record
+from tailrace.terminal import to_json
+
+FORMAT = 1
+RECORD, DATASET, EXACT = "run.json", "dataset.nc", "exact.npz"
+ENERGIES = ("dispatch", "hydro", "loss", "load", "unserved")
+REGRET_FIELDS = ("lower_bound", "regret", "regret_low", "regret_high", "objective_error", "cost_changes")
+
+
+def check_out(folder: Path, overwrite: bool) -> None:
+    """Refuse now what would be refused after the solve. Only earlier results are ever replaced."""
+    check_free(folder, overwrite=True)
+    if folder.is_file():
+        raise InputError(Fault(str(folder), "this is a file, not a folder", "Give --out another name."))
+    if not folder.is_dir() or not any(folder.iterdir()):
+        return
+    if not (folder / RECORD).is_file():
+        problem = "this folder holds files that are not results of Tailrace"
+        raise InputError(Fault(str(folder), problem, "Give --out a new or empty folder."))
+    if not overwrite:
+        fix = "Give --out another folder, or add --overwrite to replace this one and all that is in it."
+        raise InputError(Fault(str(folder), "this folder holds earlier results", fix))
+
+
+def write_folder(
+    folder: Path, outcome: Result | RegretReport, about: Mapping[str, Any], overwrite: bool = False
+) -> None:
+    """Write all of it or none of it. `about` goes into `run.json`."""
+    try:
+        with atomic_folder(folder, overwrite=overwrite) as draft:
+            if isinstance(outcome, Result):
+                _write_result(draft, outcome, about)
+            else:
+                _write_report(draft, outcome, about)
+    except (OSError, RuntimeError) as error:  # netCDF reports a full disk as either
+        reason = getattr(error, "strerror", None) or error
+        raise OSError(
+            f"Cannot write {folder} ({reason}). Is the disk full? Make room or choose another --out, and run "
+            "this again: the work that is in the run store will not be redone."
+        ) from error
+
+
+def _write_report(folder: Path, report: RegretReport, about: Mapping[str, Any]) -> None:
+    record = regret_record(report) | {"case": report.case, "notes": report.notes}
+    for position, (row, entry) in enumerate(zip(report.reductions, record["reductions"], strict=True), 1):
+        entry["folder"] = f"reductions/{position}-{re.sub(r'[^A-Za-z0-9.]+', '-', row.name)[:60].strip('.-')}"
+        place = folder / entry["folder"]
+        (place / "reduced").mkdir(parents=True)
+        _write_result(
+            place / "reduced", row.reduced, {"reduction": {"name": row.name, "details": row.details}}
+        )
+        if row.costed:
+            _write_result(place, row.costed, {})
+    write_csv(report.to_frame().reset_index(), folder / "regret.csv")
+    _write_result(folder, report.reference, {**about, "regret": record})
+
+
+def _write_result(folder: Path, result: Result, about: Mapping[str, Any]) -> None:
+    exact = {f"hint.{name}": array for name, array in result.hints.items()}
+    if result.plan is not None:
+        write_plan(result.plan, folder / "plan.csv")
+        for kind, table in vars(result.plan).items():
+            exact[f"{kind}.mw"] = table.to_numpy(float)
+            exact[f"{kind}.years"] = table.index.to_numpy()
+            exact[f"{kind}.names"] = np.array(list(table.columns), dtype=str)
+    write_arrays(folder / EXACT, exact)
+    write_csv(result.shortfalls, folder / "shortfalls.csv")
+    if result.dataset is not None:
+        _write_dataset(folder, result.dataset)
+    record = {
+        "format": FORMAT,
+        **about,
+        "result": result_record(result),
+        "has_dataset": result.dataset is not None,
+        "shortfall_types": result.shortfalls.dtypes.astype(str),
+    }
+    (folder / RECORD).write_text(to_json(record) + "\n", encoding="utf-8")
+
+
+def _write_dataset(folder: Path, dataset: xr.Dataset) -> None:
+    costs = dataset["cost"].transpose("year", "part").to_pandas()
+    write_csv(costs.rename_axis(columns=None).reset_index(), folder / "costs.csv")
+    if "hour" in dataset.dims:
+        write_csv(_energy_by_year(dataset), folder / "energy.csv")
+    packed = {"zlib": True, "complevel": 1, "shuffle": True}
+    encoding = {name: packed for name, array in dataset.data_vars.items() if array.size > 1000}
+    # netCDF takes no pandas strings, and cannot tell the type of an empty array of objects.
+    names = {
+        name: array.to_numpy().astype(str)
+        for name, array in dataset.indexes.items()
+        if array.dtype.kind == "O"
+    }
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "numpy.ndarray size changed")
+        dataset.assign_coords(names).to_netcdf(folder / DATASET, engine="netcdf4", encoding=encoding)
+
+
+def _energy_by_year(dataset: xr.Dataset) -> pd.DataFrame:
+    years, weights = dataset["hour_year"].to_numpy(), dataset["weight"].to_numpy()
+    rows = []
+    for quantity in ENERGIES:
+        power = dataset[quantity].transpose("hour", ...)
+        for year in np.unique(years):
+            hours = years == year
+            sums = zip(power[power.dims[1]].to_numpy(), weights[hours] @ power.to_numpy()[hours], strict=True)
+            rows += [(quantity, name, year, round(mwh, 3) + 0.0) for name, mwh in sums]
+    return pd.DataFrame(rows, columns=["quantity", "name", "year", "energy_mwh"])
+
+
+def read_folder(folder: Path) -> Result | RegretReport:
+    try:
+        record = _read_record(folder)
+        result = _read_result(folder)
+        if (report := record.get("regret")) is None:
+            return result
+        rows = tuple(_read_row(folder / entry["folder"], entry) for entry in report["reductions"])
+        notes, warned = tuple(report["notes"]), tuple(report["warnings"])
+        return RegretReport(report["case"], result, rows, report["reference_from"], notes, warned)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+        problem = f"these results are damaged or incomplete ({type(error).__name__}: {error})"
+        raise InputError(Fault(str(folder), problem, "Run the command that wrote them again.")) from error
+
+
+def _read_record(folder: Path) -> dict[str, Any]:
+    if not (folder / RECORD).is_file():
+        raise InputError(Fault(str(folder), f"there is no {RECORD}", "Give a folder that --out wrote."))
+    record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+    if record["format"] > FORMAT:
+        problem = f"format {record['format']} is from a later version"
+        raise InputError(Fault(str(folder / RECORD), problem, "Upgrade tailrace."))
+    return record
+
+
+def _read_row(folder: Path, entry: Mapping[str, Any]) -> Regret:
+    return Regret(
+        entry["name"],
+        _read_result(folder / "reduced"),
+        _read_result(folder) if (folder / RECORD).exists() or entry["cost"] is not None else None,
+        entry["same_plan_as"],
+        tuple(entry["notes"]),
+        _read_record(folder / "reduced")["reduction"]["details"],
+        **{name: entry[name] for name in REGRET_FIELDS},
+    )
+
+
+def _read_result(folder: Path) -> Result:
+    record = _read_record(folder)
+    figures, types, exact = record["result"], record["shortfall_types"], read_arrays(folder / EXACT)
+
+    def capacities(kind: str) -> pd.DataFrame:
+        years = pd.Index(exact[f"{kind}.years"], name="year")
+        names = pd.Index(exact[f"{kind}.names"].tolist(), dtype=str, name=kind.removesuffix("s"))
+        return pd.DataFrame(exact[f"{kind}.mw"], years, names)
+
+    return Result(
+        **{name: figures[name] for name in SCALARS},
+        plan=Plan(capacities("generators"), capacities("lines")) if "lines.mw" in exact else None,
+        dataset=xr.load_dataset(folder / DATASET, engine="netcdf4") if record["has_dataset"] else None,
+        shortfalls=pd.DataFrame(figures["shortfalls"], columns=list(types)).astype(types),
+        warnings=tuple(figures["warnings"]),
+        hints={
+            name.removeprefix("hint."): array for name, array in exact.items() if name.startswith("hint.")
+        },
+    )

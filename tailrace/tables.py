@@ -1,0 +1,116 @@
+"""Results as text for a terminal of 80 columns."""
+
+from planner.result import Result
+from scenarios.report import Regret, RegretReport
+from tailrace.terminal import duration, energy, money, paragraph, percent, table
+
+SHORT_PARTS = {"generation_capacity": "gen. capacity", "transmission_capacity": "line capacity"}
+MOST_SHORTFALLS = 8
+INVISIBLE = 5e-6  # a share that prints as 0.000%
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _verdict(result: Result) -> list[str]:
+    if result.status == "optimal":
+        return []
+    return [paragraph(f"NOT FINISHED ({_words(result.status)}). {result.message}")]
+
+
+def result_text(title: str, result: Result) -> str:
+    blocks = [paragraph(title), *_verdict(result)]
+    rows = [["Cost, discounted", money(result.cost)]]
+    rows += [[f"  {_words(part)}", money(amount)] for part, amount in result.costs.items()]
+    rows += [["Proven lower bound", money(result.lower_bound)], ["Gap", percent(result.gap)]]
+    if "lost_load_mwh" in result.totals:
+        rows.append(["Lost load", energy(result.totals["lost_load_mwh"])])
+    if "emissions_t" in result.totals:
+        rows.append(["Emissions", f"{result.totals['emissions_t']:z,.0f} t"])
+    rows.append(["Work, on one core", duration(result.seconds)])
+    blocks.append(table(rows, "<>"))
+    if len(result.shortfalls):
+        blocks.append(_shortfalls(result))
+    blocks += [paragraph(f"Warning: {warning}") for warning in result.warnings]
+    return "\n\n".join(blocks)
+
+
+def _shortfalls(result: Result) -> str:
+    missed = result.shortfalls.sort_values("cost", ascending=False, kind="stable")
+    rows = [["Limit missed", "Year", "Amount", "Cost"]]
+    for row in missed.head(MOST_SHORTFALLS).to_dict("records"):
+        amount = f"{row['amount']:,.{0 if row['amount'] >= 100 else 2}f} {row['unit']}"
+        rows.append([f"{row['name']}: {_words(row['limit'])}", str(row["year"]), amount, money(row["cost"])])
+    more = len(missed) - MOST_SHORTFALLS
+    return table(rows, "<>>>", rule=1) + (
+        f"\nand {more} more, which --out and --json list" if more > 0 else ""
+    )
+
+
+def regret_text(report: RegretReport) -> str:
+    reference = report.reference
+    head = (
+        f"{report.case}: the full model costs {money(reference.cost)} (gap {percent(reference.gap)}, "
+        f"lost load {energy(reference.totals.get('lost_load_mwh'))}, time {duration(reference.seconds)})."
+    )
+    rows = [
+        ["", "", "Proven", "Objective", "Lost", "", "Mostly"],
+        ["Reduction", "Regret", "interval", "error", "load", "Time", "from"],
+        *map(_cells, report.reductions),
+    ]
+    remarks = "\n".join(map(paragraph, _remarks(report)))
+    return "\n\n".join(
+        filter(None, [paragraph(head), *_verdict(reference), table(rows, "<>>>>><", 2), remarks])
+    )
+
+
+def _undecided(row: Regret) -> bool:
+    return (
+        row.regret is not None
+        and not row.resolved
+        and (row.regret_high is None or row.regret_high >= INVISIBLE)
+    )
+
+
+def _cells(row: Regret) -> list[str]:
+    mark = "!" if row.status != "optimal" else "*" if _undecided(row) else " "
+    part = row.main_part if row.regret and row.regret >= INVISIBLE else None
+    return [
+        row.name,
+        percent(row.regret) + mark,
+        f"{percent(row.regret_low).rstrip('%')}-{percent(row.regret_high)}",
+        percent(row.objective_error, "+"),
+        energy(row.lost_load_mwh),
+        duration(row.seconds),
+        SHORT_PARTS.get(part, _words(part)) if part else "-",
+    ]
+
+
+def _remarks(report: RegretReport) -> list[str]:
+    remarks = []
+    if any(_undecided(row) and row.status == "optimal" for row in report.reductions):
+        remarks.append("* The interval cannot tell this regret from zero. A smaller --gap narrows it.")
+    remarks += [f"! {row.name} is not finished. {row.message}" for row in report.reductions if row.message]
+    if report.reference_from:
+        remarks.append(f"The plan of {report.reference_from} was the cheapest found, so it is the reference.")
+    for row in report.reductions:
+        if row.same_plan_as:
+            other = "the full model" if row.same_plan_as == "reference" else row.same_plan_as
+            remarks.append(f"{row.name} gives the same plan as {other}.")
+        elif row.costed and row.cost_changes.get("shortfalls", 0) > INVISIBLE * abs(row.cost or 0):
+            missed = row.costed.shortfalls.sort_values("cost", ascending=False, kind="stable")
+            limits = dict.fromkeys(
+                f"{name} ({_words(limit)})" for name, limit in missed[["name", "limit"]].values
+            )
+            remarks.append(
+                f"The plan of {row.name} misses limits that cost {money(row.costed.costs['shortfalls'])}: "
+                f"{', '.join(list(limits)[:3])}{' and others' if len(limits) > 3 else ''}."
+            )
+    remarks += dict.fromkeys(f"Note: {note}" for row in report.reductions for note in row.notes)
+    known = set(report.reference.warnings)
+    remarks += [f"Warning: {warning}" for warning in report.reference.warnings]
+    for row in report.reductions:
+        own = row.costed.warnings if row.costed and not row.same_plan_as else ()
+        remarks += [f"Warning, with the plan of {row.name}: {text}" for text in own if text not in known]
+    return remarks
