@@ -1,5 +1,6 @@
 """Writing files so that a reader sees all of a result or none of it, and nothing is replaced unasked."""
 
+import errno
 import os
 import re
 import shutil
@@ -16,21 +17,26 @@ if TYPE_CHECKING:
 
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_DRAFT = ".unfinished-"
 
 
 def check_free(path: str | Path, overwrite: bool = False) -> None:
     """Refuse a place that cannot be written, or that holds a file or a folder with something in it."""
     path = Path(path)
     with _explained(path):
-        taken = any(path.iterdir()) if path.is_dir() else path.exists()
-        parent = next(folder for folder in path.resolve().parents if folder.exists()) if path.name else path
+        target = path.resolve()
+        taken = (
+            any(not item.name.startswith(_DRAFT) for item in path.iterdir())
+            if path.is_dir()
+            else path.exists()
+        )
+        parent = target if _fixed(target) else next(folder for folder in target.parents if folder.exists())
     if taken and not overwrite:
         what = "this folder is not empty" if path.is_dir() else "this file already exists"
         raise InputError(Fault(str(path), what, "Choose another name, or move it away first."))
-    if taken and Path.cwd().is_relative_to(path.resolve()):
-        raise InputError(
-            Fault(str(path), "the working folder cannot be replaced", "Name a folder of its own.")
-        )
+    if taken and (_fixed(target) or Path.cwd().is_relative_to(target)):
+        problem = "the working folder, or one that cannot be moved, is never replaced"
+        raise InputError(Fault(str(path), problem, "Name a folder of its own."))
     if not parent.is_dir():
         raise InputError(Fault(str(path), f"{parent} is a file, not a folder", "Choose another place."))
     if not os.access(parent, os.W_OK):
@@ -89,9 +95,15 @@ def _draft(path: str | Path, overwrite: bool) -> Iterator[tuple[Path, Path]]:
     with _explained(path):
         target.parent.mkdir(parents=True, exist_ok=True)
     # Writers choose a format by the end of the name, so the draft keeps it.
-    draft = target.with_name(f".{uuid.uuid4().hex[:8]}-{target.name}")
+    draft = (target if _fixed(target) else target.parent) / f"{_DRAFT}{uuid.uuid4().hex[:8]}-{target.name}"
     try:
         yield draft, target
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise InputError(
+            Fault(str(path), "the disk is full", "Free some space, or choose another place.")
+        ) from error
     finally:
         if draft.is_dir():
             shutil.rmtree(draft, ignore_errors=True)
@@ -99,10 +111,17 @@ def _draft(path: str | Path, overwrite: bool) -> Iterator[tuple[Path, Path]]:
             draft.unlink(missing_ok=True)
 
 
+def _fixed(target: Path) -> bool:
+    """Whether this is a folder that must be filled where it stands, since it cannot be swapped."""
+    return target.is_dir() and (
+        target == Path.cwd() or os.path.ismount(target) or not os.access(target.parent, os.W_OK)
+    )
+
+
 def _swap(draft: Path, target: Path) -> None:
     if not target.exists():
         draft.rename(target)
-    elif target == Path.cwd():  # it is empty, and replacing it would strand the user's shell
+    elif draft.parent == target:
         for item in draft.iterdir():
             item.rename(target / item.name)
     else:

@@ -13,7 +13,15 @@ from networks.reading.clocks import on_model_clock
 from networks.reading.config import Keys, read_settings
 from networks.reading.findings import Findings, suggest
 from networks.reading.rules import RULES, Draft, split_technologies
-from networks.reading.series import TIME_HEADERS, Timeline, filled, in_order, read_series, value_columns
+from networks.reading.series import (
+    TIME_HEADERS,
+    Timeline,
+    by_hour,
+    filled,
+    in_order,
+    read_series,
+    value_columns,
+)
 from networks.reading.sheet import Sheet, from_frame
 from networks.reading.sources import NAMES, Opener, Source, open_source
 from networks.reading.tables import finished, match_name, no_rows, read_table
@@ -121,7 +129,7 @@ def _timelines(sheets: dict[str, Sheet | None], draft: Draft) -> dict[str, Timel
         with findings.collecting():
             line = in_order(name, replace(line, seconds=on_model_clock(name, stamps, settings)), findings)
             method = settings.series_gaps.get(name)
-            timelines[name] = filled(line, method, findings) if method else line
+            timelines[name] = by_hour(filled(line, method, findings) if method else line, findings)
     return timelines
 
 

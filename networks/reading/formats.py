@@ -16,7 +16,7 @@ import pyarrow.parquet
 from networks.errors import Fault, InputError
 from networks.reading import limits
 from networks.reading.findings import Findings
-from networks.reading.sheet import Sheet, cell_text, find_header, from_frame, header_key, tidy
+from networks.reading.sheet import Sheet, cell_text, find_header, from_frame, grid, header_key, tidy
 from networks.reading.text_files import decode, read_text
 
 SUFFIXES = (".csv", ".csv.gz", ".tsv", ".xlsx", ".parquet")
@@ -26,6 +26,17 @@ def read_sheet(
     path: Path, name: str, expected: Collection[str], encoding: str | None, findings: Findings
 ) -> Sheet:
     """The table `name`, which has some of the `expected` headers. Its content tells its format."""
+    sheet = _by_content(path, name, expected, encoding, findings)
+    if not sheet.header:
+        raise InputError(
+            Fault(path.name, "is empty", "Save the table again, with its header, or remove the file.")
+        )
+    return sheet
+
+
+def _by_content(
+    path: Path, name: str, expected: Collection[str], encoding: str | None, findings: Findings
+) -> Sheet:
     file = path.name
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
@@ -101,7 +112,7 @@ class Workbook:
     def sheet(self, title: str, file: str, expected: Collection[str], findings: Findings) -> Sheet:
         rows = self.rows(title, file, findings) or [[]]
         position, _ = find_header(rows, expected)
-        cells = pd.DataFrame(rows[position + 1 :], pd.RangeIndex(position + 2, len(rows) + 1), dtype=object)
+        cells = grid(rows[position + 1 :], position + 2, object)
         return tidy(Sheet(file, [cell_text(name) for name in rows[position]], cells, position + 1), findings)
 
 
@@ -137,7 +148,8 @@ def _damaged(file: str, kind: str) -> Iterator[None]:
         OSError,
         EOFError,
         ValueError,
-        KeyError,
+        LookupError,
+        AttributeError,
         TypeError,
         SyntaxError,
         zipfile.BadZipFile,

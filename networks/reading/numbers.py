@@ -9,10 +9,11 @@ import pandas as pd
 import pyarrow as pa
 
 from networks.reading.findings import Findings, quoted
-from networks.reading.sheet import Sheet, cell_text, stripped
+from networks.reading.sheet import TEXT, Sheet, cell_text, stripped
 from networks.schema import Column
 
 _TWO_WAYS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_NO_TEXT = pd.Series(dtype=TEXT)
 _SPACES = "[ '\u2019\xa0\u202f\u2009]"
 
 
@@ -58,7 +59,7 @@ def read_numbers(
 def _split(cells: pd.Series) -> tuple[np.ndarray, pd.Series]:
     """The cells that were stored as numbers, and the text of the others that are not blank."""
     if cells.dtype.kind in "fiu":
-        return cells.to_numpy(float, copy=True, na_value=np.nan), stripped(cells[:0])
+        return cells.to_numpy(float, copy=True, na_value=np.nan), _NO_TEXT
     values = np.full(len(cells), np.nan)
     if cells.dtype == object:
         stored = np.array([isinstance(cell, Real) and not isinstance(cell, bool) for cell in cells], bool)
@@ -125,6 +126,8 @@ def _read_written(
 
 def is_written_number(text: str, column: Column) -> bool:
     """Whether a cell reads as a number with either decimal mark."""
+    if re.fullmatch(_pattern("."), text):
+        return True
     bare = _bare(stripped(pd.Series([text])), column).iloc[0]
     return any(re.fullmatch(_pattern(mark), bare) for mark in ".,")
 

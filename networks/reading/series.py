@@ -11,7 +11,7 @@ from networks.reading.clocks import HOUR, Stamps
 from networks.reading.findings import Findings, quoted, suggest
 from networks.reading.numbers import read_numbers
 from networks.reading.sheet import Sheet, header_key, is_blank, stripped
-from networks.reading.steps import shown, usual_step
+from networks.reading.steps import on_leap_day, shown, usual_step
 from networks.reading.tables import match_name
 from networks.reading.times import read_times
 from networks.schema import IGNORED_COLUMNS, Series
@@ -106,7 +106,7 @@ def read_series(
 
 
 def in_order(name: str, line: Timeline, findings: Findings) -> Timeline:
-    """Sorted by time, each time once, with steps shorter than an hour averaged."""
+    """Sorted by time, with each time once."""
     if (np.diff(line.seconds) <= 0).any():
         line = line.take(np.argsort(line.seconds, kind="stable"))
         repeat = np.diff(line.seconds, prepend=line.seconds[0] - 1) == 0
@@ -115,18 +115,25 @@ def in_order(name: str, line: Timeline, findings: Findings) -> Timeline:
             problem = f"{shown(line.seconds[place])} is a duplicate of row {line.rows[place - 1]}"
             findings.add(line.file, problem, fix, line.rows[place], "time")
         line = line.take(~repeat)
+    return line
+
+
+def by_hour(line: Timeline, findings: Findings) -> Timeline:
+    """With steps shorter than an hour averaged. An hour that is given in part is left out, as a gap."""
     step = usual_step(line.seconds)
-    if step is None or step >= HOUR or HOUR % step:
+    if step is None or step >= HOUR:
         return line
-    findings.note(line.file, f"steps of {step / 60:g} minutes were averaged over each hour")
     hours, first, count = np.unique(line.seconds // HOUR * HOUR, return_index=True, return_counts=True)
+    whole = count * step == HOUR
+    if not whole.any():
+        problem = f"its steps of {step / 60:g} minutes do not fill whole hours"
+        raise InputError(Fault(line.file, problem, "Use a step that divides an hour.", column="time"))
+    findings.note(line.file, f"steps of {step / 60:g} minutes were averaged over each hour")
+    if not whole[[0, -1]].all():
+        findings.note(line.file, "its first or last hour is given only in part, and was left out")
     values = np.add.reduceat(line.values, first) / count[:, None]
-    hourly = Timeline(
-        line.file, line.names, line.rows[first], hours, values, np.logical_or.reduceat(line.blank, first)
-    )
-    return (
-        hourly.take(count == HOUR // step) if (count == HOUR // step).any() else line
-    )  # part of an hour is a gap
+    blank = np.logical_or.reduceat(line.blank, first)
+    return Timeline(line.file, line.names, line.rows[first], hours, values, blank).take(whole)
 
 
 def filled(line: Timeline, method: str, findings: Findings) -> Timeline:
@@ -137,7 +144,7 @@ def filled(line: Timeline, method: str, findings: Findings) -> Timeline:
         # A jump of most of a year is the way from one part-year to the next, and not a gap.
         holes = np.flatnonzero((spans > 1.5 * step) & ((spans < 180 * 24 * HOUR) | (spans < 12 * step)))
         added = [_between(seconds[hole], seconds[hole + 1], step) for hole in holes]
-        seconds = np.sort(np.concatenate([seconds, *added]))
+        seconds = np.sort(np.concatenate([seconds, *(times[~on_leap_day(times)] for times in added)]))
     values = pd.DataFrame(line.values, line.seconds).reindex(seconds)
     before = values.isna().to_numpy()
     if method == "interpolate":

@@ -44,15 +44,23 @@ def from_frame(file: str, frame: pd.DataFrame, findings: Findings) -> Sheet:
 
 def find_header(rows: Iterable[Sequence[Any]], expected: Collection[str]) -> tuple[int, int]:
     """The position of the row most like a header, and how much so. Rows above it are a title."""
-    best, best_score = 0, (0, False)
+    best, best_score, best_words = 0, (0, 0), set()
     for position, row in zip(range(limits.TITLE_ROWS), rows, strict=False):
         words = {header_key(cell_text(cell)) for cell in row} - {""}
-        score = (len(words.intersection(expected)), len(words) > 1)
-        if not score[0]:
-            score = (0, bool(words))
-        if score > best_score:
-            best, best_score = position, score
+        known = len(words.intersection(expected))
+        score = (known, len(words) if known else bool(words))
+        # A title such as `Date, 3 May` can tie with the header below it. A repeat of the header is not one.
+        if score > best_score or (known and score == best_score and words != best_words):
+            best, best_score, best_words = position, score, words
     return best, best_score[0]
+
+
+def grid(rows: Sequence[Sequence[Any]], first_row: int, dtype: Any) -> pd.DataFrame:
+    """Rows of unequal length as cells."""
+    cells = np.full((len(rows), max(map(len, rows), default=0)), None, object)
+    for place, row in enumerate(rows):
+        cells[place, : len(row)] = row
+    return pd.DataFrame(cells, pd.RangeIndex(first_row, first_row + len(rows)), dtype=dtype)
 
 
 def tidy(sheet: Sheet, findings: Findings) -> Sheet:

@@ -1,12 +1,11 @@
 """Finds a case's settings and tables in a folder or a workbook."""
 
-import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from networks.catalogue import BUNDLED, bundled_cases
+from networks import catalogue
 from networks.errors import Fault, InputError
 from networks.reading import limits
 from networks.reading.config import Keys, keys_from_rows, keys_from_yaml
@@ -46,16 +45,17 @@ class Source:
 def open_source(source: str | Path, findings: Findings) -> Source:
     """A folder, its `case.yaml`, a workbook, or the name of a bundled case."""
     path = Path(source).expanduser()
-    if not path.is_dir() and str(source) in bundled_cases():
-        path = BUNDLED / source
+    bundled = catalogue.bundled_cases()
+    if not path.is_dir() and str(source) in bundled:
+        path = catalogue.BUNDLED / source
     if path.is_dir():
         return _folder(path, findings)
     if path.is_file() and path.name.casefold() in _YAML:
         return _folder(path.parent, findings)
     if path.is_file() and path.suffix.casefold() == ".xlsx":
         return _workbook(path, path.stem, None, findings)
-    near = nearest(str(source), bundled_cases())
-    fix = f"Give a folder with a case.yaml, a workbook, or a bundled case ({', '.join(bundled_cases())})."
+    near = nearest(str(source), bundled)
+    fix = f"Give a folder with a case.yaml, a workbook, or a bundled case ({', '.join(bundled)})."
     problem = "is a file, not a case" if path.exists() else "there is no such folder or bundled case"
     raise InputError(Fault(str(source), problem, f"Did you mean {near!r}? {fix}" if near else fix))
 
@@ -90,7 +90,8 @@ def _folder(folder: Path, findings: Findings) -> Source:
 
     stems, foreign = {}, {}
     for file in paths:
-        stem, suffix = re.fullmatch(r"([^.]*)(.*)", file.casefold(), re.S).groups()  # type: ignore[union-attr]
+        stem = file.casefold().split(".")[0]
+        suffix = file.casefold().removeprefix(stem)
         if suffix in SUFFIXES:
             stems[file] = stem
         elif suffix in _OTHER_SUFFIXES and header_key(stem) in NAMES:
@@ -144,7 +145,7 @@ def _match(stems: Mapping[str, str], findings: Findings) -> dict[str, str]:
         if header_key(stem) in (*NAMES, "case", "case.yaml", "settings", "plan", "notes", "sources"):
             continue
         near = nearest(header_key(stem), NAMES, 0.75)
-        if near and near not in found:
+        if near and (near not in found or stem.endswith("_by_year")):
             fix = f"Did you mean {near!r}? Rename it, or move it out of the case."
             findings.add(file, "no table has this name, so it would not be read", fix)
         else:

@@ -47,58 +47,53 @@ def read_table(
         findings.add(sheet.file, "this column is missing", "Add it to the header.", sheet.header_row, name)
     if not given:
         return no_rows(sheet.file, table, sound=not sheet.header)
-    cells = pd.DataFrame(given)
-    texts = {name: column.astype(object).map(cell_text).astype(object) for name, column in cells.items()}
+    texts = {
+        name: np.array([cell_text(cell) for cell in own.tolist()], object) for name, own in given.items()
+    }
     used = np.any([text != "" for text in texts.values()], axis=0)  # a row may hold only a note
-    cells, texts = cells[used], {name: text[used] for name, text in texts.items()}
+    rows = sheet.cells.index[used]
 
     numeric, named = {}, {}
     for column in table.columns:
         if column.name in given and column.kind in ("number", "year"):
-            own = cells[column.name]
+            own = given[column.name] if used.all() else given[column.name][used]
             if column.series:
                 known = (series or {}).get(column.series, ())
-                named[column.name] = _series_names(sheet.file, own, column, known, findings)
-                own = own.astype(object).mask(own.index.isin(named[column.name].index))
+                named[column.name] = _names_series(sheet.file, own, column, known, findings)
+                own = own.astype(object).mask(named[column.name])
             numeric[column.name] = own, column
     numbers = read_numbers(sheet, numeric, decimal_mark, findings)
 
-    frame = pd.DataFrame(index=cells.index)
+    values: dict[str, np.ndarray] = {}
     for column in table.columns:
-        text = texts.get(column.name, pd.Series("", cells.index, object))
-        blank = (text == "").to_numpy()
-        if column.required and column.name in given:
-            for row in findings.each(sheet.file, "blank cells", cells.index[blank]):
-                findings.add(
-                    sheet.file, "this cell is blank", f"Fill it in: {column.meaning}.", row, column.name
-                )
+        name = column.name
+        text = texts[name][used] if name in given else np.full(len(rows), "", object)
+        if column.required and name in given:
+            for row in findings.each(sheet.file, "blank cells", rows[text == ""]):
+                findings.add(sheet.file, "this cell is blank", f"Fill it in: {column.meaning}.", row, name)
         if column.kind in ("number", "year"):
-            values = pd.Series(numbers[column.name][0] if column.name in numbers else np.nan, cells.index)
+            values[name] = numbers[name][0] if name in numbers else np.full(len(rows), np.nan)
         else:
-            values = _words(sheet.file, text, column, findings)
-        if column.default_from:
-            values = values.mask(blank, frame[column.default_from])
-        elif column.default is not None:
-            values = values.mask(blank, column.default)
+            values[name] = _words(sheet.file, rows, text, column, findings)
+        if (default := values.get(column.default_from, column.default)) is not None:
+            values[name] = np.where(text == "", default, values[name])
         if column.series:
-            values = values.astype(object)
-            for row, name in named.get(column.name, {}).items():
-                values[row] = name
-        frame[column.name] = values
+            values[name] = np.where(named.get(name, False), text, values[name])
     if not missing:
-        _check_key(sheet.file, frame, table, findings)
-    return Rows(sheet.file, frame, sound=not missing)
+        _check_key(sheet.file, rows, values, table, findings)
+    return Rows(sheet.file, pd.DataFrame(values, rows), sound=not missing)
 
 
 def no_rows(file: str, table: Table, sound: bool = True) -> Rows:
-    columns = {column.name: pd.Series(dtype=_dtype(column)) for column in table.columns}
-    return Rows(file, pd.DataFrame(columns), sound)
+    kinds = {column.name: float if column.kind in ("number", "year") else object for column in table.columns}
+    return Rows(file, pd.DataFrame({name: np.empty(0, kind) for name, kind in kinds.items()}), sound)
 
 
 def finished(rows: Rows, table: Table) -> pd.DataFrame:
     """A faultless table as a case holds it."""
-    frame = rows.frame.astype({column.name: _dtype(column) for column in table.columns})
-    return frame.set_index(list(table.index)) if table.index else frame.reset_index(drop=True)
+    columns = {c.name: pd.Series(rows.frame[c.name].to_numpy(), dtype=_dtype(c)) for c in table.columns}
+    frame = pd.DataFrame(columns)
+    return frame.set_index(list(table.index)) if table.index else frame
 
 
 def match_name(name: str, known: Collection[str]) -> str | None:
@@ -133,50 +128,48 @@ def _match_header(sheet: Sheet, table: Table, findings: Findings) -> dict[str, p
     return given
 
 
-def _words(file: str, text: pd.Series, column: Column, findings: Findings) -> pd.Series:
+def _words(file: str, rows: pd.Index, text: np.ndarray, column: Column, findings: Findings) -> np.ndarray:
     meanings: Mapping[str, Any] = _FLAGS if column.kind == "flag" else {word: word for word in column.choices}
     if not meanings:
         return text
     choices = column.choices or ("true", "false")
-    words = text.map(str.casefold)
-    for row, word in findings.each(file, "unknown words", text[~words.isin([*meanings, ""])].items()):
-        findings.add(
-            file, f"{quoted(word)} is not {' or '.join(choices)}", suggest(word, choices), row, column.name
-        )
-    return pd.Series([meanings.get(word, "") for word in words], text.index, object)
+    words = np.array([meanings.get(word.casefold(), "") for word in text], object)
+    for place in findings.each(file, "unknown words", np.flatnonzero((words == "") & (text != ""))):
+        problem = f"{quoted(text[place])} is not {' or '.join(choices)}"
+        findings.add(file, problem, suggest(text[place], choices), rows[place], column.name)
+    return words
 
 
-def _series_names(
+def _names_series(
     file: str, cells: pd.Series, column: Column, known: Collection[str] | None, findings: Findings
-) -> pd.Series:
-    """The cells that name a series. A name wins over a number that is spelt the same, such as `001`."""
-    names = {}
-    for row, cell in cells.items():
+) -> np.ndarray:
+    """Which cells name a series. A name wins over a number that is spelt the same, such as `001`."""
+    exact = set(known or ())
+    names = np.zeros(len(cells), bool)
+    for place, (row, cell) in enumerate(cells.items()):
         text = cell_text(cell)
         if not text or isinstance(cell, float | np.floating):
             continue
-        if match_name(text, known or ()):
-            names[row] = text
-        elif not is_written_number(text, column):
-            names[row] = text
-            for _ in findings.each(file, "unknown series", [] if known is None else [row]):
-                fix = suggest(
-                    text, known or (), f"Add that column to {column.series}.csv, or write a number."
-                )
+        names[place] = text in exact or not is_written_number(text, column)
+        if names[place] and known is not None and not match_name(text, exact):
+            for _ in findings.each(file, "unknown series", [row]):
+                fix = suggest(text, known, f"Add that column to {column.series}.csv, or write a number.")
                 problem = f"{quoted(text)} is neither a number nor a column of {column.series}.csv"
                 findings.add(file, problem, fix, row, column.name)
-    return pd.Series(names, dtype=object)
+    return names
 
 
-def _check_key(file: str, frame: pd.DataFrame, table: Table, findings: Findings) -> None:
-    keys = frame[list(table.key)]
-    keys = keys[(keys.notna() & (keys != "")).all(axis=1)]
-    first: dict[tuple[Any, ...], int] = {}
-    rows = zip(keys.index, keys.itertuples(index=False, name=None), strict=True)
-    repeats = [(row, key) for row, key in rows if first.setdefault(key, row) != row]
+def _check_key(
+    file: str, rows: pd.Index, values: Mapping[str, np.ndarray], table: Table, findings: Findings
+) -> None:
+    first: dict[tuple[str, ...], int] = {}
+    keys = zip(*(map(cell_text, values[name]) for name in table.key), strict=True)
+    repeats = [
+        (row, key)
+        for row, key in zip(rows, keys, strict=True)
+        if all(key) and first.setdefault(key, row) != row
+    ]
     for row, key in findings.each(file, "repeated rows", repeats):
-        what = ", ".join(
-            f"{name} {quoted(cell_text(cell))}" for name, cell in zip(table.key, key, strict=True)
-        )
+        what = ", ".join(f"{name} {quoted(cell)}" for name, cell in zip(table.key, key, strict=True))
         problem = f"{what} is a duplicate of row {first[key]}"
         findings.add(file, problem, "Remove or change one of the two.", row, table.key[-1])

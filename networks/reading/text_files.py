@@ -14,7 +14,7 @@ import pyarrow.csv
 from networks.errors import Fault, InputError
 from networks.reading import limits
 from networks.reading.findings import Findings
-from networks.reading.sheet import TEXT, Sheet, cell_text, find_header, tidy
+from networks.reading.sheet import TEXT, Sheet, cell_text, find_header, grid, tidy
 
 SEPARATORS = ",;\t|"
 _HEAD = 2**20
@@ -39,6 +39,7 @@ def decode(file: str, data: bytes, encoding: str | None, findings: Findings) -> 
         if "\0" in text:
             break
         if name != unicode and not encoding:
+            _refuse_mixture(file, data)
             word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
             findings.note(
                 file,
@@ -48,6 +49,14 @@ def decode(file: str, data: bytes, encoding: str | None, findings: Findings) -> 
         return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     fix = "Save it as UTF-8, or name its code page in case.yaml, such as `encoding: cp1250`."
     raise InputError(Fault(file, "is not text in an encoding that can be recognised", fix))
+
+
+def _refuse_mixture(file: str, data: bytes) -> None:
+    """UTF-8 with a stray byte in it would read as Windows-1252 with every accent garbled."""
+    if data.startswith(codecs.BOM_UTF8) or re.search(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]", data):
+        row = data.decode("utf-8", "replace").split("\ufffd")[0].count("\n") + 1
+        fix = "Retype its accents and save it as UTF-8, or set `encoding` in case.yaml."
+        raise InputError(Fault(file, "mixes UTF-8 with another encoding", fix, row))
 
 
 def read_text(file: str, text: str, expected: Collection[str], findings: Findings) -> Sheet:
@@ -79,7 +88,7 @@ def read_text(file: str, text: str, expected: Collection[str], findings: Finding
         ]
         if short:
             findings.note(file, "has fewer cells than the header; the rest were taken as blank", short[0])
-        cells = pd.DataFrame(records, dtype=TEXT)
+        cells = grid(records, 0, TEXT)
     cells = cells.set_axis(pd.RangeIndex(position + 2, position + 2 + len(cells)))
     return tidy(Sheet(file, [cell_text(name) for name in header], cells, position + 1, separator), findings)
 

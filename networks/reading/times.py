@@ -125,6 +125,8 @@ def _day(text: str, order: str) -> float:
     if words:
         if len(words) > 1 or words[0] not in _MONTHS or len(numbers) not in (1, 2):
             return np.nan
+        if len(numbers) == 1 and len(numbers[0]) != 4:  # `Jan-25` could be a month or a day
+            return np.nan
         year, day = (numbers[0], numbers[-1]) if len(numbers[0]) == 4 else (numbers[-1], numbers[0])
         month, day = str(_MONTHS[words[0]]), day if len(numbers) == 2 else "1"
     elif len(numbers) == 3:
