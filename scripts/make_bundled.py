@@ -31,7 +31,9 @@ def bump(position: np.ndarray, centre: float, width: float) -> np.ndarray:
 
 def load_growth(nodes: list[str], final: float) -> pd.DataFrame:
     ends = ((FIRST_YEAR, 1.0), (FIRST_YEAR + YEARS - 1, final))
-    return pd.DataFrame([(node, *end) for node in nodes for end in ends], columns=["node", "year", "load_scale"])
+    return pd.DataFrame(
+        [(node, *end) for node in nodes for end in ends], columns=["node", "year", "load_scale"]
+    )
 
 
 def tutorial() -> Case:
@@ -41,7 +43,9 @@ def tutorial() -> Case:
     hour, day = times.hour.to_numpy(), np.arange(len(times)) / 24
     cold = bump(day, 3.7, 0.8)
     town = (430 + 70 * wave(hour, 15, 24) + 90 * bump(hour, 18, 2.2)) * (1 + 0.22 * cold)
-    wind = (0.42 + 0.22 * wave(day, 0.5, 3.3) + 0.12 * wave(day, 10, days) + 0.06 * wave(hour, 2, 24)) * (1 - cold)
+    wind = (0.42 + 0.22 * wave(day, 0.5, 3.3) + 0.12 * wave(day, 10, days) + 0.06 * wave(hour, 2, 24)) * (
+        1 - cold
+    )
     thaw = bump(np.arange(days), 9, 2.5)
     return build_case(
         {
@@ -73,7 +77,9 @@ High Lake, quadratic, , 0.9, , 0.0002
 High Lake, linear, -15, 1.03, 0.017,
 High Lake, flow, , 1.0, ,
 Mill Weir, flow, , 0.38, ,"""),
-        load=pd.DataFrame({"Highlands": 60 + 8 * wave(hour, 14, 24) + 10 * cold, "Harbour": town}, times).round(),
+        load=pd.DataFrame(
+            {"Highlands": 60 + 8 * wave(hour, 14, 24) + 10 * cold, "Harbour": town}, times
+        ).round(),
         availability=pd.DataFrame({"wind": wind.clip(0, 1)}, times).round(2),
         inflow=pd.DataFrame({"High Lake": 45 + 150 * thaw, "Mill Weir": 8 + 25 * thaw}, times[::24]).round(),
     )
@@ -137,8 +143,13 @@ def western_profiles(random: np.random.RandomState) -> tuple[pd.DataFrame, pd.Da
     load, shares = {}, {"other_hydro": 0.18 + 0.4 * bump(season, 0.35, 0.16)}
     for node, zone in ZONES.iterrows():
         daily = 0.09 * wave(hour, 16, 24) + 0.05 * bump(hour, 19, 2.5) + 0.04 * bump(hour, 8, 2)
-        shape = 1 + zone["summer"] * summer + 0.04 * wave(season, 0.05, 0.5) + 0.03 * weather(random, len(times), 40)
-        shape *= (1 + daily * (1 + 4 * max(zone["summer"], 0) * summer)) * (1 + 0.12 * heat)
+        shape = (
+            1
+            + zone["summer"] * summer
+            + 0.04 * wave(season, 0.05, 0.5)
+            + 0.03 * weather(random, len(times), 40)
+        )
+        shape *= (1 + daily * (1 + 4 * max(zone["summer"], 0) * summer)) * (1 + 0.2 * heat)
         load[node] = zone["mean_mw"] * shape / shape.mean()
         sun = (wave(hour, 12.5, 24) + 0.1 + 0.25 * summer).clip(0) / (1.1 + 0.25 * summer)
         clear = (0.75 + 0.12 * summer + 0.12 * weather(random, len(times), 20)).clip(0.1, 0.95)
@@ -162,20 +173,27 @@ def western_inflows(random: np.random.RandomState) -> pd.DataFrame:
 def western_demo() -> Case:
     random = np.random.RandomState(2019)  # unlike Generator, its stream is the same in every version of NumPy
     load, availability = western_profiles(random)
-    fleet = {(node, kind): zone.get(kind, 0) for node, zone in ZONES.iterrows() for kind in technologies.TECHNOLOGIES}
+    fleet = {
+        (node, kind): zone.get(kind, 0)
+        for node, zone in ZONES.iterrows()
+        for kind in technologies.TECHNOLOGIES
+    }
     generators = technologies.generators(fleet, list(ZONES.index))
     generators.loc[generators["technology"] == "nuclear", "ramp"] = np.nan
     prices = {f"{node} gas": price for node, price in ZONES["gas_price"].items()}
     prices |= {f"{node} coal": 1.9 for node in ZONES.index[ZONES["coal"] > 0]}
     fill = DAMS["run_of_river"].map({True: river.POND_FILL, False: river.RESERVOIR_FILL})
-    dams = DAMS.assign(node="Northwest", ramp=technologies.RAMP, initial_storage=(fill * DAMS["max_storage"]).round())
+    dams = DAMS.assign(
+        node="Northwest", ramp=technologies.RAMP, initial_storage=(fill * DAMS["max_storage"]).round()
+    )
     last = FIRST_YEAR + YEARS - 1
     return build_case(
         {
             "format": 1,
             "name": "Western demo",
-            "description": "For demonstration only. Capacities, costs and dams are rounded published figures, but "
-            "load, wind, sun and inflows are generated from a seed, not measured. Eight weeks stand for each year.",
+            "description": "For demonstration only. Capacities, costs and dams are rounded published "
+            "figures, but load, wind, sun and inflows are generated from a seed, not measured. Eight weeks "
+            "stand for each year.",
             "years": {"first": FIRST_YEAR, "count": YEARS},
             "carbon_price": technologies.CARBON_PRICE,
             "units": river.UNITS,

@@ -18,9 +18,9 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
     """The case with each group, given by its new name, as one dam. A dam in no group stays as it is.
 
     Capacity, storage and local inflow add up, and the release limits are those of the group's last dams. Each
-    member is taken to be equally full and to pass a fixed share of the group's turbine flow, chosen so that the
-    group gives the same energy when the river is run steadily. The dam stands at the node that has most of the
-    capacity. Its travel time adds the capacity-weighted time inside the group, in whole hours.
+    member is taken to be equally full and to pass a fixed share of the group's turbine flow, chosen so that
+    the group gives the same energy when the river is run steadily. The dam stands at the node that has most
+    of the capacity. Its travel time adds the capacity-weighted time inside the group, in whole hours.
     """
     group = _membership(case, groups)
     if case.dams.empty:
@@ -38,7 +38,8 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
         outlets = members[~members["downstream"].isin(members.index)]
         flow_share, turbine_flow = _flow_shares(case, operation, members.index, outlets.index)
         dams[name] = _dam(case, members, outlets) | {"max_turbine_flow": turbine_flow}
-        # A member without a form lends its next simpler one. If it has only a more detailed one, so has the group.
+        size = members["max_storage" if members["max_storage"].notna().all() else "initial_storage"]
+        # A member without a form lends its next simpler one. If it has none, the group lacks the form too.
         powered = given.index.unique("dam")
         for form in given.index.unique("form"):
             if (
@@ -46,7 +47,7 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
                 == powered.size
             ):
                 rows = curves[form].loc[members.index, list(COEFFICIENTS)]
-                production[name, form] = _curve(rows, flow_share, shares(members["max_storage"]))
+                production[name, form] = _curve(rows, flow_share, shares(size))
     for dam in dams.values():
         dam["downstream"] = group.get(dam["downstream"], "")
     index = pd.MultiIndex.from_tuples(list(production), names=["dam", "form"])

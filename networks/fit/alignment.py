@@ -14,7 +14,7 @@ def find_lags(power: np.ndarray, flow: np.ndarray) -> np.ndarray:
     piecewise constant lag of least misfit, with a price on each switch, or all zeros if that fits no better.
     """
     none = np.zeros(len(flow), int)
-    if len(flow) < 4 * MAX_LAG or not np.nanmean(flow) > 0:
+    if len(flow) < 4 * MAX_LAG or not (np.nansum(flow) > 0 and np.nansum(power) > 0):
         return none
     expected = np.diff(flow, prepend=np.nan) * np.nanmean(power) / np.nanmean(flow)
     if not np.nansum(np.abs(expected)) > 0:

@@ -63,9 +63,9 @@ def fit_file(
 ) -> DamFit:
     """Fit the three forms to one dam's hourly record, a table or a MATLAB file.
 
-    `curve` is a table of level and storage, for a record that has the forebay's level. `running_only` drops the
-    hours whose power or flow is not above 0. A table's fits are in its own units. A MATLAB file is in kcfs and
-    its curve in acre-feet, and its fits are in `flow_unit` and `volume_unit`: kcfs and kaf unless given.
+    `curve` is a table of level and storage, for a record that has the forebay's level. `running_only` drops
+    the hours whose power or flow is not above 0. A table's fits are in its own units. A MATLAB file is in
+    kcfs and its curve in acre-feet, and its fits are in `flow_unit` and `volume_unit`: kcfs and kaf if None.
     """
     file, curve = Path(file), None if curve is None else Path(curve)
     dam = dam or re.sub(r"([ _-]\d{4})+$", "", file.name.split(".")[0]).replace("_", " ")

@@ -89,10 +89,12 @@ def _codes(record: pd.DataFrame, curve: pd.Series | None) -> pd.DataFrame:
                 margin = POOL_MARGIN * (high - low)
                 coded[column] = (values < low - margin) | (values > high + margin)
             continue
-        top = values[(values > 0) & ~values.isin([9_999, 99_999, 999_999])].quantile(0.99)
+        nines = values.isin([999, 9_999, 99_999, 999_999])
+        top = values[(values > 0) & ~nines].quantile(0.99)
         # A plant that stands still draws a little power, so a small negative value is real.
         lowest = -0.05 * top if column == "power" else 0
-        coded[column] = (values < lowest) | (values > SPIKE * top) | values.isin([-99, -901, -999, -9_999])
+        wrong = values.isin([-99, -901, -999, -9_999]) | (values < lowest) | (values > SPIKE * top)
+        coded[column] = wrong | (nines & (values > values[~nines & ~wrong].max()))
     return coded
 
 

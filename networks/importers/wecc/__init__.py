@@ -50,7 +50,7 @@ def build_wecc(
 ) -> tuple[Case, str]:
     """The case, and the text that gives its sources, assumptions and checks.
 
-    `size` is `small` (3 zones and 6 dams) or `full` (13 and 35), and `zones` or `dams` overrides one of the two.
+    `size` is `small` (3 zones and 6 dams) or `full` (13 and 35), and `zones` or `dams` overrides either.
     `data` is a folder with `wecc/` and `columbia/` in it; without it the files are downloaded.
     """
     zones, dams = _checked(size, years, weather_year, zones, dams)
@@ -129,8 +129,8 @@ def _full_case(files: PinnedFiles, records: dict[str, Observations], years: int,
     ]
     settings = {
         "format": 1,
-        "description": f"Public data, with the weather of {weather_year} and the rivers of {inflow_years[0]} to "
-        f"{inflow_years[-1]}. PROVENANCE.md gives each source and assumption.",
+        "description": f"Public data, with the weather of {weather_year} and the rivers of "
+        f"{inflow_years[0]} to {inflow_years[-1]}. PROVENANCE.md gives each source and assumption.",
         "years": {"first": FIRST_YEAR, "count": years},
         "carbon_price": technologies.CARBON_PRICE,
         "units": river.UNITS,

@@ -9,7 +9,7 @@ from networks.importers.wecc.regions import ALBERTA, BC, NORTH_CA, REGIONS, SOUT
 
 FLEET_YEAR = 2019
 
-# The first pattern that matches a unit's type decides. A unit that matches none, such as storage, is left out.
+# The first pattern that matches a unit's type decides. One that matches none, such as storage, is left out.
 EIA_TYPES = {
     "coal": "Coal|Petroleum Coke",
     "gas_cc": "Combined Cycle",

@@ -1,4 +1,4 @@
-"""The dams' production functions: fitted to hourly records where they exist, and else to the physics of head."""
+"""The dams' production functions: fitted to hourly records, or else to the physics of head."""
 
 import numpy as np
 import pandas as pd

@@ -41,8 +41,8 @@ REGIONS = {
                          (27, 28, 29, 30)),
     "New Mexico": Region("Interior", 34.5, -106.5, "PNM EPE", "GRIS", "PNM", "PNM EPE", "PNM EPE", (31, 59)),
     NORTH_CA:     Region("California", 38.2, -121.5, "CISO-PGAE BANC TIDC", "", "CISO", "CISO", "CISO", (9,)),
-    SOUTH_CA:     Region("California", 34.1, -117.7, "CISO-SCE CISO-SDGE LDWP IID", "", "CISO", "CISO", "CISO",
-                         (10, 11)),
+    SOUTH_CA:     Region("California", 34.1, -117.7, "CISO-SCE CISO-SDGE LDWP IID", "", "CISO", "CISO",
+                         "CISO", (10, 11)),
 }
 # fmt: on
 

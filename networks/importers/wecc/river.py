@@ -1,4 +1,4 @@
-"""The Columbia's 35 dams and their inflows, in thousands of acre-feet (kaf) and of cubic feet a second (kcfs)."""
+"""The Columbia's 35 dams and their inflows, in thousands of acre-feet (kaf) and of cfs (kcfs)."""
 
 from pathlib import Path
 
