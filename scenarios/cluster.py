@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 from planner.tasks import Arrays, OutOfTime, Shared, SolveError, Task, model_version
 from scenarios import connection
 from scenarios.solver_process import Request
-from scenarios.supervisor import ATTEMPTS, POOLS, Outcome, Parcel, Patience, Pool, Stopped, work
+from scenarios.supervisor import ATTEMPTS, PLANNER, POOLS, Outcome, Parcel, Patience, Pool, Stopped, work
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -44,6 +44,7 @@ class Cluster:
         scheduler: str | None = None,
         warn: Callable[[str], None] = lambda text: None,
         patience: Patience | None = None,
+        preload: Sequence[str] = PLANNER,
     ) -> None:
         self.workers, self._address, self._warn = workers, scheduler, warn
         self._patience = patience or Patience()
@@ -60,7 +61,7 @@ class Cluster:
         self._next_census = 0.0
         self._pool = "" if scheduler else uuid.uuid4().hex
         if scheduler is None:
-            POOLS[self._pool] = Pool()
+            POOLS[self._pool] = Pool(preload)
             POOLS[self._pool].warm(min(workers, 2))
 
     def connect(self) -> "Client":

@@ -13,10 +13,11 @@ import threading
 import time
 import traceback
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import psutil
@@ -58,13 +59,16 @@ class Died(Exception):
 
 
 class SolverProcess:
-    """The parent's end. One thread calls `run`; any thread may call `kill`."""
+    """The parent's end. One thread calls `run`; any thread may call `kill`.
 
-    def __init__(self) -> None:
+    The child imports the modules in `preload` at once, so that no task is charged with their time.
+    """
+
+    def __init__(self, preload: Sequence[str] = ()) -> None:
         path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
         self._child = _launcher.submit(
             lambda: subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(os.getpid())],
+                [sys.executable, "-P", "-m", __name__, str(os.getpid()), *preload],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
@@ -174,7 +178,7 @@ def _answer(request: Request, shared: Mapping[str, Any]) -> "Arrays | Exception"
         return portable
 
 
-def _serve(parent: int) -> None:
+def _serve(parent: int, preload: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     _die_with(parent)
     replies = os.fdopen(os.dup(1), "wb")
@@ -183,6 +187,8 @@ def _serve(parent: int) -> None:
     from planner.tasks import model_version
 
     model_version()  # of the code as it is now, and not after some later upgrade
+    for module in preload:
+        import_module(module)
     shared: dict[str, Any] = {}
     while sys.stdin.buffer.peek(1):
         wanted = pickle.load(sys.stdin.buffer)
@@ -195,4 +201,4 @@ def _serve(parent: int) -> None:
 
 
 if __name__ == "__main__":
-    _serve(int(sys.argv[1]))
+    _serve(int(sys.argv[1]), sys.argv[2:])

@@ -1,7 +1,7 @@
 """What a Dask worker does with a task: run it in a solver process, watch it, and retry it after a fault."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +10,7 @@ from planner.tasks import Arrays, SolveError
 from scenarios.solver_process import Died, Request, SolverProcess
 
 ATTEMPTS = 3
+PLANNER = ("planner.solving", "planner.formulation")  # slow to import, and needed by every solve
 TICK = 0.2  # seconds between looks at a running task
 
 
@@ -51,7 +52,8 @@ class Outcome:
 class Pool:
     """Solver processes, started when they are needed and kept for the next task."""
 
-    def __init__(self) -> None:
+    def __init__(self, preload: Sequence[str] = PLANNER) -> None:
+        self._preload = preload
         self._lock = threading.Lock()
         self._idle: list[SolverProcess] = []
         self._busy: set[SolverProcess] = set()
@@ -60,7 +62,7 @@ class Pool:
     def warm(self, count: int) -> None:
         """Start some now. They do their imports while the caller gets on."""
         with self._lock:
-            self._idle += [SolverProcess() for _ in range(count)]
+            self._idle += [SolverProcess(self._preload) for _ in range(count)]
 
     @contextmanager
     def borrow(self) -> Iterator[SolverProcess]:
@@ -69,7 +71,7 @@ class Pool:
                 raise Stopped
             while self._idle and not self._idle[-1].alive:
                 self._idle.pop().close()
-            process = self._idle.pop() if self._idle else SolverProcess()
+            process = self._idle.pop() if self._idle else SolverProcess(self._preload)
             self._busy.add(process)
         try:
             yield process

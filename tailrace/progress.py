@@ -45,7 +45,7 @@ class Display(Watcher):
         if progress.lower is not None and progress.upper is not None:
             gap = f"gap {percent(relative_gap(progress.lower, progress.upper))}, "
         line = self._running[label] = f"{label}: {gap}{step}"
-        if self._live or self._quiet:
+        if self._live or self._quiet or progress.stage == "done":
             return
         now = time.monotonic()
         then, last_gap = self._logged.get(label, (-LOG_SECONDS, ""))

@@ -98,15 +98,6 @@ def _remarks(report: RegretReport) -> list[str]:
         if row.same_plan_as:
             other = "the full model" if row.same_plan_as == "reference" else row.same_plan_as
             remarks.append(f"{row.name} gives the same plan as {other}.")
-        elif row.costed and row.cost_changes.get("shortfalls", 0) > INVISIBLE * abs(row.cost or 0):
-            missed = row.costed.shortfalls.sort_values("cost", ascending=False, kind="stable")
-            limits = dict.fromkeys(
-                f"{name} ({_words(limit)})" for name, limit in missed[["name", "limit"]].values
-            )
-            remarks.append(
-                f"The plan of {row.name} misses limits that cost {money(row.costed.costs['shortfalls'])}: "
-                f"{', '.join(list(limits)[:3])}{' and others' if len(limits) > 3 else ''}."
-            )
     remarks += dict.fromkeys(f"Note: {note}" for row in report.reductions for note in row.notes)
     known = set(report.reference.warnings)
     remarks += [f"Warning: {warning}" for warning in report.reference.warnings]

@@ -28,7 +28,7 @@ def warned():
 
 @pytest.fixture(scope="module")
 def cluster(warned):
-    with closing(Cluster(2, warn=warned.append)) as cluster:
+    with closing(Cluster(2, warn=warned.append, preload=())) as cluster:
         yield cluster
 
 
@@ -92,14 +92,14 @@ def test_a_task_that_gives_up_is_not_retried(cluster):
 @pytest.mark.parametrize(("fault", "patience"), [("freeze", Patience(idle=0.7)), ("spin", Patience(base=1))])
 def test_a_stalled_solver_gives_way_to_another(fault, patience):
     warned = []
-    with closing(Cluster(1, warn=warned.append, patience=patience)) as cluster:
+    with closing(Cluster(1, warn=warned.append, preload=(), patience=patience)) as cluster:
         assert run(cluster, Task("stuck", faulty, (fault, 1)))[0]["attempt"] >= 1
     assert "stalled" in warned[0]
 
 
 def test_a_task_that_nobody_waits_for_is_stopped_and_closing_leaves_nothing(tmp_path):
     others = set(psutil.Process().children())
-    with ThreadPoolExecutor() as threads, closing(Cluster(2)) as cluster:
+    with ThreadPoolExecutor() as threads, closing(Cluster(2, preload=())) as cluster:
         arrivals = cluster.stream(
             [Task("hog", hog, (str(tmp_path),)), Task("gated", gated, (str(tmp_path), "first"))], None
         )
@@ -125,7 +125,7 @@ def test_a_busy_worker_dies_with_a_killed_script_that_has_no_main_guard(tmp_path
         "from planner.tasks import Task\n"
         "from scenarios.cluster import Cluster\n"
         "from toy_tasks import IMPORT_PATH, hog\n"
-        f"list(Cluster(1).stream([Task('hog', hog, ({str(tmp_path)!r},))], None))\n"
+        f"list(Cluster(1, preload=()).stream([Task('hog', hog, ({str(tmp_path)!r},))], None))\n"
     )
     environment = os.environ | {"PYTHONPATH": IMPORT_PATH, "TMPDIR": str(tmp_path)}
     with subprocess.Popen([sys.executable, script], env=environment) as client:

@@ -1,0 +1,1 @@
+from private_store import store  # noqa: F401
