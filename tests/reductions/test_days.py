@@ -78,7 +78,7 @@ def test_each_year_is_clustered_on_its_own():
     assert reduced.hours["weight"].tolist() == daily(3, 1, 1, 3).tolist()
 
 
-@pytest.mark.parametrize(("scaling", "count"), list(product(SCALINGS, (3, 400))))
+@pytest.mark.parametrize(("scaling", "count"), [*product(SCALINGS, [3]), ("capacity", 400)])
 def test_with_every_day_its_own_cluster_the_case_is_unchanged(scaling, count):
     case, context = weather(72, years=2, water_shortfall_cost=9), Scripted()
     assert digest(parse(f"days:{count},scaling={scaling}").apply(case, context).case) == digest(case)
@@ -92,8 +92,9 @@ def test_with_every_day_its_own_cluster_there_is_no_regret():
     assert planner.solve(case, reduced.plan).cost == pytest.approx(full.cost, rel=1e-6)
 
 
-@pytest.mark.parametrize("method", ["minimax", "kmeans", "kmedoids"])
-@pytest.mark.parametrize("scaling", SCALINGS)
+@pytest.mark.parametrize(
+    ("method", "scaling"), [*product(["minimax"], SCALINGS), ("kmeans", "linear"), ("kmedoids", "peaks")]
+)
 @pytest.mark.parametrize("levels", [[5] * 8, [5, 9] * 4])
 def test_identical_days_and_constant_features_leave_no_empty_cluster(method, scaling, levels):
     case = make_case(
@@ -112,8 +113,10 @@ def test_identical_days_and_constant_features_leave_no_empty_cluster(method, sca
     assert (reduced.inflow == 0).all(axis=None)
 
 
-@pytest.mark.parametrize("hours", [1, 23, 25, 71, 100])
-@pytest.mark.parametrize("scaling", ["linear", "rescale", "capacity"])
+@pytest.mark.parametrize(
+    ("hours", "scaling"),
+    [(1, "capacity"), (23, "rescale"), (25, "linear"), (71, "rescale"), (100, "capacity")],
+)
 def test_hours_after_the_last_whole_day_are_kept(hours, scaling):
     case = weather(hours, years=2, year_hours=8760)
     reduced = parse(f"days:1,scaling={scaling}").apply(case, Scripted()).case

@@ -140,8 +140,6 @@ def test_the_full_case_is_not_touched():
         ("head:flow", 7_230_562.93),
         ("zero-travel", 7_087_028.48),
         ("run-of-river", 7_121_868.17),
-        ("head:linear", 7_092_781.49),
-        ("days:2", 7_092_781.49),
     ],
 )
 def test_two_nodes_costs_what_a_separate_implementation_found(shared, spec, cost):

@@ -1,10 +1,14 @@
+import json
+import os
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from builders import make_case
 
 import reductions
-from networks import InputError
+from networks import InputError, write_case
 
 SOURCE = '''
 from __future__ import annotations
@@ -87,3 +91,21 @@ def test_the_check_never_solves(site, monkeypatch):
     assert not solved
     reduction.apply(case)
     assert len(solved) == 1
+
+
+def test_the_regret_command_measures_a_reduction_from_another_package(site):
+    # Planning for twice the load builds 20 MW where 10 do: 20 * 3 + 10 * 2 against 10 * 3 + 10 * 2.
+    case = make_case({"A": [10]}, [{"annual_cost_per_mw": 3, "variable_cost_per_mwh": 2}])
+    write_case(case, site / "case")
+    arguments = ["regret", str(site / "case"), "--reduce", "scale-load", "--workers", "1", "--json"]
+    path = os.pathsep.join([str(site), str(Path(reductions.__file__).parents[1])])
+    run = subprocess.run(
+        [sys.executable, "-m", "tailrace", *arguments],
+        cwd=site,
+        env=os.environ | {"PYTHONPATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stderr
+    (row,) = json.loads(run.stdout)["reductions"]
+    assert (row["name"], row["regret"]) == ("scale-load", pytest.approx(0.6, abs=1e-5))
