@@ -10,6 +10,7 @@ from planner.losses import least_loss
 from planner.outputs import Schedule
 from planner.result import SHORTFALL_COLUMNS
 from planner.scales import Scales
+from planner.standards import standard_terms
 
 _MATTERS = 1e-4  # of the load's energy
 _SHUT = 1e-3  # of a dam's highest turbine flow
@@ -64,16 +65,28 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
     water, lost = case.water_shortfall_cost(), settings.value_of_lost_load
     small_flow, small_power = 100 * FEASIBILITY * scales.flow, 100 * FEASIBILITY * scales.power
     in_water = (dams, case.volume_per_flow_hour, small_flow, volume, water)
+    # Measured on the schedule itself: the slack of a limit whose price is 0 can take any value.
+    hydro, turbine, spill, storage, beyond, not_found = (
+        schedule.hourly(f"value.{name}", len(dams))
+        for name in (
+            "hydro",
+            "turbine_flow",
+            "spill",
+            "storage",
+            "production_missed",
+            "negative_inflow_missed",
+        )
+    )
+    unserved = schedule.hourly("value.unserved", len(case.nodes))
     hourly = {
-        "load": ("unserved", case.nodes.index, 1, small_power, "MWh", lost),
-        "production": ("production_missed", dams, 1, small_power, "MWh", 2 * lost),
-        "min_release": ("min_release_missed", *in_water),
-        "max_release": ("max_release_missed", *in_water),
-        "negative_inflow": ("negative_inflow_missed", *in_water),
+        "load": (unserved, case.nodes.index, 1, small_power, "MWh", lost),
+        "production": (beyond, dams, 1, small_power, "MWh", 2 * lost),
+        "min_release": (case.dams["min_release"].to_numpy() - turbine - spill, *in_water),
+        "max_release": (turbine + spill - case.dams["max_release"].to_numpy(), *in_water),
+        "negative_inflow": (not_found, *in_water),
     }
     rows = []
-    for limit, (family, names, per_hour, small, unit, price) in hourly.items():
-        missed = schedule.hourly(f"value.{family}", len(names))
+    for limit, (missed, names, per_hour, small, unit, price) in hourly.items():
         hour, asset = np.nonzero(missed > small)
         found = hours.iloc[hour].assign(asset=asset)
         found["amount"] = missed[hour, asset] * found["weight"] * per_hour
@@ -82,13 +95,16 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
             rows.append((limit, names[position], year, *when, each["amount"].sum(), unit, price))
 
     last = hours.iloc[-1]
-    for dam, amount in zip(dams, schedule.single("value.last_storage_missed", len(dams)), strict=True):
+    for dam, amount in (case.dams["initial_storage"] - storage[-1]).items():
         if amount > small_flow * case.volume_per_flow_hour:
             rows.append(
                 ("last_storage", dam, last["year"], last["time"], last["time"], 0.0, amount, volume, water)
             )
-    short = schedule.single("value.standard_missed", len(case.standards))
-    for name, year, amount in zip(case.standards["standard"], case.standards["year"], short, strict=True):
+    output = np.hstack([schedule.hourly("value.dispatch", len(case.generators)), hydro])
+    needed, counted = standard_terms(case)
+    for row, (name, year) in enumerate(zip(case.standards["standard"], case.standards["year"], strict=True)):
+        due = hours["year"].to_numpy() == year
+        amount = needed[row] - (schedule.weight[due] * output[due][:, counted[row]]).sum()
         if amount > small_power * np.sqrt(settings.year_hours):
             times = hours["time"][hours["year"] == year]
             when = (times.iloc[0], times.iloc[-1], settings.year_hours)

@@ -51,17 +51,16 @@ def to_dataset(schedule: Schedule, plan: Plan) -> xr.Dataset:
     hydro, storage = schedule.hourly("value.hydro", dams), schedule.hourly("value.storage", dams)
     turbine, spill = _turbine_and_spill(schedule, hydro, storage)
     line_flow, loss = _flow_and_loss(schedule)
+    # Where all of a load is lost the dual can be higher, but one more MWh would simply be lost too.
+    dual = schedule.hourly("dual.power_balance", nodes) / (schedule.weight * discount)
+    price = np.minimum(dual, case.settings.value_of_lost_load)
     by_hour = {
         "dispatch": ("generator", schedule.hourly("value.dispatch", len(case.generators)), "MW"),
         "flow": ("line", line_flow, "MW"),
         "loss": ("line", loss, "MW"),
         "load": ("node", case.demand().to_numpy(), "MW"),
         "unserved": ("node", schedule.hourly("value.unserved", nodes), "MW"),
-        "price": (
-            "node",
-            schedule.hourly("dual.power_balance", nodes) / (schedule.weight * discount),
-            "$/MWh",
-        ),
+        "price": ("node", price, "$/MWh"),
         "hydro": ("dam", hydro, "MW"),
         "turbine_flow": ("dam", turbine, flow),
         "spill": ("dam", spill, flow),

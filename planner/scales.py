@@ -58,7 +58,8 @@ def _water_ceilings(case: Case) -> tuple[np.ndarray, np.ndarray]:
     inflow = case.inflow[list(dams.index)].clip(lower=0).to_numpy() * volume[:, None]
     before = dams["initial_release"].to_numpy() * volume[0]
     all_water = dams["initial_storage"].sum() + inflow.sum() + before @ np.ceil(dams["travel_hours"])
-    storage = np.fmin(dams["max_storage"].to_numpy(), all_water)
+    # Well above all the water there is, as a limit that binds would take a share of the water's value.
+    storage = np.fmin(dams["max_storage"].to_numpy(), 2 * all_water + volume.max())
     own = np.maximum(storage, dams["initial_storage"].to_numpy()) + inflow.max(axis=0) + before
     release = np.zeros(len(dams))
     for dam, amount in zip(dams.index, own, strict=True):

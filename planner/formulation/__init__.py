@@ -17,11 +17,11 @@ from planner.formulation.generation import add_generation
 from planner.formulation.hydro import add_hydro
 from planner.formulation.matrices import take_matrices
 from planner.formulation.model import Model
-from planner.scales import Scales
 from planner.formulation.standards import add_standards
 from planner.formulation.transmission import add_transmission
 from planner.formulation.water import add_water
 from planner.program import Program
+from planner.scales import Scales
 
 
 def investment_program(case: Case, scales: Scales, plan: Plan | None) -> Program:

@@ -14,14 +14,14 @@ from planner.formulation.model import Labels, Model
 
 def add_investment(model: Model, plan: Plan | None) -> None:
     """Each year's capacities and their cost. A given plan was checked already, and may be a little rounded."""
-    case, unit, ceiling = model.case, model.scales.power, model.scales.power_ceiling
+    case, unit = model.case, model.scales.power
     years = case.years.to_numpy()[:, None]
     for table, part in (("generators", "generation_capacity"), ("lines", "transmission_capacity")):
         assets = getattr(case, table)
         kind, coords = assets.index.name, [case.years, assets.index]
         if plan is None:
             low, high = (limit.to_numpy(float) for limit in capacity_range(case, table))
-            high = np.maximum(low, np.minimum(high, np.maximum(ceiling, assets["initial_mw"].to_numpy())))
+            high = np.maximum(low, np.minimum(high, _most_held(model, table)))
         else:
             low = high = getattr(plan, table).loc[case.years, assets.index].to_numpy(float)
         held = model.variable(f"{kind}_capacity", coords, unit, lower=low, upper=high)
@@ -54,8 +54,13 @@ def capacity_each_hour(model: Model, table: str) -> tuple[Labels, np.ndarray]:
     assets = getattr(case, table).index
     years, position = np.unique(model.year, return_inverse=True)
     name, coords = f"{assets.name}_capacity", [pd.Index(years, name="year"), assets]
-    held = model.variable(name, coords, model.scales.power, ceiling=model.scales.power_ceiling)
+    held = model.variable(name, coords, model.scales.power, ceiling=_most_held(model, table))
     model.link(name, held, years[:, None])
     # Well above the most that can be built, so that it holds for a rounded plan too.
     most = 2 * capacity_range(case, table)[1].to_numpy(float).max(axis=0) + 100
     return held[position], np.minimum(most, model.scales.power_ceiling)
+
+
+def _most_held(model: Model, table: str) -> np.ndarray:
+    """Nothing is built beyond the ceiling on power, but an asset that starts above it may stay there."""
+    return np.maximum(model.scales.power_ceiling, getattr(model.case, table)["initial_mw"].to_numpy(float))

@@ -16,8 +16,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from networks.case import Case
-from planner.scales import Scales
 from planner.program import Kind
+from planner.scales import Scales
 
 Labels = np.ndarray
 Term = tuple[ArrayLike, Labels]
