@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, get_args
@@ -187,7 +188,7 @@ def _load(
 
 def _scalar(text: str, path: tuple[str, ...]) -> Any:
     if path[:1] in (("name",), ("description",)):
-        return text.strip()
+        return unicodedata.normalize("NFC", text.strip())
     if path in (("discount_rate",), ("retirement_cost_share",)) and re.fullmatch(r"\d+(\.\d+)? ?%", text):
         return f"{text.rstrip(' %')}e-2"
     return text

@@ -41,7 +41,7 @@ def _by_content(
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         book = Workbook(file, data)
-        return book.sheet(book.choose(name), file, expected, findings)
+        return book.sheet(book.choose(name, expected), file, expected, findings)
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         return from_frame(file, _parquet(file, data), findings)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -74,16 +74,20 @@ class Workbook:
             self._formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
         self.titles = [tab.title for tab in self._values.worksheets]
 
-    def choose(self, name: str) -> str:
-        """The sheet with this table's name, or else the only one in use."""
-        named = [title for title in self.titles if header_key(title) == name]
+    def choose(self, name: str, expected: Collection[str]) -> str:
+        """The sheet with this table's name, or else the only visible one with such a header."""
+        fitting = [title for title in self.titles if header_key(title) == name]
         with _damaged(self.file, "workbook"):
-            shown = [title for title in self.titles if self._values[title].sheet_state == "visible"]
-            used = named or [title for title in shown if any(map(any, self._values[title].values))]
-        if len(used) > 1:
-            fix = f"Name the one to read {name!r}."
-            raise InputError(Fault(self.file, f"has several sheets: {', '.join(used)}", fix))
-        return (used or self.titles)[0]
+            shown = [tab for tab in self._values.worksheets if tab.sheet_state == "visible"]
+            for tab in shown:
+                tab.reset_dimensions()
+            fitting = fitting or [tab.title for tab in shown if find_header(tab.values, expected)[1]]
+            if len(fitting) > 1:
+                fix = f"Name the one to read {name!r}."
+                raise InputError(
+                    Fault(self.file, f"has several sheets that could be it: {', '.join(fitting)}", fix)
+                )
+            return fitting[0] if fitting else shown[0].title
 
     def rows(self, title: str, file: str, findings: Findings) -> list[list[Any]]:
         """The values in a sheet. A formula with no saved value is a fault, since it would read as blank."""

@@ -134,6 +134,8 @@ def is_written_number(text: str, column: Column) -> bool:
 
 def _bare(text: pd.Series, column: Column) -> pd.Series:
     """Without the signs that a spreadsheet's number formats add, where they suit the column's unit."""
+    if text.str.contains("[\uff0b-\uff19]").any():  # full-width digits
+        text = text.str.normalize("NFKC")
     text = text.str.replace("^'", "", regex=True).str.replace("[\u2212\u2013]", "-", regex=True)
     text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
     if "$" in column.unit:

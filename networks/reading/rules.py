@@ -174,6 +174,15 @@ def _dams_can_produce(draft: Draft) -> None:
     draft.note("dams", dams["max_mw"].isna() & ~powered, "dam", f"has no row in {file}, so it makes no power")
 
 
+def _technologies_are_spelt_one_way(draft: Draft) -> None:
+    first: dict[str, str] = {}
+    for table in ("generators", "dams"):
+        names = draft[table]["technology"]
+        odd = pd.Series([first.setdefault(name.casefold(), name) != name for name in names], names.index)
+        text = "differs from an earlier technology only in letter case, and counts as another"
+        draft.note(table, odd, "technology", text)
+
+
 def _standards_can_bind(draft: Draft) -> None:
     standards, years = draft["standards"], draft.settings.years
     if draft.tables["generators"].sound and draft.tables["dams"].sound:
@@ -201,5 +210,6 @@ RULES = (
     _lines_join_two_nodes,
     _rivers_reach_the_sea,
     _dams_can_produce,
+    _technologies_are_spelt_one_way,
     _standards_can_bind,
 )

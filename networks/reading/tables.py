@@ -1,5 +1,6 @@
 """From a sheet to a typed table, by its declaration."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,7 @@ from networks.reading.numbers import is_written_number, read_numbers
 from networks.reading.sheet import Sheet, cell_text, header_key
 from networks.schema import IGNORED_COLUMNS, Column, Table
 
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _FLAGS = dict.fromkeys(
     ("true", "yes", "y", "t", "1", "1.0", "wahr", "vrai", "verdadero"), True
 ) | dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "falsch", "faux", "falso"), False)
@@ -131,6 +133,10 @@ def _match_header(sheet: Sheet, table: Table, findings: Findings) -> dict[str, p
 def _words(file: str, rows: pd.Index, text: np.ndarray, column: Column, findings: Findings) -> np.ndarray:
     meanings: Mapping[str, Any] = _FLAGS if column.kind == "flag" else {word: word for word in column.choices}
     if not meanings:
+        hidden = [place for place, cell in enumerate(text) if _CONTROL.search(cell)]
+        for place in findings.each(file, "cells with control characters", hidden):
+            problem = f"{quoted(text[place])} holds a control character"
+            findings.add(file, problem, "Type it again.", rows[place], column.name)
         return text
     choices = column.choices or ("true", "false")
     words = np.array([meanings.get(word.casefold(), "") for word in text], object)

@@ -18,6 +18,8 @@ from networks.reading.sheet import TEXT, Sheet, cell_text, find_header, grid, ti
 
 SEPARATORS = ",;\t|"
 _HEAD = 2**20
+# What other scripts look like when read as Windows-1252: long runs of accents, or letters mixed with signs.
+_GARBLED = re.compile(r"[^\x00-\x7f\xa0]{4}|[\xa1-\xa9\xac-\xaf\xb1-\xba\xbc-\xbeƒ†‡ˆ‰˜][^\x00-\x7f\xa0]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,13 +42,16 @@ def decode(file: str, data: bytes, encoding: str | None, findings: Findings) -> 
             break
         if name != unicode and not encoding:
             _refuse_mixture(file, data)
+            if _GARBLED.search(text):
+                break
             word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
             findings.note(
                 file,
                 f"is not Unicode, and was read as Windows-1252. If {word[0] if word else ''!r} looks wrong, "
                 "save it as UTF-8 or set `encoding` in case.yaml",
             )
-        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text  # pasted from a web page
     fix = "Save it as UTF-8, or name its code page in case.yaml, such as `encoding: cp1250`."
     raise InputError(Fault(file, "is not text in an encoding that can be recognised", fix))
 

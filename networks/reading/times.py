@@ -53,6 +53,8 @@ def _read_written(file: str, rows: np.ndarray, texts: list[str], date_order: str
         readings["year-first"] += np.where(
             np.isfinite(readings["day-first"] + readings["month-first"]).all(), np.nan, 0
         )
+    if date_order is None and re.match(r"\d\d?\.\d\d?\.", distinct[0]):
+        date_order = "day-first"  # as in every country that writes dates with points
     failures = {order: np.isnan(days).sum() for order, days in readings.items()}
     possible = [order for order in _ORDERS if failures[order] == min(failures.values())]
     days = readings[date_order if date_order in possible else possible[0]]

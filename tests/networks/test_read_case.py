@@ -110,6 +110,7 @@ WRONG = [
     ("generators.csv", ("heat_rate", "fixed_cost_per_kw_year"), 2, "annual_cost_per_mw", "as well as"),
     ("lines.csv", ("Côte,Town", "Town,Town"), 2, "to", "two different nodes"),
     ("lines.csv", "line,from\nLink,Town\n", 1, "to", "missing"),
+    ("generators.csv", ("Steam", "St\x1beam"), 2, "generator", "control character"),
     ("lines.csv", "", None, None, "is empty"),
     ("dams.csv", ("Foot,Côte,,", "Foot,Côte,Top,"), 3, "downstream", "loop: Top -> Foot -> Top"),
     ("dams.csv", ("Côte,Foot", "Côte,Top"), 2, "downstream", "loop: Top -> Top"),
@@ -202,6 +203,16 @@ def test_notes_tell_of_the_description_stray_files_and_slips_of_units(tmp_path):
     assert first == "Made up."
     assert stray.startswith("lines_old.csv")
     assert slip.startswith("generators.csv, row 2, column heat_rate: 7,500 looks like a slip")
+
+
+def test_a_technology_spelt_two_ways_gets_a_note():
+    (note,) = make_case({"A": [1]}, [{"technology": "wind"}, {"technology": "Wind"}]).notes
+    assert note.startswith("generators.csv, row 3, column technology")
+
+
+@pytest.mark.parametrize("name", networks.bundled_cases())
+def test_bundled_cases_can_be_copied_and_read(tmp_path, name):
+    assert content(read_case(networks.new_case(tmp_path / name, name))) == content(read_case(name))
 
 
 def test_a_bundled_case_is_found_by_name_unless_a_folder_has_it(tmp_path, monkeypatch):

@@ -77,6 +77,7 @@ FORMS = {
         ".*", lambda m: m[0].upper().replace("_", " ").replace(",", " ,"), text, count=1
     ),
     "title": lambda text: "Brook study, draft\nDate,3 May\n\n" + text,
+    "code fence": lambda text: f"```csv\n{text}```\n",
     "sep line": lambda text: "sep=|\n" + text.replace(",", "|"),
     "empty rows and columns": lambda text: text.replace("\n", ",,\n\n,,\n  \n"),
     "columns reversed": lambda text: joined([row[::-1] for row in rows_of(text)]),
@@ -85,7 +86,7 @@ FORMS = {
     "day first": lambda text: re.sub(r"(\d{4})-(\d\d)-(\d\d)", r"\3/\2/\1", text) if "-31" in text else text,
     ".csv.gz": lambda text: gzip.compress(text.encode()),
     ".parquet": lambda text: typed(text)[0].to_parquet(),
-    ".xlsx": lambda text: saved(workbook(Sheet1=[["A title"], [], *typed(text)[1]], Sheet2=[])),
+    ".xlsx": lambda text: saved(workbook(About=[["Read me"]], Data=[["A title"], [], *typed(text)[1]])),
 }
 
 
@@ -188,6 +189,7 @@ def test_another_code_page_is_named_in_the_case(tmp_path):
         (gzip.compress(b"line,from,to\n" * 9)[:-12], "gzip"),
         (b"PK\x03\x04 cut short", "workbook"),
         ("line\nCôte\n".encode() + b"\xe9", "mixes"),
+        ("line\nВолга\n".encode("cp1251"), "not text"),
         (b"PAR1 cut short PAR1", "Parquet"),
         (b"\xd0\xcf\x11\xe0", "old or password"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81", "not text"),

@@ -209,4 +209,5 @@ def test_day_and_month_are_never_guessed():
         seconds("01/01/2025", "01/02/2025")
     assert seconds("01/02/2025", order="day-first") == ["2025-02-01T00:00:00"]
     assert seconds("01/02/2025", order="month-first") == ["2025-01-02T00:00:00"]
+    assert seconds("01.02.2025") == ["2025-02-01T00:00:00"]
     assert seconds("01/02/2025", "13/02/2025")[0] == "2025-02-01T00:00:00"
