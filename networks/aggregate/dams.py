@@ -27,7 +27,8 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
         return case
     operation = steady_operation(case)
     curves = {form: case.with_settings(production=form).production_in_use() for form in FORMS}
-    dams, production = {}, {}
+    dams: dict[str, dict[str, Any]] = {}
+    production: dict[tuple[str, str], pd.Series] = {}
     for name in group.unique():
         members = case.dams[group == name]
         given = case.production[case.production.index.get_level_values("dam").isin(members.index)]

@@ -69,14 +69,12 @@ def _checks(case: Case, full: Case, full_mw: float, gauged: float, weather_year:
     ]
     if (len(case.nodes), len(case.dams)) != (len(full.nodes), len(full.dams)):
         operation = steady_operation(case)
-        rows += [
-            (name, ours, theirs, "the full case")
-            for name, ours, theirs in [
-                ("Other generators, MW", *(c.generators["initial_mw"].sum() for c in (case, full))),
-                ("Storage, kaf", *(c.dams["max_storage"].sum() for c in (case, full))),
-                ("Columbia's estimated mean output, MW", operation.mean(operation.output).sum(), full_mw),
-            ]
-        ]
+        kept = {
+            "Other generators, MW": [c.generators["initial_mw"].sum() for c in (case, full)],
+            "Storage, kaf": [c.dams["max_storage"].sum() for c in (case, full)],
+            "Columbia's estimated mean output, MW": [operation.mean(operation.output).sum(), full_mw],
+        }
+        rows += [(name, ours, theirs, "the full case") for name, (ours, theirs) in kept.items()]
     return _table(
         ["Check", "This case", "Expected", "Difference", "Expected from"],
         [
