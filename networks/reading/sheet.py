@@ -44,7 +44,7 @@ def from_frame(file: str, frame: pd.DataFrame, findings: Findings) -> Sheet:
 
 def find_header(rows: Iterable[Sequence[Any]], expected: Collection[str]) -> tuple[int, int]:
     """The position of the row most like a header, and how much so. Rows above it are a title."""
-    best, best_score, best_words = 0, (0, 0), set()
+    best, best_score, best_words = 0, (0, 0), set[str]()
     for position, row in zip(range(limits.TITLE_ROWS), rows, strict=False):
         words = {header_key(cell_text(cell)) for cell in row} - {""}
         known = len(words.intersection(expected))

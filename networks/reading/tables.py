@@ -140,7 +140,7 @@ def _words(file: str, rows: pd.Index, text: np.ndarray, column: Column, findings
         return text
     choices = column.choices or ("true", "false")
     words = np.array([meanings.get(word.casefold(), "") for word in text], object)
-    for place in findings.each(file, "unknown words", np.flatnonzero((words == "") & (text != ""))):
+    for place in findings.each(file, "unknown words", np.flatnonzero((words == "") & (text != "")).tolist()):
         problem = f"{quoted(text[place])} is not {' or '.join(choices)}"
         findings.add(file, problem, suggest(text[place], choices), rows[place], column.name)
     return words
