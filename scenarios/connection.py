@@ -1,10 +1,9 @@
 """Start a Dask cluster on this machine, or join one by its address."""
 
 import logging
-import tempfile
 import warnings
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from networks.errors import Fault, InputError
 from planner.tasks import model_version
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 CONNECT_SECONDS = 10
 
 # The scheduler and worker share the caller's process, whose memory and pauses are not theirs to judge.
-LOCAL_SETTINGS = {
+LOCAL_SETTINGS: dict[str, Any] = {
     "distributed.scheduler.worker-ttl": None,
     "distributed.scheduler.active-memory-manager.start": False,
     "distributed.scheduler.work-stealing": False,
@@ -51,11 +50,10 @@ def start_local(workers: int, stack: ExitStack) -> "Client":
     from distributed.comm.inproc import global_manager
 
     _hush(stack)
-    scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="tailrace-", ignore_cleanup_errors=True))
     # Left unset, Dask names its in-memory addresses by looking for a route to the internet.
     global_manager._ip = getattr(global_manager, "_ip", None) or "127.0.0.1"
     private = {"protocol": "inproc://", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    worker = private | {"nthreads": workers, "memory_limit": 0, "local_directory": scratch}
+    worker = private | {"nthreads": workers, "memory_limit": 0}
     with dask.config.set(LOCAL_SETTINGS):
         cluster = SpecCluster(
             scheduler={"cls": Scheduler, "options": private},

@@ -190,10 +190,11 @@ def _serve(parent: int, preload: Sequence[str]) -> None:
     for module in preload:
         import_module(module)
     shared: dict[str, Any] = {}
-    while sys.stdin.buffer.peek(1):
-        wanted = pickle.load(sys.stdin.buffer)
+    requests = os.fdopen(0, "rb")
+    while requests.peek(1):
+        wanted = pickle.load(requests)
         shared = {key: value for key, value in shared.items() if key in wanted}
-        request, fresh = pickle.load(sys.stdin.buffer)
+        request, fresh = pickle.load(requests)
         shared.update(fresh)
         pickle.dump(_answer(request, shared), replies, pickle.HIGHEST_PROTOCOL)
         replies.flush()

@@ -4,6 +4,7 @@ import os
 import pkgutil
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from dataclasses import asdict
 from importlib import import_module
@@ -15,6 +16,9 @@ from tailrace import commands
 from tailrace.terminal import print_json, tell
 
 FAILED, BAD_INPUT = 1, 2
+GRACE_SECONDS = 10  # to tidy up in, after a signal
+
+_signals: list[int] = []
 
 
 def _show_version(asked: bool) -> None:
@@ -62,6 +66,8 @@ def run(arguments: Sequence[str]) -> int:
     except SystemExit as end:
         return int(end.code or 0)
     except Exception as error:
+        if _signals:  # some library turned the interruption into an error of its own
+            return 128 + _signals[0]
         return _explain(error, as_json="--json" in arguments)
     return 0
 
@@ -96,7 +102,18 @@ def _explain(error: Exception, as_json: bool) -> int:
 def _unwind(number: int, frame: object) -> NoReturn:
     """Leave through every `finally`, so that workers and half-written files are cleared away."""
     signal.signal(number, signal.SIG_DFL)
+    _signals.append(number)
+    backstop = threading.Timer(GRACE_SECONDS, _stop)  # a library may swallow the exception
+    backstop.daemon = True
+    backstop.start()
     raise SystemExit(128 + number)
+
+
+def _stop() -> NoReturn:
+    try:
+        tell("Stopped.")
+    finally:  # a thread may be deep in compiled code, which a normal exit can crash or wait for
+        os._exit(128 + _signals[0])
 
 
 def main() -> NoReturn:
@@ -105,7 +122,6 @@ def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _unwind)
     status = run(sys.argv[1:])
-    if status > 128:
-        tell("Stopped.")
-        os._exit(status)  # a thread may be deep in compiled code, which a normal exit can crash or wait for
+    if _signals:
+        _stop()
     sys.exit(status)

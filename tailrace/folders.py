@@ -61,7 +61,7 @@ def write_folder(
 
 
 def _write_report(folder: Path, report: RegretReport, about: Mapping[str, Any]) -> None:
-    record = regret_record(report) | {"case": report.case, "notes": report.notes}
+    record: dict[str, Any] = regret_record(report) | {"case": report.case, "notes": report.notes}
     for position, (row, entry) in enumerate(zip(report.reductions, record["reductions"], strict=True), 1):
         entry["folder"] = f"reductions/{position}-{re.sub(r'[^A-Za-z0-9.]+', '-', row.name)[:60].strip('.-')}"
         place = folder / entry["folder"]

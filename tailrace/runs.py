@@ -132,7 +132,7 @@ def _started(
         uncut, case, reductions = _inputs(source, specs, given.years)
         for note in case.notes:
             display.note(note)
-        about = {
+        about: dict[str, Any] = {
             "command": command,
             "case": case.name,
             "notes": case.notes,

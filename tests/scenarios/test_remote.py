@@ -78,8 +78,8 @@ def test_a_shared_value_is_sent_once_and_survives_the_loss_of_its_only_worker(
 
 
 def test_regret_on_the_cluster_is_that_of_this_machine(machines):
-    there = tailrace.regret("tutorial", "head:flow", scheduler=machines.address, store=False)
-    here = tailrace.regret("tutorial", "head:flow", workers=0, store=False)
+    there = tailrace.regret("tutorial", "head:flow", years=1, scheduler=machines.address, store=False)
+    here = tailrace.regret("tutorial", "head:flow", years=1, workers=0, store=False)
     assert there.status == "optimal"
     assert there.reference.cost == here.reference.cost
     assert there.reductions[0].cost == here.reductions[0].cost

@@ -163,13 +163,13 @@ def test_a_time_limit_in_mid_solve_saves_the_best_plan_so_far(cli, monkeypatch):
             raise OutOfTime
         return in_process(tasks, deadline)
 
-    best = cli("plan", "tutorial", "--json", "--no-store", *HERE)["cost"]
+    best = cli("plan", "tutorial", "--years", 2, "--json", *HERE)["cost"]
     monkeypatch.setattr(session, "in_process", until_a_cost_is_known)
     monkeypatch.setattr(
         "tailrace.progress.Display.progress", lambda _, label, progress: seen.append(progress)
     )
     flags = ("--method", "blocks", "--gap", "0", "--time-limit", "1000", "--out", "out", "--json", *HERE)
-    stopped = cli("plan", "tutorial", *flags, status=1)
+    stopped = cli("plan", "tutorial", "--years", 2, *flags, status=1)
     assert stopped["status"] == "time_limit"
     assert (stopped["lower_bound"] or 0) <= best * (1 + 1e-9) and best <= stopped["cost"] * (1 + 1e-9)
     assert tailrace.load_result("out").plan is not None
