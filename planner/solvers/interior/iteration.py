@@ -18,17 +18,8 @@ from .standard import Standard
 FEASIBLE = 1e-7  # the largest miss of a row, in the caller's units
 MOST_ITERATIONS = 400
 PATIENCE = 30  # iterations without progress
-CORR = 2
-ETA = 0.95
-BOOST = 0.2
-POW = 3.0
-LOW = 0.1
-HIGH = 10.0
-SO = 0
-SMIN = 0.0
-SMAX = 0.3
-GOOD = 0.9
-GAIN = 0.1
+STRIDE = 0.95  # how much of the way to the nearest bound a step goes
+HOPE = 0.4  # how much longer a corrector tries to make the step
 
 
 def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
@@ -36,6 +27,7 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
     point = Point(form)
     step, spare = Step(point), Step(point)
     point.start(spare)
+    correctors = _correctors(point)
     x, y, best = point.x.copy(), point.y.copy(), np.inf
     status, mark, marked = "stalled", np.full(2, np.inf), 0
     for count in range(MOST_ITERATIONS + 1):
@@ -51,7 +43,11 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
         progress = np.array([max(miss, FEASIBLE), gap])
         if (progress < 0.9 * mark).any():
             mark, marked = np.minimum(mark, progress), count
-        if miss > FEASIBLE and count > marked and (point.is_ray(point.y) or point.is_ray(step.dy)):
+        if (
+            miss > FEASIBLE
+            and (count > marked or step.primal < 0.1)
+            and (point.is_ray(point.y) or point.is_ray(step.dy))
+        ):
             status = "infeasible"
             break
         if count - marked > PATIENCE:
@@ -59,36 +55,35 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
         if time.monotonic() > deadline:
             status = "time_limit"
             break
-        step, spare = _direction(point, spare, step)
-        point.refine(step, spare, max(0.01 * miss, 0.3 * FEASIBLE))
-        point.advance(step, *step.lengths(ETA))
+        step, spare = _direction(point, spare, step, correctors)
+        point.refine(step, spare, max(0.01 * miss, 0.5 * FEASIBLE))
+        point.advance(step, *step.lengths(STRIDE))
     return Solution(status, *form.restore(x, y[point.newton.row_nodes]), count)
 
 
-def _direction(point: Point, spare: Step, step: Step) -> tuple[Step, Step]:
+def _correctors(point: Point) -> int:
+    """How many correctors are worth trying: the more, the dearer a factorisation is beside a solve."""
+    factor = point.newton.factor
+    ratio = factor.flops / (len(factor.values) + 2 * point.newton.matrix.nnz + 1)
+    return 1 + sum(ratio > least for least in (40, 120, 400))
+
+
+def _direction(point: Point, spare: Step, step: Step, correctors: int) -> tuple[Step, Step]:
     """From `spare`, aimed at products of zero, the step to take and the one left over."""
     point.newton.decompose()
     point.solve(spare)
-    primal, dual = spare.lengths()
-    left = 1 + spare.change(primal, dual) / (point.count * point.mu) if point.mu > 0 else 0.0
-    target = point.mu * min(max(max(left, 0) ** POW, SMIN), SMAX)
-    weight = [
-        1.0,
-        min(primal, dual),
-        (primal * dual) ** 0.5,
-        min(1, 3 * min(primal, dual)),
-        (primal * dual) ** 0.25,
-    ][SO]
-    point.aim(kernels.aim_second_order, spare, step, target, float(weight))
-    for _ in range(CORR):
+    left = 1 + spare.change(*spare.lengths()) / (point.count * point.mu) if point.mu > 0 else 0.0
+    target = point.mu * min(max(left, 0.0) ** 3, 0.3)
+    point.aim(kernels.aim_second_order, spare, step, target)
+    for tried in range(correctors + 2):
         primal, dual = step.lengths()
-        if min(primal, dual) > GOOD:
+        if min(primal, dual) > (0.9 if tried < correctors else 0.15):
             break
-        aim = min(primal + BOOST, 1.0), min(dual + BOOST, 1.0), LOW * target, HIGH * target
+        aim = min(primal + HOPE, 1.0), min(dual + HOPE, 1.0), 0.3 * target, 4 * target
         point.aim(kernels.aim_centre, step, spare, aim)
         gain = sum(spare.lengths()) - primal - dual
         if gain > 0:
             step, spare = spare, step
-        if not gain > GAIN * BOOST:
+        if not gain > 0.02:
             break
     return step, spare

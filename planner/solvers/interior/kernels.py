@@ -21,6 +21,7 @@ class Pairs(NamedTuple):
     w: np.ndarray
     reduced: np.ndarray
     theta: np.ndarray
+    barrier: np.ndarray  # the products are aimed at this many times `mu`
 
 
 class Move(NamedTuple):
@@ -49,7 +50,7 @@ def weigh(pairs: Pairs, rho: float, dx: np.ndarray) -> tuple[float, float]:
     Returns the sum of the products, and that of the negative reduced costs times their columns' ranges,
     where a column with no upper bound counts as having the range 1.
     """
-    x, z, s, w, reduced, theta = pairs
+    x, z, s, w, reduced, theta, _ = pairs
     products = negative = 0.0
     for j in range(len(x)):
         products += x[j] * z[j]
@@ -66,41 +67,45 @@ def weigh(pairs: Pairs, rho: float, dx: np.ndarray) -> tuple[float, float]:
 
 
 @inner
-def _second_order(x: float, z: float, dx: float, mu: float, weight: float) -> np.float32:
-    return np.float32((mu - weight * dx * _dual_step(x, z, dx, 0.0)) / x)
+def _second_order(x: float, z: float, dx: float, mu: float) -> np.float32:
+    return np.float32((mu - dx * _dual_step(x, z, dx, 0.0)) / x)
 
 
 @vectorised
-def aim_second_order(pairs: Pairs, old: Move, new: Move, mu: float, weight: float) -> None:
+def aim_second_order(pairs: Pairs, old: Move, new: Move, mu: float) -> None:
     """Aim at `mu`, less the products that the step with targets of zero leaves out."""
-    x, z, s, w, reduced, theta = pairs
+    x, z, s, w, reduced, theta, barrier = pairs
     dx, (out, t, u) = old.dx, new
     for j in range(len(x)):
-        t[j] = target = _second_order(x[j], z[j], dx[j], mu, weight)
+        t[j] = target = _second_order(x[j], z[j], dx[j], mu * barrier[j])
         pull = target - reduced[j]
         if len(s):
-            u[j] = target = _second_order(s[j], w[j], -dx[j], mu, weight)
+            u[j] = target = _second_order(s[j], w[j], -dx[j], mu * barrier[j])
             pull -= target
         out[j] = theta[j] * pull
 
 
 @inner
-def _centred(x: float, z: float, dx: float, t: float, aim: tuple[float, float, float, float]) -> np.float32:
+def _centred(
+    x: float, z: float, dx: float, t: float, barrier: float, aim: tuple[float, float, float, float]
+) -> np.float32:
     primal, dual, low, high = aim
     product = (x + primal * dx) * (z + dual * _dual_step(x, z, dx, t))
-    return np.float32(t + max(min(max(product, low), high) - product, -high) / x)
+    return np.float32(
+        t + max(min(max(product, low * barrier), high * barrier) - product, -high * barrier) / x
+    )
 
 
 @vectorised
 def aim_centre(pairs: Pairs, old: Move, new: Move, aim: tuple[float, float, float, float]) -> None:
     """Move the targets so that, at a primal and a dual step length, products come between two limits."""
-    x, z, s, w, reduced, theta = pairs
+    x, z, s, w, reduced, theta, barrier = pairs
     (dx, old_t, old_u), (out, t, u) = old, new
     for j in range(len(x)):
-        t[j] = target = _centred(x[j], z[j], dx[j], old_t[j], aim)
+        t[j] = target = _centred(x[j], z[j], dx[j], old_t[j], barrier[j], aim)
         pull = target - reduced[j]
         if len(s):
-            u[j] = target = _centred(s[j], w[j], -dx[j], old_u[j], aim)
+            u[j] = target = _centred(s[j], w[j], -dx[j], old_u[j], barrier[j], aim)
             pull -= target
         out[j] = theta[j] * pull
 
@@ -108,7 +113,7 @@ def aim_centre(pairs: Pairs, old: Move, new: Move, aim: tuple[float, float, floa
 @vectorised
 def reach(pairs: Pairs, move: Move) -> tuple[float, float, float, float, float]:
     """One over the longest primal and dual steps, and the sums of `dx z`, `x dz` and `dx dz`."""
-    (x, z, s, w, _, _), (dx, t, u) = pairs, move
+    (x, z, s, w, _, _, _), (dx, t, u) = pairs, move
     primal = dual = 0
     dx_z = x_dz = dx_dz = 0.0
     for j in range(len(x)):
@@ -125,7 +130,7 @@ def reach(pairs: Pairs, move: Move) -> tuple[float, float, float, float, float]:
 @vectorised
 def advance(pairs: Pairs, move: Move, primal: float, dual: float) -> None:
     """Take a step."""
-    (x, z, s, w, _, _), (dx, t, u) = pairs, move
+    (x, z, s, w, _, _, _), (dx, t, u) = pairs, move
     for j in range(len(x)):
         z[j] += dual * _dual_step(x[j], z[j], dx[j], t[j])
         x[j] += primal * dx[j]

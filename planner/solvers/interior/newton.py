@@ -10,12 +10,11 @@ import scipy.sparse as sp
 from .factor import Factor
 from .machine import compiled, raw
 from .products import Columns, add_product, add_transposed, in_runs
+from .standard import LONG
 from .symbolic import Shape, analyse, inverse, locate, offsets
 
-LONG = 24  # a column with more entries stays a node
-DELTA = 1e-12
-REL = 1e-15
-FLOOR = 1e-15
+_SHIFT = 1e-12  # added to each row's diagonal, so that dependent rows still have a pivot
+_NOISE = 1e-15  # the share of a diagonal that may be rounding error
 _PAGE = 11  # the system is assembled 2 ** _PAGE values at a time, so that they stay in the cache
 
 
@@ -54,9 +53,7 @@ class Newton:
         """Factor the system for the present `theta`."""
         self._floor[self._long_nodes] = -1 / self.theta[self._long]
         shape = self.factor.shape
-        _assemble(
-            *self._terms, self._weights, shape.diagonal, self.factor.values, self._floor, DELTA, REL, FLOOR
-        )
+        _assemble(*self._terms, self._weights, shape.diagonal, self.factor.values, self._floor)
         self.factor.decompose(self._floor)
 
     def solve(self, p: np.ndarray, dx: np.ndarray, dy: np.ndarray) -> None:
@@ -139,9 +136,6 @@ def _assemble(
     diagonal_: np.ndarray,
     values_: np.ndarray,
     floor_: np.ndarray,
-    delta: float,
-    rel: float,
-    least: float,
 ) -> None:
     """Fill the values and the pivots' floors. A long column's floor comes in as its negative diagonal."""
     pages, slot, column, coefficient = raw(pages_), raw(slot_), raw(column_), raw(coefficient_)
@@ -155,6 +149,6 @@ def _assemble(
         for q in range(pages[page], pages[page + 1]):
             values[begin + slot[q]] += coefficient[q] * theta[column[q]]
         while diagonal[node] < end:
-            pivot = floor[node] if floor[node] < 0 else values[diagonal[node]] * (1 + rel) + delta
-            values[diagonal[node]], floor[node] = pivot, least * pivot
+            pivot = floor[node] if floor[node] < 0 else values[diagonal[node]] * (1 + _NOISE) + _SHIFT
+            values[diagonal[node]], floor[node] = pivot, _NOISE * pivot
             node += 1

@@ -12,26 +12,18 @@ import scipy.sparse as sp
 from .machine import Pointer, compiled, inner, raw, shift
 
 _BUCKETS = 1 << 15
-MODE = 2
 
 
-def minimum_fill(graph: sp.csr_array) -> np.ndarray:
-    """The nodes of a symmetric pattern in order of elimination. The diagonal is ignored."""
-    n = graph.shape[0]
-    table = np.zeros((13, n + _BUCKETS), np.int32)
-    order = np.empty(n, np.int32)
+def minimum_fill(graph: sp.csr_array, held: np.ndarray) -> np.ndarray:
+    """The nodes of a symmetric pattern in order of elimination. Those marked `held` come last, as given."""
+    n, last = graph.shape[0], np.flatnonzero(held)
+    table = np.zeros((14, n + _BUCKETS + 1), np.int32)
+    table[13, :n] = held
+    order = np.empty(n - len(last), np.int32)
     pool = np.empty(2 * graph.nnz + 2 * n, np.int32)
-    _eliminate(
-        graph.indptr.astype(np.int64),
-        graph.indices.astype(np.int32),
-        table,
-        pool,
-        np.zeros(n, np.int64),
-        np.zeros(n, np.int64),
-        order,
-        MODE,
-    )
-    return order
+    begin, seen = np.zeros((2, n), np.int64)
+    _eliminate(graph.indptr.astype(np.int64), graph.indices.astype(np.int32), table, pool, begin, seen, order)
+    return np.concatenate([order, last])
 
 
 @inner
@@ -49,18 +41,10 @@ def _dequeue(after: Pointer, before: Pointer, node: int) -> None:
 
 
 @inner
-def _bucket(degree: int, joined: int, weight: int, mode: int) -> int:
+def _bucket(degree: int, joined: int, weight: int, held: int) -> int:
     """The queue of a node, `joined` of whose `degree` neighbours are a clique already."""
-    if mode == 0:
-        score = float(degree)
-    else:
-        fill = float(degree) * (degree - 1) - float(joined) * (joined - 1)
-        if mode == 2:
-            fill /= weight
-        if mode == 3:
-            fill /= np.sqrt(weight)
-        score = 4.0 * np.sqrt(fill)
-    return min(int(score), _BUCKETS - 1)
+    fill = float(degree) * (degree - 1) - float(joined) * (joined - 1)
+    return _BUCKETS if held else min(int(4.0 * np.sqrt(fill / weight)), _BUCKETS - 1)
 
 
 @inner
@@ -87,6 +71,7 @@ def _merge_twins(
     chain: Pointer,
     ring: Pointer,
     seen: Pointer,
+    held: Pointer,
     stamp: int,
 ) -> int:
     """Merge the nodes of one hash chain that have the same links. Returns the last stamp used."""
@@ -97,7 +82,7 @@ def _merge_twins(
                 seen[links[start[node] + q]] = stamp
             other = chain[node]
             while other >= 0:
-                if weight[other] > 0 and size[other] == size[node]:
+                if weight[other] > 0 and size[other] == size[node] and held[other] == held[node]:
                     q = 0
                     while q < size[node] and seen[links[start[other] + q]] == stamp:
                         q += 1
@@ -119,9 +104,8 @@ def _eliminate(
     begin_: np.ndarray,
     seen_: np.ndarray,
     order_: np.ndarray,
-    mode: int,
 ) -> None:
-    n, width = len(order_), table.shape[1]
+    n, width = len(seen_), table.shape[1]
     start, links, pool = raw(start_), raw(links_), raw(pool_)
     begin, seen, order = raw(begin_), raw(seen_), raw(order_)
     size = raw(table)  # of a node's links, or of a clique's members in the pool
@@ -134,6 +118,7 @@ def _eliminate(
     ring = shift(size, 7 * width)  # the nodes merged with this one
     after, before = shift(size, 8 * width), shift(size, 9 * width)  # queue `b` has its head at `n + b`
     slot, first, chain = shift(size, 10 * width), shift(size, 11 * width), shift(size, 12 * width)
+    held = shift(size, 13 * width)
 
     for head in range(n, width):
         after[head] = before[head] = head
@@ -143,11 +128,11 @@ def _eliminate(
                 links[start[i] + size[i]] = links[q]
                 size[i] += 1
         weight[i], degree[i], ring[i], first[i] = 1, size[i], i, -1
-        _enqueue(after, before, n + _bucket(degree[i], 0, 1, mode), i)
+        _enqueue(after, before, n + _bucket(degree[i], 0, 1, held[i]), i)
 
     done = used = step = stamp = 0
     lowest = n
-    while done < n:
+    while done < len(order_):
         while after[lowest] == lowest:
             lowest += 1
         pivot = after[lowest]
@@ -204,7 +189,7 @@ def _eliminate(
                     kept += 1
                     reach += weight[j]
                     key += j
-            if kept == 0:  # nothing but the new clique: it goes with the pivot at no cost
+            if kept == 0 and not held[i]:  # nothing but the new clique: it goes with the pivot at no cost
                 heavy -= weight[i]
                 weight[i] = 0
                 ring[pivot], ring[i] = ring[i], ring[pivot]
@@ -218,7 +203,7 @@ def _eliminate(
 
         for k in range(count):
             if first[k] >= 0:
-                stamp = _merge_twins(first[k], start, links, size, weight, chain, ring, seen, stamp)
+                stamp = _merge_twins(first[k], start, links, size, weight, chain, ring, seen, held, stamp)
                 first[k] = -1
 
         i = pivot
@@ -236,7 +221,7 @@ def _eliminate(
                 members[kept] = i
                 kept += 1
                 degree[i] = min(degree[i] + heavy, n - done) - weight[i]
-                head = n + _bucket(degree[i], heavy - weight[i], weight[i], mode)
+                head = n + _bucket(degree[i], heavy - weight[i], weight[i], held[i])
                 _enqueue(after, before, head, i)
                 lowest = min(lowest, head)
         begin[pivot], size[pivot], mass[pivot] = used, kept, heavy

@@ -1,20 +1,35 @@
 """The primal-dual point, and the Newton steps from it."""
 
+from collections.abc import Callable
+
 import numpy as np
+import scipy.sparse as sp
 
 from . import kernels
 from .newton import Newton
 from .products import add_product, add_transposed
 from .standard import Standard
 
-CEILING = 1e5  # how large a column with no bound is taken to get, when its reduced cost has the wrong sign
-RHO = 1e-10
-X0 = 1.0
-XB = 100.0
-Z0 = 1.0
-START = 0
-LIFT = 1.0
-EDGE = 0.25
+_CEILING = 1e5  # how large a column with no bound is taken to get, when its reduced cost has the wrong sign
+_DAMPING = 1e-10  # added to `1 / theta`, so that a step stays finite where the optimum is a ray
+_LINKING = 10  # a column with more entries has a heavier barrier
+
+
+def barrier_weights(matrix: sp.csc_array) -> np.ndarray:
+    """How hard each column's bounds push.
+
+    A capacity is pushed by a bound in each of its hours. With a barrier no heavier than theirs it hugs its
+    own bounds, and cuts every step short. The same holds for the slack of a row that has only such columns.
+    """
+    length = np.diff(matrix.indptr)
+    weight, heavy = np.maximum(length / _LINKING, 1.0), length > _LINKING
+    if heavy.any():
+        pattern = sp.csc_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), matrix.shape)
+        mean = pattern @ (weight * heavy) / np.maximum(pattern @ heavy, 1)
+        mean[pattern @ ((length > 1) & ~heavy) > 0] = 1.0
+        slacks = np.flatnonzero(length == 1)
+        weight[slacks] = np.maximum(mean[matrix.indices[matrix.indptr[slacks]]], 1.0)
+    return weight.astype(np.float32)
 
 
 class Step:
@@ -47,40 +62,44 @@ class Point:
         self.form, self.newton = form, Newton(form.matrix)
         n, boxes = len(form.cost), len(form.upper)
         self.free, self.lower, self.boxed = slice(form.free), slice(form.free, n - boxes), slice(n - boxes, n)
-        self.count = max(n - form.free + boxes, 1)
+        self.barrier = barrier = barrier_weights(form.matrix)
+        self.count = max(barrier[form.free :].sum(dtype=float) + barrier[self.boxed].sum(dtype=float), 1.0)
         self.rhs, self._row_unit, self.y, self.missed, self._error = np.zeros((5, self.newton.size))
         self.rhs[self.newton.row_nodes], self._row_unit[self.newton.row_nodes] = form.rhs, form.row_unit
         self.x, self.z, self.reduced, self.s, self.w = (np.zeros(size) for size in (n, n, n, boxes, boxes))
         self._minus_ones = np.full(n, -1.0)
         theta = self.newton.theta
         self.pairs = tuple(
-            kernels.Pairs(self.x[part], self.z[part], self.s[:k], self.w[:k], self.reduced[part], theta[part])
+            kernels.Pairs(
+                self.x[part],
+                self.z[part],
+                self.s[:k],
+                self.w[:k],
+                self.reduced[part],
+                theta[part],
+                barrier[part],
+            )
             for part, k in ((self.lower, 0), (self.boxed, boxes))
         )
-        self.mu = 1.0
+        self.mu = 1.0  # the mean product of a distance to a bound and its dual
 
     def start(self, spare: Step) -> None:
-        form, newton, x, z = self.form, self.newton, self.x, self.z
-        size = np.full(len(form.cost), X0)
-        size[self.boxed] = np.minimum(form.upper / 2, X0 * XB)
-        newton.theta[:] = size**2
-        size[self.free] = 0
+        """Project the middle of the bounds onto the rows, then move well inside, with even products."""
+        form, newton, x, lower, boxed = self.form, self.newton, self.x, self.lower, self.boxed
+        x[:] = 1.0
+        x[boxed] = np.minimum(form.upper / 2, 100.0)
+        np.square(x, out=newton.theta)
+        x[self.free] = 0.0
         newton.decompose()
-        x[:] = size
         newton.solve(self.rhs, x, spare.dy)
-        lift = LIFT * max(X0, np.abs(x[self.lower]).sum() / max(len(x[self.lower]), 1))
-        x[self.lower] = np.maximum(x[self.lower], 0) + lift
-        edge = np.minimum(form.upper * EDGE, lift)
-        x[self.boxed] = np.clip(x[self.boxed], edge, form.upper - edge)
-        self.s[:] = form.upper - x[self.boxed]
-        reduced = form.cost
-        if START == 1:
-            spare.dx[:] = -newton.theta * form.cost
-            newton.solve(np.zeros(newton.size), spare.dx, self.y)
-            reduced = form.cost - newton.matrix.T @ self.y
-        mu = Z0 * max(np.abs(reduced * x).sum() / self.count, 1e-3)
-        z[:] = mu / x + np.maximum(reduced, 0)
-        self.w[:] = mu / self.s + np.maximum(-reduced[self.boxed], 0)
+        lift = max(1.0, np.abs(x[lower]).sum() / max(len(x[lower]), 1))
+        x[lower] = np.maximum(x[lower], 0) + lift
+        edge = np.minimum(form.upper / 4, lift)
+        x[boxed] = np.clip(x[boxed], edge, form.upper - edge)
+        self.s[:] = form.upper - x[boxed]
+        mu = max(np.abs(form.cost * x).sum() / self.count, 1e-3)
+        self.z[:] = mu * self.barrier / x + np.maximum(form.cost, 0)
+        self.w[:] = mu * self.barrier[boxed] / self.s + np.maximum(-form.cost[boxed], 0)
 
     def measure(self, step: Step) -> tuple[float, float]:
         """The worst miss of a row and the relative gap. Also aims `step` at products of zero."""
@@ -91,16 +110,18 @@ class Point:
         step.t.fill(0.0)
         step.u.fill(0.0)
         (one, wrong), (two, least) = (
-            kernels.weigh(pairs, RHO, move.dx) for pairs, move in zip(self.pairs, step.moves, strict=True)
+            kernels.weigh(pairs, _DAMPING, move.dx)
+            for pairs, move in zip(self.pairs, step.moves, strict=True)
         )
         self.mu = (one + two) / self.count
-        newton.theta[free] = 1 / (RHO + 1e-2 * self.mu / (1 + self.x[free] ** 2))
+        # A free column is held as if by bounds some way off.
+        newton.theta[free] = 1 / (_DAMPING + 1e-2 * self.mu / (1 + self.x[free] ** 2))
         cost, bound = kernels.dot(form.cost, self.x), kernels.dot(self.rhs, self.y) + least
         wrong = np.abs(self.reduced[free]).sum() - wrong
         scale = max(abs(cost + form.offset), min(1.0, 1 / form.cost_unit))
-        return kernels.largest(self.missed, self._row_unit), (abs(cost - bound) + wrong * CEILING) / scale
+        return kernels.largest(self.missed, self._row_unit), (abs(cost - bound) + wrong * _CEILING) / scale
 
-    def aim(self, kernel: object, old: Step, new: Step, *arguments: object) -> None:
+    def aim(self, kernel: Callable[..., None], old: Step, new: Step, *arguments: object) -> None:
         """Give `new` the targets that one of the aiming kernels works out from `old`, and solve for it."""
         for views in zip(self.pairs, old.moves, new.moves, strict=True):
             kernel(*views, *arguments)

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from planner.lp import LP
 
-PASSES = 2
+LONG = 24  # a column with more entries, such as a capacity, is treated apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,7 @@ class Standard:
     cost_unit: float
     original: LP
     rows: np.ndarray  # the original of each row
+    twins: sp.csc_array  # the rows that were added to others
     columns: np.ndarray  # the original of each column; slacks count on from the last
     origin: np.ndarray  # the original point, slacks included, at which `x` is zero
 
@@ -37,7 +38,8 @@ class Standard:
         lp = self.original
         primal, dual = self.origin.copy(), np.zeros(len(lp.row_lower))
         primal[self.columns] += x * self.column_unit
-        dual[self.rows] = y * self.cost_unit / self.row_unit
+        y = y * self.cost_unit / self.row_unit
+        dual[self.rows] = y + self.twins.T @ y
         dual[np.where(dual > 0, np.isinf(lp.row_lower), np.isinf(lp.row_upper))] = 0.0
         return np.clip(primal[: len(lp.cost)], lp.lower, lp.upper), dual
 
@@ -59,11 +61,15 @@ def standardise(lp: LP, stage: np.ndarray | None) -> Standard:
         shape=(len(rows), len(loose)),
     )
     matrix = sp.hstack([matrix, slacks], format="csc")
+    twins = _twins(matrix, low < high)
     cost = np.concatenate([lp.cost, np.zeros(len(loose))])
     lower, upper = np.concatenate([lp.lower, low[loose]]), np.concatenate([lp.upper, high[loose]])
     has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
     origin = np.where(has_lower, lower, np.where(has_upper, upper, 0.0))
-    rhs = (np.where(low < high, 0.0, low) - matrix @ origin) / row_unit
+    rhs = np.where(low < high, 0.0, low) - matrix @ origin
+    if twins.nnz:
+        matrix, rhs = matrix + twins @ matrix, rhs + twins @ rhs
+    rhs /= row_unit
     column_unit = np.concatenate([column_unit, row_unit[loose]]) * np.where(has_upper & ~has_lower, -1, 1)
 
     # Columns of one length side by side make the branches of the sparse loops predictable.
@@ -92,9 +98,26 @@ def standardise(lp: LP, stage: np.ndarray | None) -> Standard:
         cost_unit=cost_unit * size,
         original=lp,
         rows=rows,
+        twins=twins,
         columns=columns,
         origin=origin,
     )
+
+
+def _twins(matrix: sp.csc_array, loose: np.ndarray) -> sp.csc_array:
+    """Pairs the inequalities that cancel but for long columns, such as a ramp up and a ramp down.
+
+    Adding one to the other changes no iterate, and leaves one row in place of two to link the hours.
+    Rows are matched by a random sum of their entries; a false match would cost only speed.
+    """
+    m, length = matrix.shape[0], np.diff(matrix.indptr)
+    one = other = np.empty(0, np.int32)
+    if (length > LONG).any():
+        key = matrix @ (np.random.default_rng(0).uniform(1, 2, len(length)) * (length > 1) * (length <= LONG))
+        rising, falling = (np.flatnonzero(loose & side).astype(np.int32) for side in (key > 0, key < 0))
+        _, here, there = np.intersect1d(key[rising], -key[falling], return_indices=True)
+        one, other = rising[here], falling[there]
+    return sp.csc_array((np.ones(len(one)), (one, other)), shape=(m, m))
 
 
 def _typical(values: np.ndarray) -> float:
@@ -109,7 +132,7 @@ def _equilibrate(matrix: sp.csc_array) -> tuple[np.ndarray, np.ndarray]:
     squares = sp.csc_array((matrix.data**2, matrix.indices, matrix.indptr), shape=matrix.shape)
     in_row, in_column = np.bincount(matrix.indices, minlength=matrix.shape[0]), np.diff(matrix.indptr)
     row, column = np.ones(matrix.shape[0]), np.ones(matrix.shape[1])
-    for _ in range(PASSES):
+    for _ in range(2):
         row = np.divide(in_row, squares @ column, out=row, where=in_row > 0)
         column = np.divide(in_column, squares.T @ row, out=column, where=in_column > 0)
     return 1 / np.sqrt(row), np.sqrt(column)

@@ -15,8 +15,7 @@ from .ordering import minimum_fill
 
 SHORT = 7  # the most entries under the diagonal of a scalar column
 HUB = 150  # a node with more neighbours than this, and ten times the mean, is eliminated last
-RELAX = 0.1
-RELAX0 = 15.0
+WINDOW = 24
 
 
 class Shape(NamedTuple):
@@ -37,12 +36,12 @@ def analyse(graph: sp.csr_array) -> tuple[np.ndarray, Shape]:
     """The nodes of a symmetric pattern in order of elimination, and the shape of its factor."""
     n = graph.shape[0]
     start, links = graph.indptr.astype(np.int64), graph.indices.astype(np.int32, copy=False)
-    order = _order(graph)
+    order = _order(graph).astype(np.int32)
     parent, below, mark, scratch, top, post = np.zeros((6, n), np.int32)
-    _tree(start, links, order, inverse(order), parent, below, mark, scratch)
+    _tree(start, links, order, inverse(order), parent, below, mark)
     _postorder(parent, post, mark, scratch)
     short = np.ones(n, np.int32)
-    _group(parent, below, short, top, mark, scratch, np.zeros(n), SHORT, RELAX, RELAX0)
+    _group(parent, below, short, top, mark, np.zeros(n))
 
     moved = np.argsort(post[top] + n * (short == 0), kind="stable")
     order, top = order[moved], top[moved]
@@ -89,11 +88,26 @@ def _order(graph: sp.csr_array) -> np.ndarray:
     degree = np.diff(graph.indptr)
     is_hub = degree > max(HUB, 10 * graph.nnz / max(len(degree), 1))
     if not is_hub.any():
-        return minimum_fill(graph)
+        return minimum_fill(graph, _borders(graph))
     hubs, others = np.flatnonzero(is_hub), np.flatnonzero(~is_hub)
     centre = np.add.reduceat(graph[hubs].indices, offsets(degree[hubs])[:-1], dtype=float) / degree[hubs]
-    rest = others[minimum_fill(graph[others][:, others])]
-    return np.concatenate([rest, hubs[np.argsort(centre, kind="stable")]]).astype(np.int32)
+    graph = graph[others][:, others]
+    rest = others[minimum_fill(graph, _borders(graph))]
+    return np.concatenate([rest, hubs[np.argsort(centre, kind="stable")]])
+
+
+def _borders(graph: sp.csr_array) -> np.ndarray:
+    """Marks nodes that cut a chain in time into windows, each `WINDOW` times the size of its border.
+
+    Left alone, a greedy order follows one plant through many hours, and builds fronts far wider than
+    the chain. If the nodes are not in order of time, one window holds them all and none is marked.
+    """
+    node = np.arange(graph.shape[0])
+    linked = np.flatnonzero(np.diff(graph.indptr))
+    earliest = node.copy()
+    earliest[linked] = np.minimum(linked, np.minimum.reduceat(graph.indices, graph.indptr[linked]))
+    size = 1 + int(WINDOW * (node - earliest).sum() / max(len(node), 1))
+    return (earliest // size < node // size) & (node - earliest < size)
 
 
 @compiled
@@ -105,7 +119,6 @@ def _tree(
     parent_: np.ndarray,
     below_: np.ndarray,
     mark_: np.ndarray,
-    _: np.ndarray,
 ) -> None:
     """The elimination tree, and the number of entries under each column's diagonal."""
     start, links, order, place = raw(start_), raw(links_), raw(order_), raw(place_)
@@ -149,11 +162,7 @@ def _group(
     short_: np.ndarray,
     top_: np.ndarray,
     width_: np.ndarray,
-    _: np.ndarray,
     zeros_: np.ndarray,
-    limit: int,
-    relax: float,
-    relax0: float,
 ) -> None:
     """Find the scalar columns, and the last column of each block.
 
@@ -166,13 +175,13 @@ def _group(
         width[j], top[j] = 1, j
     for j in range(n):
         up = parent[j]
-        if below[j] > limit:
+        if below[j] > SHORT:
             short[j] = 0
         if up >= 0 and not short[j]:
             short[up] = 0
             added = float(width[j]) * (width[up] + below[up] - below[j])
             merged = added + zeros[j] + zeros[up]
-            if added == 0 or merged <= relax0 + relax * below[j] * below[j]:
+            if added == 0 or merged <= 15 + 0.1 * below[j] * below[j]:
                 top[j], zeros[up] = up, merged
                 width[up] += width[j]
     for j in range(n - 1, -1, -1):
