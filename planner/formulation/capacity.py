@@ -13,7 +13,7 @@ from planner.formulation.model import Labels, Model
 
 
 def add_investment(model: Model, plan: Plan | None) -> None:
-    """Each year's capacities and their cost. A given plan was checked already, and may be a little rounded."""
+    """Each year's capacities and their cost. A given plan is checked already, and may be rounded."""
     case, unit = model.case, model.scales.power
     years = case.years.to_numpy()[:, None]
     for table, part in (("generators", "generation_capacity"), ("lines", "transmission_capacity")):

@@ -112,7 +112,7 @@ class Model:
         self.constraints[name] = Declared(kind or _usual_kind(coords), unit)
 
     def pay(self, part: str, price: ArrayLike, variables: Labels, year: ArrayLike | None = None) -> None:
-        """Add to a part of the cost, before discounting. The first axis is the hours unless `year` is given."""
+        """Add to a part of the cost, undiscounted. The first axis is the hours unless `year` is given."""
         years = self.year[:, None] if year is None else year
         prices, years, variables = np.broadcast_arrays(price, years, variables)
         paid = (variables >= 0) & (prices != 0)

@@ -1,0 +1,230 @@
+"""Each family of constraints, and each limit on one variable, with a cost worked by hand."""
+
+import re
+
+import pytest
+from reference import audit, optimum
+from worked import NO_STORAGE, RESERVOIR, cascade, fixed, link, river, system
+
+from planner import Options, solve
+from planner.formulation.model import Model
+
+LOSSY = {"initial_mw": 90, "max_growth": 0, "loss_at_capacity": 0.06}
+SLOW_DAM = NO_STORAGE | {"max_mw": 50, "ramp": 0.2}
+COAL_AND_GAS = [fixed(100, 10, ramp=0.2), fixed(100, 50)]  # the blank ramp of gas is no limit
+EXAMPLES = {}
+
+
+def example(function):
+    EXAMPLES[function.__name__] = function
+    return function
+
+
+@example
+def power_balance():
+    # 50 x 10, and then 60 x 10 + 40 x 30 + 20 unserved x 1,000.
+    return system([50, 120], [fixed(60, 10), fixed(40, 30)]), 22_300
+
+
+@example
+def availability():
+    # Wind gives 20 MW and then all 50, which leaves 30 MWh of gas at 30.
+    generators = [fixed(100, availability="wind"), fixed(100, 30)]
+    return system([50, 50], generators, availability={"wind": [0.2, 0.9]}), 900
+
+
+@example
+def ramp_up():
+    # Coal climbs 20 MW an hour, across the year's end too: (10 + 10 + 30 + 50) x 10 + (30 + 10) x 50.
+    return system([[10, 10], [60, 60]], COAL_AND_GAS, years=2), 3000
+
+
+@example
+def ramp_down():
+    # To be at 10 MW in the second hour, coal gives 30 in the first: 40 x 10 + 50 x 50.
+    return system([80, 10], COAL_AND_GAS), 2900
+
+
+@example
+def ramp_of_a_retiring_generator():
+    # Falling from 100 MW to 0 needs 100 MW in the later year, even at a ramp of 1: 2 x 100 x 3.
+    generator = {"initial_mw": 100, "annual_cost_per_mw": 3, "ramp": 1}
+    return system([[100], [0]], [generator], years=2), 600
+
+
+@example
+def generator_growth():
+    # 29 MW in the second year need (29 - 5) / 1.5 = 16 in the first: (16 + 29) x 2.
+    generator = {"initial_mw": 10, "annual_cost_per_mw": 2, "max_growth": 0.5, "min_growth_mw": 5}
+    return system([[10], [29]], [generator], years=2), 90
+
+
+@example
+def growth_from_the_initial_capacity():
+    # 10 MW grow to 1.5 x 10 + 5 = 20 and then 35: 20 x 2 + 80 x 1,000 + (35 x 2 + 65 x 1,000) / 1.25.
+    generator = {"initial_mw": 10, "annual_cost_per_mw": 2, "max_growth": 0.5, "min_growth_mw": 5}
+    return system([100], [generator], years=2, discount_rate=0.25), 132_096
+
+
+@example
+def generator_decline():
+    # At most 30 MW go in a year, from the 100 that the first one needs: (100 + 70 + 40) x 10.
+    generator = {"initial_mw": 100, "annual_cost_per_mw": 10, "max_retirement": 0.3}
+    return system([[100], [20], [20]], [generator], years=3, retirement_cost_share=0), 2100
+
+
+@example
+def retirement():
+    # 40 MW kept x 10 + 60 retired x 5.
+    return system([40], [{"initial_mw": 100, "annual_cost_per_mw": 10}], retirement_cost_share=0.5), 700
+
+
+@example
+def generator_max_mw():
+    # 70 MW x 2 + 30 unserved x 1,000.
+    return system([100], [{"initial_mw": 0, "annual_cost_per_mw": 2, "max_mw": 70}]), 30_140
+
+
+@example
+def fuel_carbon_and_weights():
+    # Each hour stands for 4: 4 x (10 + 20) MWh x (3 + 8 x 2 + 0.5 x 40).
+    generator = fixed(50, 3, fuel="gas", heat_rate=8, emissions_t_per_mwh=0.5)
+    fuels = [{"fuel": "gas", "price_per_mmbtu": 2}]
+    return system([10, 20], [generator], fuels=fuels, carbon_price=40, year_hours=8), 4680
+
+
+@example
+def line_growth():
+    # 55 MW in the second year need (55 - 10) / 1.5 = 30 in the first: (30 + 55) x 3 + 65 MWh x 10.
+    line = {"initial_mw": 20, "annual_cost_per_mw": 3, "max_growth": 0.5, "min_growth_mw": 10}
+    return link([[10], [55]], line, years=2), 905
+
+
+@example
+def line_decline():
+    # The first year's 50 MW stay: 2 x 50 x 3 + 60 MWh x 10.
+    return link([[50], [10]], {"initial_mw": 0, "annual_cost_per_mw": 3}, years=2), 900
+
+
+@example
+def forward_limit():
+    # A full line loses 0.06 x 90 = 5.4 MW, so 92.7 leave and 87.3 arrive: 927 + 12.7 x 1,000.
+    return link([100], LOSSY), 13_627
+
+
+@example
+def backward_limit():
+    # The same, on a line that is drawn the other way.
+    return link([100], LOSSY | {"from": "B", "to": "A"}), 13_627
+
+
+@example
+def loss_on_the_second_chord():
+    # A flow of 45 MW loses 30 x 0.02 + 15 x 0.06 = 1.5, so 44.25 arrive and 45.75 are made at 10.
+    return link([44.25], LOSSY), 457.5
+
+
+@example
+def water_balance():
+    # 4 were released in each earlier hour, so 4, then 0.75 x 8 + 0.25 x 4 = 7, then 0.25 x 8 = 2 arrive.
+    # Gas gives 6 + 3 + 8 MWh.
+    return cascade([10, 10, 10], [8, 0, 0], {"travel_hours": 1.25, "initial_release": 4}), 170
+
+
+@example
+def water_between_hours_of_unequal_weight():
+    # A flow of 2 for 3 hours is a flow of 6 in the next, which stands for 1: gas gives 3 x 10 + 4 MWh.
+    case = cascade([10, 10], [2, 0], {"travel_hours": 1}, year_hours=4)
+    return case.take_hours([0, 1], [3, 1]), 340
+
+
+@example
+def in_transit():
+    # The 8 units of each year's last hour arrive in the next year, if any: 2,400 + (240 - 8) x 10 / 1.25.
+    return cascade([10] * 24, [0] * 23 + [8], {"travel_hours": 1.25}, years=2, discount_rate=0.25), 4256
+
+
+@example
+def min_release():
+    # 3 of the 10 units pass while there is no load, so gas gives 3 MWh later.
+    return river([0, 10], [10, 0], RESERVOIR | {"min_release": 3}), 30
+
+
+@example
+def max_release():
+    # Only 6 of the 10 units may pass in the hour with load.
+    return river([0, 10], [10, 0], RESERVOIR | {"max_release": 6}), 40
+
+
+@example
+def max_turbine_flow():
+    # 7 of the 20 units pass the turbine, so gas gives 3 MWh.
+    return river([10], [20], NO_STORAGE | {"max_turbine_flow": 7}), 30
+
+
+@example
+def max_storage():
+    # There is room for 2 of the 10 units, so gas gives 8 MWh.
+    return river([0, 10], [10, 0], {"max_storage": 3, "initial_storage": 1}), 80
+
+
+@example
+def dam_max_mw():
+    # The dam gives 4 MW, and gas 6.
+    return river([10], [20], NO_STORAGE | {"max_mw": 4}), 60
+
+
+@example
+def last_storage():
+    # Only the inflow of 4 may be used, so gas gives 6 MWh.
+    return river([10], [4], RESERVOIR), 60
+
+
+@example
+def production():
+    # The dam gives 1 + 2 x 5 + 0.1 x 50 = 16 MW, and gas 4.
+    return river([20], [5], RESERVOIR, {"constant": 1, "flow": 2, "storage": 0.1}), 40
+
+
+@example
+def hydro_ramp_up():
+    # The dam climbs 0, 10, 20, so gas gives 20 + 10 MWh.
+    return river([0, 30, 30], 100, SLOW_DAM), 300
+
+
+@example
+def hydro_ramp_down():
+    # The dam falls 20, 10, 0, so gas gives 10 + 20 MWh.
+    return river([30, 30, 0], 100, SLOW_DAM), 300
+
+
+@example
+def standard():
+    # Of the 40 MWh asked for, the dam gives 15: 25 clean x 30 + 60 x 10.
+    generators = [fixed(100, 10), fixed(100, 30, technology="clean")]
+    water = {"dams": [NO_STORAGE], "production": [{"flow": 1}], "inflow": {"d0": 15}}
+    return system([100], generators, standards=[{"technologies": "clean+hydro", "share": 0.4}], **water), 1350
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_cost_is_the_one_worked_by_hand(name):
+    case, cost = EXAMPLES[name]()
+    result = solve(case, options=Options(gap=1e-7, method="blocks" if name == "in_transit" else "whole"))
+    assert result.status == "optimal"
+    assert (result.lower_bound, result.cost, optimum(case)) == pytest.approx((cost, cost, cost))
+    audit(case, result)
+
+
+def test_no_family_lacks_an_example(monkeypatch):
+    families, constrain = set(), Model.constrain
+
+    def note(model, name, *args, **keywords):
+        families.add(re.sub(r"_\d+$", "", name))
+        constrain(model, name, *args, **keywords)
+
+    monkeypatch.setattr(Model, "constrain", note)
+    standards = [{"technologies": "hydro", "share": 0.1}]
+    solve(
+        cascade([10], 5, {"travel_hours": 1}, years=2, standards=standards), options=Options(method="blocks")
+    )
+    assert {"power_balance", "in_transit", "standard"} <= families <= set(EXAMPLES)

@@ -1,0 +1,387 @@
+"""A second implementation of the model, one loop to a rule, that shares no code with the planner.
+
+`optimum` solves a case as one plain LP. `audit` checks a result's dataset against every constraint and works
+out its cost again.
+"""
+
+import math
+from collections import defaultdict
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from scipy.optimize import linprog
+
+CUBIC_METRES = {"m3": 1, "hm3": 1e6, "acre-ft": 1233.48183754752, "kaf": 1233481.83754752}
+CUBIC_METRES_AN_HOUR = {
+    "m3/s": 3600,
+    "cfs": 101.9406477312,
+    "kcfs": 101940.6477312,
+    "acre-ft/h": 1233.48183754752,
+}
+
+
+def given(value):
+    return not math.isnan(value)
+
+
+def otherwise(value, blank):
+    return value if given(value) else blank
+
+
+class Facts:
+    """A case's numbers, from its raw tables. Years and hours are counted from 0."""
+
+    def __init__(self, case):
+        self.case, self.settings = case, case.settings
+        self.first, self.years = self.settings.years.first, range(self.settings.years.count)
+        self.year = [year - self.first for year in case.hours["year"]]
+        self.weight = list(case.hours["weight"])
+        self.hours = range(len(self.weight))
+        self.discount = [(1 + self.settings.discount_rate) ** -y for y in self.years]
+        self.worth = [self.weight[t] * self.discount[self.year[t]] for t in self.hours]
+        units = self.settings.units
+        self.volume = CUBIC_METRES_AN_HOUR[units.flow] / CUBIC_METRES[units.volume] if units else 1
+        self.generators, self.lines, self.dams = map(self._rows, (case.generators, case.lines, case.dams))
+        self.load = {
+            node: case.load[node].to_numpy() * self._by_year("nodes", node, "load_scale")[self.year]
+            for node in case.nodes.index
+        }
+        carbon = self.settings.carbon_price
+        carbon = carbon if isinstance(carbon, dict) else {self.first: carbon}
+        for unit in self.generators:
+            unit.rent, unit.running = self._rent("generators", unit), self._running(unit)
+            unit.carbon = otherwise(unit.emissions_t_per_mwh, 0) * self._interpolate(carbon)[self.year]
+            share = unit.availability
+            unit.share = (
+                list(case.availability[share]) if isinstance(share, str) else [share] * len(self.hours)
+            )
+        for line in self.lines:
+            line.rent, line.ends = self._rent("lines", line), (vars(line)["from"], line.to)
+            count, most = self.settings.loss_segments, line.loss_at_capacity
+            line.chords = [
+                (-most * z * (z - 1) / count**2, most * (2 * z - 1) / count) for z in range(1, count + 1)
+            ]
+        for dam in self.dams:
+            dam.inflow = list(case.inflow[dam.name])
+            dam.constant, dam.slope, dam.head = self._curve(dam, self.settings.production)
+        self.water_price = self.settings.water_shortfall_cost
+        if self.water_price is None:
+            most = max((self._yield_to_sea(dam.name) for dam in self.dams), default=0)
+            self.water_price = 2 * self.settings.value_of_lost_load * most / self.volume
+
+    def arrivals(self, dam, t):
+        """What reaches a dam in hour t, as (dam above, hour of release, volume for each unit of flow)."""
+        for above in self.dams:
+            if above.downstream == dam.name:
+                whole, part = divmod(above.travel_hours, 1)
+                for lag, share in ((int(whole), 1 - part), (int(whole) + 1, part)):
+                    yield above, t - lag, share * self.weight[max(t - lag, 0)] * self.volume
+
+    def standards(self):
+        """Each standard's year, hours, technologies and MWh asked for."""
+        for row in self.case.standards.itertuples():
+            hours = [t for t in self.hours if self.year[t] == row.year - self.first]
+            energy = sum(self.weight[t] * load[t] for load in self.load.values() for t in hours)
+            technologies = [name.strip() for name in row.technologies.split("+")]
+            yield row.year - self.first, hours, technologies, row.share * energy
+
+    @staticmethod
+    def _rows(table):
+        return [SimpleNamespace(name=name, **row) for name, row in table.to_dict("index").items()]
+
+    def _interpolate(self, points):
+        known = sorted(points)
+        return np.interp([self.first + y for y in self.years], known, [points[year] for year in known])
+
+    def _by_year(self, table, name, column):
+        assets, points = getattr(self.case, table), {}
+        if table in self.case.by_year:
+            for row in self.case.by_year[table].to_dict("records"):
+                if row[assets.index.name] == name and given(row.get(column, math.nan)):
+                    points[row["year"]] = row[column]
+        return self._interpolate(points or {self.first: assets.at[name, column]})
+
+    def _rent(self, table, asset):
+        columns = ("annual_cost_per_mw", "capital_cost_per_kw", "fixed_cost_per_kw_year")
+        rents = []
+        for rent, capital, fixed in zip(*(self._by_year(table, asset.name, c) for c in columns), strict=True):
+            if not given(rent):
+                rent = 1000 * otherwise(fixed, 0)
+                if given(capital):
+                    payments = range(1, int(asset.lifetime_years) + 1)
+                    rent += 1000 * capital / sum((1 + self.settings.discount_rate) ** -n for n in payments)
+            rents.append(rent)
+        return rents
+
+    def _running(self, unit):
+        cost = np.nan_to_num(self._by_year("generators", unit.name, "variable_cost_per_mwh"))[self.year]
+        if not unit.fuel:
+            return cost
+        price = self.case.fuels.at[unit.fuel, "price_per_mmbtu"]
+        if isinstance(price, str):
+            price = self.case.fuel_price[price].to_numpy()
+        else:
+            price = np.nan_to_num(self._by_year("fuels", unit.fuel, "price_per_mmbtu"))[self.year]
+        return cost + otherwise(unit.heat_rate, 0) * price
+
+    def _curve(self, dam, form):
+        for each in ("linear", "flow") if form == "linear" else ("flow",):
+            if (dam.name, each) in self.case.production.index:
+                row = self.case.production.loc[dam.name, each]
+                return row["constant"], row["flow"], row["storage"]
+        return 0, 0, 0
+
+    def _yield_to_sea(self, name):
+        (dam,) = (dam for dam in self.dams if dam.name == name)
+        return max(dam.slope, 0) + (self._yield_to_sea(dam.downstream) if dam.downstream else 0)
+
+
+class _Program:
+    """Rows are lists of (coefficient, column)."""
+
+    def __init__(self):
+        self.cost, self.bounds, self.rows = [], [], {"ub": [], "eq": []}
+
+    def column(self, cost=0, most=math.nan, least=0):
+        self.cost.append(cost)
+        self.bounds.append((least, otherwise(most, None)))
+        return len(self.cost) - 1
+
+    def at_most(self, terms, limit):
+        self.rows["ub"].append((terms, limit))
+
+    def at_least(self, terms, limit):
+        self.at_most([(-value, column) for value, column in terms], -limit)
+
+    def equal(self, terms, limit):
+        self.rows["eq"].append((terms, limit))
+
+    def solve(self):
+        matrices = {}
+        for kind, rows in self.rows.items():
+            entries = [(value, i, j) for i, (terms, _) in enumerate(rows) for value, j in terms]
+            if entries:
+                values, *where = zip(*entries, strict=True)
+                matrices[f"A_{kind}"] = sp.coo_array((values, where), (len(rows), len(self.cost)), float)
+                matrices[f"b_{kind}"] = [limit for _, limit in rows]
+        answer = linprog(self.cost, bounds=self.bounds, **matrices)
+        assert answer.status == 0, answer.message
+        return answer.fun
+
+
+def optimum(case, plan=None):
+    """The least cost of a case, with these capacities if a plan is given."""
+    facts, lp = Facts(case), _Program()
+    supply, made = defaultdict(list), defaultdict(list)  # terms by (node, hour) and by (technology, hour)
+    for unit in facts.generators:
+        _generator(lp, facts, unit, _capacity(lp, facts, unit, plan and plan.generators), supply, made)
+    for line in facts.lines:
+        _line(lp, facts, line, _capacity(lp, facts, line, plan and plan.lines), supply)
+    _river(lp, facts, supply, made)
+    for node, load in facts.load.items():
+        for t in facts.hours:
+            unserved = lp.column(facts.worth[t] * case.settings.value_of_lost_load, load[t])
+            lp.equal([*supply[node, t], (1, unserved)], load[t])
+    for y, hours, technologies, energy in facts.standards():
+        missed = lp.column(facts.discount[y] * case.settings.standard_shortfall_cost)
+        terms = [
+            (facts.weight[t], output) for t in hours for name in technologies for output in made[name, t]
+        ]
+        lp.at_least([*terms, (1, missed)], energy)
+    return lp.solve()
+
+
+def _capacity(lp, facts, asset, fixed):
+    before, held = lp.column(0, asset.initial_mw, asset.initial_mw), []
+    for y in facts.years:
+        rent = facts.discount[y] * asset.rent[y]
+        now = lp.column(rent, asset.max_mw)
+        if fixed is not None:
+            lp.equal([(1, now)], fixed.at[facts.first + y, asset.name])
+        if given(asset.max_growth):
+            lp.at_most([(1, now), (-1 - asset.max_growth, before)], asset.min_growth_mw)
+        if asset in facts.lines:
+            lp.at_least([(1, now), (-1, before)], 0)
+        else:
+            retired = lp.column(facts.settings.retirement_cost_share * rent)
+            lp.at_least([(1, retired), (1, now), (-1, before)], 0)
+            if given(asset.max_retirement):
+                lp.at_least([(1, now), (-1, before)], -asset.max_retirement * asset.initial_mw)
+        held.append(before := now)
+    return held
+
+
+def _generator(lp, facts, unit, held, supply, made):
+    output = [lp.column(facts.worth[t] * (unit.running[t] + unit.carbon[t])) for t in facts.hours]
+    for t in facts.hours:
+        capacity = held[facts.year[t]]
+        lp.at_most([(1, output[t]), (-unit.share[t], capacity)], 0)
+        if t and given(unit.ramp):
+            for sign in (1, -1):
+                lp.at_most([(sign, output[t]), (-sign, output[t - 1]), (-unit.ramp, capacity)], 0)
+        supply[unit.node, t].append((1, output[t]))
+        made[unit.technology, t].append(output[t])
+
+
+def _line(lp, facts, line, held, supply):
+    for t in facts.hours:
+        capacity = held[facts.year[t]]
+        flow, loss = lp.column(least=None), lp.column(most=math.nan if line.loss_at_capacity else 0)
+        for sign, node in zip((-1, 1), line.ends, strict=True):
+            lp.at_most([(sign, flow), (-1, capacity)], 0)
+            for intercept, slope in line.chords:
+                lp.at_least([(1, loss), (-intercept, capacity), (-sign * slope, flow)], 0)
+            supply[node, t] += [(sign, flow), (-0.5, loss)]
+
+
+def _river(lp, facts, supply, made):
+    turbine = {(dam.name, t): lp.column(0, dam.max_turbine_flow) for dam in facts.dams for t in facts.hours}
+    spill = {key: lp.column() for key in turbine}
+    unit = facts.volume * np.mean(facts.weight)  # of storage; in cubic metres the solver loses digits
+    for dam in facts.dams:
+        before = lp.column(0, dam.initial_storage / unit, dam.initial_storage / unit)
+        output = [lp.column(0, dam.max_mw) for _ in facts.hours]
+        for t in facts.hours:
+            volume, price = facts.weight[t] * facts.volume, facts.worth[t] * facts.volume * facts.water_price
+            release = [(1, turbine[dam.name, t]), (1, spill[dam.name, t])]
+            storage, not_found = (
+                lp.column(0, dam.max_storage / unit),
+                lp.column(price, max(-dam.inflow[t], 0)),
+            )
+            terms = [
+                (unit, storage),
+                (-unit, before),
+                (-volume, not_found),
+                *((volume, c) for _, c in release),
+            ]
+            known = volume * dam.inflow[t]
+            for above, then, amount in facts.arrivals(dam, t):
+                if then < 0:
+                    known += amount * above.initial_release
+                else:
+                    terms += [(-amount, turbine[above.name, then]), (-amount, spill[above.name, then])]
+            lp.equal([(value / unit, column) for value, column in terms], known / unit)
+            before = storage
+
+            lp.at_least([*release, (1, lp.column(price))], dam.min_release)
+            if given(dam.max_release):
+                lp.at_most([*release, (-1, lp.column(price))], dam.max_release)
+            curve = [(1, output[t]), (-dam.slope, turbine[dam.name, t]), (-dam.head * unit, storage)]
+            if dam.constant < 0:
+                curve.append((-1, lp.column(facts.worth[t] * 2 * facts.settings.value_of_lost_load)))
+            lp.at_most(curve, dam.constant)
+            if t and given(dam.ramp * dam.max_mw):
+                for sign in (1, -1):
+                    lp.at_most([(sign, output[t]), (-sign, output[t - 1])], dam.ramp * dam.max_mw)
+            supply[dam.node, t].append((1, output[t]))
+            made[dam.technology, t].append(output[t])
+        short = lp.column(facts.discount[-1] * facts.water_price * unit)
+        lp.at_least([(1, before), (1, short)], dam.initial_storage / unit)
+
+
+def audit(case, result, plan=None, tolerance=1e-6):
+    """Assert that a result costs what it says, and keeps every rule to a share of the peak load or flow."""
+    facts, data = Facts(case), result.dataset
+    megawatts = tolerance * max(sum(facts.load.values()).max(), 100)
+    costs = {part: np.zeros(len(facts.years)) for part in data["part"].values}
+    year, worth = np.array(facts.year), np.array(facts.worth)
+    supply, made = defaultdict(float), defaultdict(float)
+
+    def of(variable, name):
+        return data[variable].sel({data[variable].dims[1]: name}).to_numpy()
+
+    def charge(part, hourly):
+        costs[part] += np.bincount(year, worth * hourly)
+
+    def capacity(kind, asset, part):
+        held = of(f"{kind}_capacity", asset.name)
+        before = np.array([asset.initial_mw, *held[:-1]])
+        _within(f"{asset.name} capacity", 0, held, asset.max_mw, megawatts)
+        fall = 0 if kind == "line" else asset.max_retirement * asset.initial_mw
+        most = (1 + asset.max_growth) * before + asset.min_growth_mw
+        _within(f"{asset.name} growth", before - fall, held, most, megawatts)
+        for each in filter(None, (plan, result.plan)):
+            planned = getattr(each, f"{kind}s")[asset.name].to_numpy()
+            _within(f"{asset.name} plan", planned, held, planned, megawatts)
+        rent = np.multiply(facts.discount, asset.rent)
+        costs[part] += rent * held
+        costs["retirement"] += case.settings.retirement_cost_share * rent * np.maximum(before - held, 0)
+        return held[year]
+
+    for unit in facts.generators:
+        held, output = capacity("generator", unit, "generation_capacity"), of("dispatch", unit.name)
+        _within(f"{unit.name} output", 0, output, held * unit.share, megawatts)
+        _within(f"{unit.name} ramp", 0, abs(np.diff(output)), unit.ramp * held[1:], megawatts)
+        charge("operation", output * unit.running)
+        charge("carbon", output * unit.carbon)
+        supply[unit.node] += output
+        made[unit.technology] += output
+
+    for line in facts.lines:
+        held = capacity("line", line, "transmission_capacity")
+        flow, loss = of("flow", line.name), of("loss", line.name)
+        _within(f"{line.name} flow", -held, flow, held, megawatts)
+        least = np.max([intercept * held + slope * abs(flow) for intercept, slope in line.chords], axis=0)
+        _within(f"{line.name} loss", least, loss, math.nan if line.loss_at_capacity else 0, megawatts)
+        for sign, node in zip((-1, 1), line.ends, strict=True):
+            supply[node] += sign * flow - loss / 2
+
+    release = {dam.name: of("turbine_flow", dam.name) + of("spill", dam.name) for dam in facts.dams}
+    flows = tolerance * max([1, *(flow.max() for flow in release.values())])
+    volume, unsure = np.array(facts.weight) * facts.volume, 0.0
+    for dam in facts.dams:
+        output, turbine, storage = (of(name, dam.name) for name in ("hydro", "turbine_flow", "storage"))
+        _within(f"{dam.name} turbine flow", 0, turbine, dam.max_turbine_flow, flows)
+        _within(f"{dam.name} spill", 0, of("spill", dam.name), math.nan, flows)
+        _within(f"{dam.name} storage", 0, storage, dam.max_storage, flows * volume.max())
+        gained = np.diff(storage, prepend=dam.initial_storage) - volume * (dam.inflow - release[dam.name])
+        for t in facts.hours:
+            for above, then, amount in facts.arrivals(dam, t):
+                gained[t] -= amount * (release[above.name][then] if then >= 0 else above.initial_release)
+        taken = volume * np.maximum(np.negative(dam.inflow), 0)
+        _within(f"{dam.name} water balance", 0, gained, taken, flows * volume.max())
+        missed = np.clip(gained, 0, taken) / volume + np.fmax(dam.min_release - release[dam.name], 0)
+        missed += np.fmax(release[dam.name] - dam.max_release, 0)
+        charge("shortfalls", missed * facts.volume * facts.water_price)
+        short = max(dam.initial_storage - storage[-1], 0)
+        costs["shortfalls"][-1] += facts.discount[-1] * facts.water_price * short
+        unsure += flows * volume.max() * facts.water_price
+
+        curve = dam.constant + dam.slope * turbine + dam.head * storage
+        _within(f"{dam.name} output", 0, output, dam.max_mw, megawatts)
+        _within(f"{dam.name} ramp", 0, abs(np.diff(output)), dam.ramp * dam.max_mw, megawatts)
+        if dam.constant < 0:
+            charge("shortfalls", np.maximum(output - curve, 0) * 2 * case.settings.value_of_lost_load)
+        else:
+            _within(f"{dam.name} production", 0, output, curve, megawatts)
+        supply[dam.node] += output
+        made[dam.technology] += output
+
+    for node, load in facts.load.items():
+        unserved = of("unserved", node)
+        _within(f"{node} load", load, of("load", node), load, megawatts)
+        _within(f"{node} unserved", 0, unserved, load, megawatts)
+        _within(f"{node} power balance", load, supply[node] + unserved, load, megawatts)
+        charge("lost_load", unserved * case.settings.value_of_lost_load)
+    for y, hours, technologies, energy in facts.standards():
+        output = sum((made[name] for name in technologies), np.zeros(len(year))) * facts.weight
+        short = max(energy - output[hours].sum(), 0)
+        costs["shortfalls"][y] += facts.discount[y] * case.settings.standard_shortfall_cost * short
+
+    # A solve that stops at a gap may pay for a shortfall that it does not have, but never the reverse.
+    rounding = tolerance * sum(abs(each).sum() for each in costs.values()) + unsure + 1e-6
+    spare = result.cost - result.lower_bound if result.lower_bound is not None else math.inf
+    for part, each in costs.items():
+        stated = data["cost"].sel(part=part).to_numpy()
+        _within(f"{part} cost", each, stated, each + spare * (part in ("shortfalls", "retirement")), rounding)
+        assert result.costs[part] == pytest.approx(stated.sum())
+    assert sum(result.costs.values()) == pytest.approx(result.cost, rel=1e-9, abs=1e-6)
+
+
+def _within(rule, least, value, most, tolerance):
+    """A limit of NaN is no limit."""
+    assert np.isfinite(value).all(), f"{rule} is not a number"
+    miss = np.fmax(np.fmax(least - value, value - most), 0)
+    assert miss.max(initial=0) <= tolerance, f"{rule} is out by {miss.max():.3g} at position {miss.argmax()}"
