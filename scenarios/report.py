@@ -124,6 +124,10 @@ class RegretReport:
     def status(self) -> Status:
         return _worst(self.reference.status, *(row.status for row in self.reductions))
 
+    def __str__(self) -> str:
+        shown = ["regret", "regret_low", "regret_high", "objective_error", "status"]
+        return self.to_frame()[shown].to_string()
+
     def to_frame(self) -> pd.DataFrame:
         """A row for each reduction."""
         rows = [[getattr(row, column) for column in COLUMNS] for row in self.reductions]

@@ -69,7 +69,7 @@ class Display(Watcher):
     def _say(self, line: str) -> None:
         with self._lock:
             if self._live:
-                self._live.console.print(Text(line))
+                self._live.console.print(Text(line), soft_wrap=True)
             else:
                 tell(line)
 

@@ -50,19 +50,17 @@ def _shortfalls(result: Result) -> str:
 
 def regret_text(report: RegretReport) -> str:
     reference = report.reference
-    head = (
-        f"{report.case}: the full model costs {money(reference.cost)} (gap {percent(reference.gap)}, "
-        f"lost load {energy(reference.totals.get('lost_load_mwh'))}, time {duration(reference.seconds)})."
-    )
+    head = paragraph(f"{report.case}: the full model's cost is {money(reference.cost)}.")
+    if reference.cost is not None:
+        lost = energy(reference.totals.get("lost_load_mwh"))
+        head += f"\nGap {percent(reference.gap)}, lost load {lost}, time {duration(reference.seconds)}."
     rows = [
         ["", "", "Proven", "Objective", "Lost", "", "Mostly"],
         ["Reduction", "Regret", "interval", "error", "load", "Time", "from"],
         *map(_cells, report.reductions),
     ]
     remarks = "\n".join(map(paragraph, _remarks(report)))
-    return "\n\n".join(
-        filter(None, [paragraph(head), *_verdict(reference), table(rows, "<>>>>><", 2), remarks])
-    )
+    return "\n\n".join(filter(None, [head, *_verdict(reference), table(rows, "<>>>>><", 2), remarks]))
 
 
 def _undecided(row: Regret) -> bool:
