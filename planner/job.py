@@ -47,7 +47,7 @@ class Job:
     @property
     def tolerance(self) -> float:
         """The gap to which each LP is solved."""
-        return float(np.clip(self.options.gap / 20, 1e-9, 5e-5))
+        return float(np.clip(self.options.gap / 10, 1e-9, 2e-4))
 
     def run(self, stage: str, tasks: Sequence[Task]) -> list[Arrays]:
         limit, done = self.options.time_limit, 0

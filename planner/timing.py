@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.tasks import Arrays
+from planner.tasks import Arrays, OutOfTime
 
 _in_solver: ContextVar[float] = ContextVar("in_solver", default=0.0)
 
@@ -34,3 +34,15 @@ def timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:
         return result | {name: np.array(seconds) for name, seconds in spent.items()}
 
     return wrapper
+
+
+def countdown(seconds: float | None) -> Callable[[], float | None]:
+    """The time left of `seconds` from now, or None if there is no limit. Raises `OutOfTime` when it is spent."""
+    began = time.monotonic()
+
+    def left() -> float | None:
+        if seconds is not None and time.monotonic() - began >= seconds:
+            raise OutOfTime
+        return None if seconds is None else max(seconds - (time.monotonic() - began), 1e-3)
+
+    return left

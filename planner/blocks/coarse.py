@@ -36,9 +36,8 @@ def solve_coarse(solver: str, tolerance: float, *packed: Arrays, **limits: Any) 
     lower, upper = joint.lp.lower[joint.links], joint.lp.upper[joint.links]
     result = {"name": joint.names, "value": answer.x[joint.links], "lower": lower, "upper": upper}
     for index, piece in enumerate(pieces):
-        x, y = joint.share(index, answer.x, answer.y)
+        _, y = joint.share(index, answer.x, answer.y)
         result[f"slope.{index}"] = (piece.lp.cost - piece.lp.matrix.T @ y)[piece.links.column]
-        result[f"cost.{index}"] = np.array(piece.lp.cost @ x)
     return result
 
 

@@ -15,7 +15,7 @@ class Detail:
 
     @property
     def groups(self) -> int:
-        return round(1.3 * np.sqrt(self.hours) * 2.5**self.level)
+        return 2 + round(0.52 * np.sqrt(self.hours) * 2.5**self.level)
 
     @property
     def periods(self) -> int:
@@ -24,7 +24,7 @@ class Detail:
     @property
     def border(self) -> int:
         """Hours at each end of the year that stand alone, so that its links can be met hour by hour."""
-        return 2 * 2**self.level
+        return 1 + 2**self.level
 
     @property
     def exact(self) -> bool:

@@ -2,7 +2,6 @@
 
 import importlib
 import importlib.util
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,7 @@ from planner.lp import LP, Solution
 from planner.options import Options
 from planner.solvers.presolve import Presolved
 from planner.tasks import OutOfTime, SolveError
-from planner.timing import solver_clock
+from planner.timing import countdown, solver_clock
 
 _SMALL = 15_000  # columns, up to which the simplex method is quick
 
@@ -54,16 +53,19 @@ def solve_lp(
     `attempt` skips that many solvers, which crashed before. If none closes the gap, the best feasible answer
     is returned, with the bound that it has.
     """
-    began = time.monotonic()
+    left = countdown(seconds)
     small = Presolved(lp)
     names = _order(solver, len(small.columns))
     best, outcomes = None, []
     for name in names[min(attempt, len(names) - 1) :]:
-        left = None if seconds is None else seconds - (time.monotonic() - began)
-        if left is not None and left <= 0:
-            raise OutOfTime
-        with solver_clock():
-            claim = _run(name, small.lp, tolerance, left)
+        try:
+            with solver_clock():
+                claim = _run(name, small.lp, tolerance, left())
+        except (SolveError, OutOfTime):
+            raise
+        except Exception as error:  # whatever one solver throws, the next may succeed
+            outcomes.append(f"{name}: {type(error).__name__}: {error}")
+            continue
         if claim.status == "time_limit":
             raise OutOfTime
         x, y = small.restore(claim.x, claim.y)

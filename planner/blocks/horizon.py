@@ -1,0 +1,65 @@
+"""The programs of the block method, and what its rounds have learnt about each year."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from networks.digest import digest
+from planner.blocks.partition import Detail
+from planner.build import build_programs, hours_by_year
+from planner.job import Job
+from planner.memory import variables_per_hour
+from planner.tasks import Arrays, Shared, Task
+
+
+@dataclass(eq=False)
+class Year:
+    year: int
+    hours: np.ndarray  # their positions in the horizon
+    program: Shared
+    size: int
+    cuts: list[np.ndarray] = field(default_factory=list)
+    pressed: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint8))  # ramps, as packed bits
+
+    @property
+    def links(self) -> np.ndarray:
+        return self.program.value["links.name"]
+
+    def task(self, verb: str, function: Callable[..., Arrays], *args: object) -> Task:
+        return Task(f"{verb} {self.year}", function, (self.program, *args), self.size)
+
+    def learn(self, result: Arrays) -> None:
+        self.cuts.append(result["cut"])
+        self.pressed = result["pressed"] | self.pressed if len(self.pressed) else result["pressed"]
+
+
+class Horizon:
+    def __init__(self, job: Job) -> None:
+        self.investment, *programs = build_programs(job, by_year=True)
+        self._per_hour = variables_per_hour(job.case)
+        self.years = [
+            Year(int(year), hours, program, len(hours) * self._per_hour)
+            for year, hours, program in zip(job.case.years, hours_by_year(job.case), programs, strict=True)
+        ]
+        self._key = digest(programs)
+
+    def coarse_size(self, level: int) -> int:
+        return self._per_hour * sum(min(Detail(level, len(y.hours)).groups, len(y.hours)) for y in self.years)
+
+    def exact_at(self, level: int) -> bool:
+        return all(Detail(level, len(year.hours)).exact for year in self.years)
+
+    def lessons(self) -> Arrays:
+        """What holds for any plan of the same case."""
+        cuts = {f"cuts.{year.year}": np.array(year.cuts) for year in self.years}
+        pressed = {f"pressed.{year.year}": year.pressed for year in self.years}
+        return cuts | pressed | {"programs": np.array(self._key)}
+
+    def recall(self, lessons: Arrays) -> bool:
+        """Take over another solve's lessons, if its operations were the very same."""
+        if str(lessons.get("programs")) != self._key:
+            return False
+        for year in self.years:
+            year.cuts, year.pressed = list(lessons[f"cuts.{year.year}"]), lessons[f"pressed.{year.year}"]
+        return all(year.cuts for year in self.years)

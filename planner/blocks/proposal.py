@@ -1,0 +1,68 @@
+"""What the coarse model proposes: a plan, the states at the years' ends, and a price for each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from networks.case import Case
+from networks.plan import Plan
+from planner.blocks.coarse import coarsen_year, solve_coarse
+from planner.blocks.horizon import Horizon
+from planner.blocks.targets import settle_capacity
+from planner.job import Job
+from planner.outputs import read_plan
+from planner.tasks import Arrays, Shared, Task
+
+HAIR = 2e-4  # how short of a limit an interior point stops, in units where the peak load is about 100
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """`links` has each link's `value`, its `lower` and `upper` limits, and whether it is a `capacity`.
+
+    For each year, `slopes` are those of its cost in its links, and `alone` marks the hours modelled in full.
+    `investment` is the investment program, read at these values.
+    """
+
+    links: pd.DataFrame
+    slopes: list[np.ndarray]
+    alone: list[np.ndarray]
+    investment: Arrays
+
+
+def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
+    """Solve the coarse model, with the hours grouped by the latest plan and prices."""
+    net_load, price = _net_load(job.case, job.plan or job.guess), job.hints.get("price")
+    tasks = [
+        year.task("coarsen", coarsen_year, net_load[year.hours], None if price is None else price[year.hours], level)
+        for year in horizon.years
+    ]
+    coarse = job.run("grouping hours", tasks)
+    pieces = [Shared(task.key, each) for task, each in zip(tasks, coarse, strict=True)]
+    args = (job.options.solver, min(job.tolerance, 2e-6) if level else 1e-4, horizon.investment, *pieces)
+    task = Task("solve the coarse model", solve_coarse, args, horizon.coarse_size(level))
+    (answer,) = job.run("coarse model", [task])
+
+    names = horizon.investment.value["links.name"]
+    links = pd.DataFrame({key: answer[key] for key in ("value", "lower", "upper")}, answer["name"])
+    links["capacity"] = links.index.isin(names)
+    # Clear the capacities that are all but 0, and the outputs that lean on them.
+    links.loc[(links["value"] < np.where(links["capacity"], HAIR, 3 * HAIR)) & (links["lower"] == 0), "value"] = 0.0
+    task = Task("settle the capacity", settle_capacity, (horizon.investment, links["value"][names].to_numpy()))
+    (investment,) = job.run("coarse model", [task])
+    links.loc[names, "value"] = investment["reached"]
+    job.guess = read_plan(job.case, investment)
+    slopes = [answer[f"slope.{index + 1}"] for index in range(len(pieces))]
+    return Proposal(links, slopes, [each["alone"] for each in coarse], investment)
+
+
+def _net_load(case: Case, plan: Plan | None) -> np.ndarray:
+    """Each node's load, less what the generators that follow a series can give."""
+    net_load = case.demand().to_numpy(copy=True)
+    for name, generator in case.generators.iterrows():
+        if isinstance(generator["availability"], str):
+            held = generator["initial_mw"] if plan is None else case.hourly(plan.generators[name])
+            output = held * case.availability[generator["availability"]].to_numpy()
+            net_load[:, case.nodes.index.get_loc(generator["node"])] -= output
+    return net_load
