@@ -17,8 +17,8 @@ def solve(
 ) -> Solution:
     """Solve to a relative duality gap of `tolerance`, with rows met to 1e-7 and `x` within its bounds.
 
-    `seconds` is checked once an iteration. `stage` is each row's position in time, or -1, and only
-    improves the layout in memory. An unbounded program ends as `stalled`.
+    `seconds` is checked once an iteration. `stage` is each row's position in time, or -1, and matters
+    only if the rows are not in order of time already. An unbounded program ends as `stalled`.
     """
     from .iteration import iterate
     from .standard import standardise

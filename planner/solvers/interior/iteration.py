@@ -6,6 +6,7 @@ primal-dual method for linear programming".
 """
 
 import time
+from typing import Literal
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from .standard import Standard
 FEASIBLE = 1e-7  # the largest miss of a row, in the caller's units
 MOST_ITERATIONS = 400
 PATIENCE = 30  # iterations without progress
-STRIDE = 0.95  # how much of the way to the nearest bound a step goes
+STRIDE = 0.9  # how much of the way to the nearest bound a step goes
 HOPE = 0.4  # how much longer a corrector tries to make the step
 
 
@@ -29,7 +30,8 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
     point.start(spare)
     correctors = _correctors(point)
     x, y, best = point.x.copy(), point.y.copy(), np.inf
-    status, mark, marked = "stalled", np.full(2, np.inf), 0
+    status: Literal["solved", "stalled", "infeasible", "time_limit"] = "stalled"
+    mark, marked = np.full(2, np.inf), 0
     for count in range(MOST_ITERATIONS + 1):
         miss, gap = point.measure(spare)
         if not np.isfinite(miss + gap + point.mu):
