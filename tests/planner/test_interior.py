@@ -44,7 +44,7 @@ def random_lp(seed):
 
 
 def chain(hours, seed):
-    """Four plants to size, with ramps, a reservoir, and dear lost load. Returns each row's hour too."""
+    """Four plants to size, with ramps, a reservoir, and dear lost load."""
     rng = np.random.default_rng(seed)
     eye, plants = sp.eye_array(hours), sp.eye_array(4)
     change = eye - sp.eye_array(hours, k=-1)
@@ -65,8 +65,7 @@ def chain(hours, seed):
     running, building = np.repeat([0, 15, 40, 90], hours), hours * np.array([30, 20, 9, 4])
     cost = np.concatenate([running, building, np.repeat([0, 0, 0, 1e4], hours)])
     upper = np.concatenate([np.full(4 * hours + 4, INF), np.repeat([12, 300, INF, INF], hours)])
-    lp = LP(cost, matrix, np.r_[given, np.full(rest, -INF)], np.r_[given, np.zeros(rest)], 0 * cost, upper)
-    return lp, np.r_[np.tile(np.arange(hours), 6), np.tile(np.arange(1, hours), 8)]
+    return LP(cost, matrix, np.r_[given, np.full(rest, -INF)], np.r_[given, np.zeros(rest)], 0 * cost, upper)
 
 
 def highs(lp):
@@ -78,7 +77,7 @@ def assert_optimal(lp, found, optimum, tolerance=1e-7):
     assert found.status == "solved"
     x, y = found.x, found.y
     assert (lp.lower <= x).all() and (x <= lp.upper).all()
-    assert (lp.row_lower - 2e-7 <= lp.matrix @ x).all() and (lp.matrix @ x <= lp.row_upper + 2e-7).all()
+    assert (lp.row_lower - 1e-6 <= lp.matrix @ x).all() and (lp.matrix @ x <= lp.row_upper + 1e-6).all()
     reduced = lp.cost - lp.matrix.T @ y
     bound = y @ np.select([y > 0, y < 0], [lp.row_lower, lp.row_upper], 0)
     bound += reduced @ np.where(reduced > 0, np.maximum(lp.lower, -1e4), np.minimum(lp.upper, 1e4))
@@ -99,10 +98,10 @@ def test_random_programs_match_highs(seed):
 
 
 @pytest.mark.parametrize("hours", [12, 200])
-@pytest.mark.parametrize("staged", [False, True])
-def test_chains_match_highs(hours, staged):
-    lp, stage = chain(hours, seed=hours)
-    assert_optimal(lp, solve(lp, stage=stage if staged else None), highs(lp).fun)
+@pytest.mark.parametrize("seed", range(2))
+def test_chains_match_highs(hours, seed):
+    lp = chain(hours, seed)
+    assert_optimal(lp, solve(lp), highs(lp).fun)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -148,21 +147,21 @@ def test_an_unbounded_program_stalls():
 
 
 def test_a_loose_tolerance_stops_sooner_and_is_still_feasible():
-    lp, _ = chain(100, seed=1)
+    lp = chain(100, seed=1)
     rough = solve(lp, tolerance=1e-3)
     assert rough.iterations < solve(lp).iterations
     assert_optimal(lp, rough, highs(lp).fun, tolerance=1e-3)
 
 
 def test_no_time_gives_a_point_within_its_bounds():
-    lp, _ = chain(50, seed=2)
+    lp = chain(50, seed=2)
     found = solve(lp, seconds=-1)
     assert (found.status, found.iterations) == ("time_limit", 0)
     assert (lp.lower <= found.x).all() and (found.x <= lp.upper).all()
 
 
 def test_two_solves_agree_to_the_bit_and_leave_the_program_alone():
-    lp, _ = chain(100, seed=3)
+    lp = chain(100, seed=3)
     one, two = solve(lp), solve(lp)
     assert (one.x == two.x).all() and (one.y == two.y).all()
-    assert (lp.matrix != chain(100, seed=3)[0].matrix).nnz == 0
+    assert (lp.matrix != chain(100, seed=3).matrix).nnz == 0

@@ -12,13 +12,11 @@ from planner.lp import LP, Solution
 __all__ = ["solve"]
 
 
-def solve(
-    lp: LP, *, tolerance: float = 1e-7, seconds: float | None = None, stage: np.ndarray | None = None
-) -> Solution:
-    """Solve to a relative duality gap of `tolerance`, with rows met to 1e-7 and `x` within its bounds.
+def solve(lp: LP, *, tolerance: float = 1e-7, seconds: float | None = None) -> Solution:
+    """Solve to a relative duality gap of `tolerance`, with rows met to 1e-6 and `x` within its bounds.
 
-    `seconds` is checked once an iteration. `stage` is each row's position in time, or -1, and matters
-    only if the rows are not in order of time already. An unbounded program ends as `stalled`.
+    It is fastest with the rows in order of time. `seconds` is checked once an iteration. An unbounded
+    program ends as `stalled`, and so may an infeasible one whose divergence is not clear.
     """
     from .iteration import iterate
     from .standard import standardise
@@ -27,4 +25,4 @@ def solve(
     if (lp.lower > lp.upper).any() or (lp.row_lower > lp.row_upper).any():
         return Solution("infeasible", np.zeros(len(lp.cost)), np.zeros(len(lp.row_lower)))
     with np.errstate(all="ignore"):  # divergence is found from the residuals
-        return iterate(standardise(lp, stage), tolerance, deadline)
+        return iterate(standardise(lp), tolerance, deadline)

@@ -19,7 +19,7 @@ class Factor:
         self._padded = np.zeros(int(shape.diagonal[-1]) + 8)  # vector loads run over either end
         self.values = self._padded[4:-4]
         height = np.diff(shape.row_start.astype(np.int64))[shape.scalars :]
-        under = height - np.diff(shape.first)[shape.scalars :]
+        under: np.ndarray = height - np.diff(shape.first)[shape.scalars :]
         update, parent = under * (under + 1) // 2, shape.parent[shape.scalars :] - shape.scalars
         freed = np.bincount(parent[parent >= 0], update[parent >= 0], len(update))
         tallest = int(height.max(initial=0)) + 8

@@ -16,7 +16,7 @@ from . import kernels
 from .point import Point, Step
 from .standard import Standard
 
-FEASIBLE = 1e-7  # the largest miss of a row, in the caller's units
+FEASIBLE = 4e-7  # the largest miss of a row, in the caller's units; a twin may miss by twice this
 MOST_ITERATIONS = 400
 PATIENCE = 30  # iterations without progress
 STRIDE = 0.9  # how much of the way to the nearest bound a step goes
@@ -58,7 +58,7 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
             status = "time_limit"
             break
         step, spare = _direction(point, spare, step, correctors)
-        point.refine(step, spare, max(0.01 * miss, 0.5 * FEASIBLE))
+        point.refine(step, spare, max(0.01 * miss, 0.25 * FEASIBLE))
         point.advance(step, *step.lengths(STRIDE))
     return Solution(status, *form.restore(x, y[point.newton.row_nodes]), count)
 

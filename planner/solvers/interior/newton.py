@@ -87,7 +87,7 @@ def _find_slots(
 ) -> None:
     """Each term's place among the values, and the number of terms in each page."""
     block, row_start, rows = raw(shape.block), raw(shape.row_start), raw(shape.rows)
-    diagonal, start, index = raw(shape.diagonal), raw(matrix.start), raw(matrix.index)
+    diagonal, start, index = raw(shape.diagonal), raw(matrix.start), raw(matrix.rows)
     node, found, pages = raw(node_), raw(found_), raw(pages_)
     count = 0
     for j in range(len(node_)):

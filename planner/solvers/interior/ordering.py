@@ -15,15 +15,15 @@ _BUCKETS = 1 << 15
 
 
 def minimum_fill(graph: sp.csr_array, held: np.ndarray) -> np.ndarray:
-    """The nodes of a symmetric pattern in order of elimination. Those marked `held` come last, as given."""
-    n, last = graph.shape[0], np.flatnonzero(held)
+    """The nodes of a symmetric pattern in order of elimination, but for those `held` until afterwards."""
+    n = graph.shape[0]
     table = np.zeros((14, n + _BUCKETS + 1), np.int32)
     table[13, :n] = held
-    order = np.empty(n - len(last), np.int32)
+    order = np.empty(n - held.sum(), np.int32)
     pool = np.empty(2 * graph.nnz + 2 * n, np.int32)
     begin, seen = np.zeros((2, n), np.int64)
     _eliminate(graph.indptr.astype(np.int64), graph.indices.astype(np.int32), table, pool, begin, seen, order)
-    return np.concatenate([order, last])
+    return order
 
 
 @inner

@@ -16,7 +16,7 @@ class Columns(NamedTuple):
 
     runs: np.ndarray  # the first column of each run, then the number of columns
     start: np.ndarray
-    index: np.ndarray
+    rows: np.ndarray
     data: np.ndarray
 
 
@@ -47,7 +47,7 @@ def add_product(matrix: Columns, factor: float, x_: np.ndarray, out_: np.ndarray
     for run in range(len(matrix.runs) - 1):
         first = runs[run]
         count, length, x = runs[run + 1] - first, start[first + 1] - start[first], shift(raw(x_), first)
-        index, data = shift(raw(matrix.index), start[first]), shift(raw(matrix.data), start[first])
+        index, data = shift(raw(matrix.rows), start[first]), shift(raw(matrix.data), start[first])
         if length == 1:
             for j in range(count):
                 _spread(index, data, j, 1, factor * x[j], out)
@@ -73,7 +73,7 @@ def add_transposed(
         first, end = runs[run], runs[run + 1]
         length = start[first + 1] - start[first]
         origin = start[first] - length * first
-        index, data = shift(raw(matrix.index), origin), shift(raw(matrix.data), origin)
+        index, data = shift(raw(matrix.rows), origin), shift(raw(matrix.data), origin)
         if length == 1:
             for j in range(first, end):
                 out[j] = base[j] + weight[j] * _collect(index, data, j, 1, y)

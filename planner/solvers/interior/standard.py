@@ -44,13 +44,12 @@ class Standard:
         return np.clip(primal[: len(lp.cost)], lp.lower, lp.upper), dual
 
 
-def standardise(lp: LP, stage: np.ndarray | None) -> Standard:
-    """Add slacks, move bounds to zero, scale, and lay rows and columns out in order of time."""
+def standardise(lp: LP) -> Standard:
+    """Add slacks, move bounds to zero, scale, and sort the columns by kind."""
     rows = np.flatnonzero(np.isfinite(lp.row_lower) | np.isfinite(lp.row_upper))
-    if stage is not None:
-        rows = rows[np.argsort(stage[rows], kind="stable")]
     low, high = lp.row_lower[rows], lp.row_upper[rows]
-    matrix = sp.csr_array(lp.matrix, dtype=float)[rows].tocsc()
+    matrix = sp.csr_array(lp.matrix, dtype=float)
+    matrix = (matrix if len(rows) == matrix.shape[0] else matrix[rows]).tocsc()
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     row_unit, column_unit = _equilibrate(matrix)

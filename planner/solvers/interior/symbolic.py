@@ -14,7 +14,7 @@ from .machine import Pointer, compiled, inner, raw
 from .ordering import minimum_fill
 
 SHORT = 7  # the most entries under the diagonal of a scalar column
-HUB = 150  # a node with more neighbours than this, and ten times the mean, is eliminated last
+HUB = 150  # a node with more neighbours than this, and ten times the mean, is a hub
 WINDOW = 24
 
 
@@ -84,16 +84,21 @@ def offsets(sizes: np.ndarray) -> np.ndarray:
 
 
 def _order(graph: sp.csr_array) -> np.ndarray:
-    """Minimum fill, but for the hubs, which would slow it. They come last, in the order of their links."""
+    """Minimum fill within windows of time, then one sweep over their borders.
+
+    Hubs would slow the search, so they are left out of it, and join the sweep about where their links end.
+    """
     degree = np.diff(graph.indptr)
     is_hub = degree > max(HUB, 10 * graph.nnz / max(len(degree), 1))
-    if not is_hub.any():
-        return minimum_fill(graph, _borders(graph))
-    hubs, others = np.flatnonzero(is_hub), np.flatnonzero(~is_hub)
-    centre = np.add.reduceat(graph[hubs].indices, offsets(degree[hubs])[:-1], dtype=float) / degree[hubs]
-    graph = graph[others][:, others]
-    rest = others[minimum_fill(graph, _borders(graph))]
-    return np.concatenate([rest, hubs[np.argsort(centre, kind="stable")]])
+    hubs, others, ends = np.flatnonzero(is_hub), np.flatnonzero(~is_hub), np.empty(0)
+    if len(hubs):
+        links, start = graph[hubs].indices, offsets(degree[hubs])[:-1]
+        begin = np.minimum.reduceat(links, start)
+        ends = begin + 2.1 * (np.add.reduceat(links, start, dtype=float) / degree[hubs] - begin)
+        graph = graph[others][:, others]
+    held = _borders(graph)
+    sweep = np.concatenate([others[held], hubs])[np.argsort(np.r_[others[held], ends], kind="stable")]
+    return np.concatenate([others[minimum_fill(graph, held)], sweep])
 
 
 def _borders(graph: sp.csr_array) -> np.ndarray:
