@@ -1,0 +1,68 @@
+"""Measure Tailrace against its speed targets, and write the table in docs/performance.md."""
+
+import argparse
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+from .bench import ROOT, Bench, Unready, say, write_whole
+from .rows import ROWS
+from .table import END, START, failure, report
+
+
+def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    add = parser.add_argument
+    add("--work", type=Path, default=ROOT / "build/benchmark", metavar="DIR", help="cases, logs and results")
+    add("--data", type=Path, metavar="DIR", help="as for `tailrace import wecc` (default: download them)")
+    add("--docs", type=Path, default=ROOT / "docs/performance.md", metavar="FILE", help="the page to update")
+    add("--only", metavar="ROW[,ROW...]", help=f"these rows, in the order given: {', '.join(ROWS)}")
+    add("--again", action="store_true", help="also measure rows that the work folder already has")
+    add("--quick", action="store_true", help="short horizons; prints the table and leaves the page alone")
+    add("--table", action="store_true", help="measure nothing, and write the table from the results so far")
+    given = parser.parse_args(argv)
+    given.only = list(ROWS) if given.only is None else [row.strip() for row in given.only.split(",")]
+    if unknown := [row for row in given.only if row not in ROWS]:
+        parser.error(f"there is no row {unknown[0]!r}. Choose from {', '.join(ROWS)}.")
+    if given.data and not given.data.is_dir():
+        parser.error(f"--data: {given.data} is not a folder.")
+    return given
+
+
+def update(page: Path, text: str) -> None:
+    """Replace what is between the page's marks. A page without them gets them at its end."""
+    before, _, rest = (page.read_text(encoding="utf-8") if page.exists() else "").partition(START)
+    after = rest.partition(END)[2] if END in rest else rest or "\n"
+    write_whole(page, f"{before}{START}\n{text}\n{END}{after}")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    given = _arguments(argv)
+    bench, status = Bench(given.work, given.data, given.quick), 0
+    for row in [] if given.table else given.only:
+        if row in bench.results() and not given.again:
+            say(f"{row}: measured before")
+            continue
+        try:
+            run = ROWS[row](bench)
+            bench.keep(row, run)
+            say(f"{row}: {failure(run) or 'done'}, {run['seconds']:.0f} s, {run['peak_gb']:.2f} GB")
+            status |= bool(failure(run))
+        except Exception as error:  # hours of other rows are still worth having
+            say(f"{row}: not measured: {error if isinstance(error, Unready) else traceback.format_exc()}")
+            status = 1
+    text = report(bench.results(), given.quick)
+    print(text)
+    if not given.quick:
+        update(given.docs, text)
+    return status
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+    try:
+        sys.exit(main())
+    except KeyboardInterrupt:
+        sys.exit(130)

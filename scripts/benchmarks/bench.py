@@ -1,0 +1,130 @@
+"""The work folder: its cases, its runs and the results so far."""
+
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+from contextlib import suppress
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+import psutil
+
+from scenarios.machine import usable_cores
+
+from .measure import Record, measure, read_json
+
+ROOT = Path(__file__).resolve().parents[2]
+QUICK_YEARS, QUICK_DAYS = 3, 35
+_WARM_UP = "plan western-demo --years 2 --method blocks --solver interior --gap 0.01 --workers 0 --no-store"
+
+
+class Unready(RuntimeError):
+    """What a row needs could not be made."""
+
+
+def say(text: str) -> None:
+    print(f"{datetime.now():%H:%M:%S} {text}", file=sys.stderr, flush=True)
+
+
+class Bench:
+    def __init__(self, work: Path, data: Path | None = None, quick: bool = False) -> None:
+        self.work, self.quick, self._data = work.resolve() / ("quick" if quick else ""), quick, data
+        self._file = self.work / "results.json"
+        self._warm = False
+
+    def results(self) -> dict[str, Record]:
+        return json.loads(self._file.read_text()) if self._file.exists() else {}
+
+    def keep(self, row: str, record: Record) -> None:
+        write_whole(self._file, json.dumps(self.results() | {row: record | {"machine": _machine()}}))
+
+    def path(self, kind: str, name: str) -> Path:
+        (self.work / kind).mkdir(parents=True, exist_ok=True)
+        return self.work / kind / name
+
+    def python(self, name: str, module: str, *args: object, limit: float | None = None, **env: str) -> Record:
+        """Measure `python -m module`, which imports this checkout whatever else is installed."""
+        command = [sys.executable, "-P", "-m", module, *map(str, args)]
+        return measure(command, self.path("runs", name), os.environ | env | {"PYTHONPATH": str(ROOT)}, limit)
+
+    def prepare(self, name: str, module: str, *args: object) -> Record:
+        """The output of a step that is not timed."""
+        run = self.python(name, module, *args)
+        if run["exit"]:
+            raise Unready(f"{name} failed: see {self.path('runs', name)}.log")
+        return run["output"]
+
+    def case(self, size: str) -> Path:
+        folder = self.path("cases", size)
+        if not folder.exists():
+            whole = self.path("cases", f"{size}-whole") if self.quick else folder
+            args: list[object] = ["import", "wecc", "--size", size, "--out", whole, "--json"]
+            args += ["--data", self._data] if self._data else []
+            args += ["--years", QUICK_YEARS] if self.quick else []
+            if not whole.exists():
+                say(f"importing the {size} case")
+                self.prepare(f"import-{size}", "tailrace", *args)
+            if self.quick:
+                self.prepare(f"cut-{size}", f"{__package__}.cases", whole, folder, QUICK_YEARS, QUICK_DAYS)
+        return folder
+
+    def tailrace(self, name: str, *args: object, out: bool = False, store: str | None = None) -> Record:
+        """Measure a command. Its run store is new and is then deleted, unless `store` names a lasting one."""
+        if not self._warm:
+            say("compiling the solver")
+            self.prepare("warm-up", "tailrace", *_WARM_UP.split())
+            self._warm = True
+        folder, trace = self.path("stores", store or name), self.path("runs", f"{name}.tasks.json")
+        trace.unlink(missing_ok=True)
+        env = {}
+        if store:  # nothing may be dropped before the next row reads it
+            env["TAILRACE_STORE_GB"] = str(max(10.0, 0.7 * shutil.disk_usage(self.work).free / 1e9))
+        else:
+            self.clear("stores", name)
+        if out:
+            self.clear("out", name)
+            args = (*args, "--out", self.path("out", name))
+        say(f"{name}: tailrace {' '.join(map(str, args))}")
+        try:
+            traced = f"{__package__}.traced"
+            run = self.python(name, traced, trace, *args, "--json", "--store", folder, limit=None, **env)
+        finally:
+            if not store:
+                self.clear("stores", name)
+        return run | {"trace": read_json(trace)}
+
+    def clear(self, kind: str, name: str) -> None:
+        shutil.rmtree(self.path(kind, name), ignore_errors=True)
+
+
+def write_whole(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    part = path.with_name(f"{path.name}.{os.getpid()}.part")
+    part.write_text(text, encoding="utf-8")
+    part.replace(path)
+
+
+def _machine() -> Record:
+    processor, commit = platform.processor() or platform.machine(), None
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    with suppress(OSError):
+        git = ["git", "-C", str(ROOT), "rev-parse", "--short", "HEAD"]
+        commit = subprocess.run(git, capture_output=True, text=True).stdout.strip() or None
+    versions = {"Python": platform.python_version()}
+    for name in ("tailrace", "highspy", "numba", "pypsa"):
+        with suppress(PackageNotFoundError):
+            versions[name] = version(name)
+    return {
+        "processor": processor,
+        "cores": usable_cores(),
+        "memory_gb": psutil.virtual_memory().total / 1e9,
+        "system": platform.system(),
+        "versions": versions,
+        "commit": commit,
+    }
