@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from planner.formulation.capacity import capacity_each_hour
-from planner.formulation.model import Model
+from planner.formulation.model import Model, Term
 from planner.losses import loss_slopes
 
 
@@ -25,7 +25,7 @@ def add_transmission(model: Model) -> None:
     coords = [model.hours, lines.index, pd.RangeIndex(count, name="segment")]
     for name, source, sink in (("forward", "from", "to"), ("backward", "to", "from")):
         flow = model.variable(name, coords, unit, ceiling=ceiling[:, None], where=used)
-        terms = [(1, flow), (-width, capacity[..., None])]
+        terms: list[Term] = [(1, flow), (-width, capacity[..., None])]
         model.constrain(f"{name}_limit", coords, unit, terms, "<=", where=used)
         model.supply(lines[source], -1 - slope / 2, flow)
         model.supply(lines[sink], 1 - slope / 2, flow)

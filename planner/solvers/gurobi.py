@@ -37,7 +37,9 @@ def solve(lp: LP, *, tolerance: float, seconds: float | None = None) -> Solution
                 return Solution("infeasible" if model.Status == gurobipy.GRB.INFEASIBLE else "stalled", x, y)
             for rows, constraints in added:
                 y[rows] += constraints.Pi
-            return Solution("solved" if model.Status == gurobipy.GRB.OPTIMAL else "stalled", variables.X, y)
+            return Solution(
+                "solved" if model.Status == gurobipy.GRB.OPTIMAL else "stalled", np.array(variables.X), y
+            )
     except gurobipy.GurobiError as error:
         raise SolveError(
             f"Gurobi refused the model ({error}). Leave out --solver to use the open solvers"

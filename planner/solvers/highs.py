@@ -9,9 +9,13 @@ _SIMPLEX_COLUMNS = 60_000
 
 
 def solve(
-    lp: LP, *, tolerance: float, seconds: float | None = None, settings: dict[str, object] | None = None
+    lp: LP,
+    *,
+    tolerance: float,
+    seconds: float | None = None,
+    settings: dict[str, bool | float | str] | None = None,
 ) -> Solution:
-    options: dict[str, object] = {"output_flag": False, "threads": 1}
+    options: dict[str, bool | float | str] = {"output_flag": False, "threads": 1}
     if len(lp.cost) > _SIMPLEX_COLUMNS:
         options |= {"solver": "ipm", "run_crossover": "choose", "ipm_optimality_tolerance": tolerance}
     if seconds is not None:
