@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 from networks.case import Case
 from networks.errors import Fault, InputError
@@ -13,6 +14,7 @@ from planner.memory import choose_method
 from planner.options import Options
 from planner.outputs import Schedule, read_plan, to_dataset
 from planner.result import COST_PARTS, Result, Status
+from planner.scales import POWER_CEILING
 from planner.solvers import check_solver
 from planner.tasks import InProcess, OutOfTime, Progress, Runner, SolveError
 from planner.whole import solve_whole
@@ -50,7 +52,7 @@ def solve(
 
 def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
     case = job.case
-    details = {}
+    details: dict[str, Any] = {}
     plan = job.plan or job.guess
     if job.schedule:
         schedule, plan = Schedule(case, job.schedule), read_plan(case, job.schedule[0])
@@ -61,7 +63,7 @@ def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
             "totals": totals,
             "dataset": dataset,
             "shortfalls": missed,
-            "warnings": diagnostics.warnings(totals, missed),
+            "warnings": diagnostics.warnings(totals, missed) + _at_ceiling(job, plan),
         }
     job.tell("done")
     return Result(
@@ -75,4 +77,13 @@ def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
         timings=job.timings,
         hints=job.hints,
         **details,
+    )
+
+
+def _at_ceiling(job: Job, plan: Plan) -> tuple[str, ...]:
+    """Capacity is bounded far above any real need, so reaching that bound shows a fault in the case."""
+    return tuple(
+        f"{name} is at the model's limit of {POWER_CEILING:,} times the peak load. Give it a max_mw or a cost."
+        for table in (plan.generators, plan.lines)
+        for name in table.columns[table.max() >= 0.999 * job.scales.power_ceiling]
     )

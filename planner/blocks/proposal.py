@@ -35,7 +35,9 @@ def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
     """Solve the coarse model, with the hours grouped by the latest plan and prices."""
     net_load, price = _net_load(job.case, job.plan or job.guess), job.hints.get("price")
     tasks = [
-        year.task("coarsen", coarsen_year, net_load[year.hours], None if price is None else price[year.hours], level)
+        year.task(
+            "coarsen", coarsen_year, net_load[year.hours], None if price is None else price[year.hours], level
+        )
         for year in horizon.years
     ]
     coarse = job.run("grouping hours", tasks)
@@ -48,8 +50,12 @@ def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
     links = pd.DataFrame({key: answer[key] for key in ("value", "lower", "upper")}, answer["name"])
     links["capacity"] = links.index.isin(names)
     # Clear the capacities that are all but 0, and the outputs that lean on them.
-    links.loc[(links["value"] < np.where(links["capacity"], HAIR, 3 * HAIR)) & (links["lower"] == 0), "value"] = 0.0
-    task = Task("settle the capacity", settle_capacity, (horizon.investment, links["value"][names].to_numpy()))
+    links.loc[
+        (links["value"] < np.where(links["capacity"], HAIR, 3 * HAIR)) & (links["lower"] == 0), "value"
+    ] = 0.0
+    task = Task(
+        "settle the capacity", settle_capacity, (horizon.investment, links["value"][names].to_numpy())
+    )
     (investment,) = job.run("coarse model", [task])
     links.loc[names, "value"] = investment["reached"]
     job.guess = read_plan(job.case, investment)

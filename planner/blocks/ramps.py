@@ -12,6 +12,7 @@ from planner.solvers import Answer, Infeasible
 
 _WINDOW = 3  # hours on each side of a broken ramp that may change to mend it
 _MOST_MENDED = 0.35  # of the hours; beyond this, a second solve of the year is cheaper
+_LEEWAY = 30  # how far a stock may move meanwhile, in its balance's units: about three hours of the river
 _LAZY_SOLVES = 3
 
 
@@ -29,6 +30,15 @@ class Ramps:
         low, high = lp.row_lower.copy(), lp.row_upper.copy()
         low[self.rows[~kept]], high[self.rows[~kept]] = -np.inf, np.inf
         return dataclasses.replace(lp, row_lower=low, row_upper=high)
+
+    def links(self) -> np.ndarray:
+        """Which of the program's links are outputs that only a ramp across a border needs."""
+        program, own = self._program, self._program.links.column
+        count = len(program.lp.cost)
+        entries, in_ramps = (
+            np.bincount(m.indices, minlength=count) for m in (program.lp.matrix, self._matrix)
+        )
+        return (entries == in_ramps)[own] | (program.columns.kind[own] == Kind.HOURLY)
 
     def room(self, x: np.ndarray) -> np.ndarray:
         """How far each ramp is from its limit; negative if it is broken."""
@@ -69,10 +79,18 @@ class Ramps:
         return answer.x, answer.y
 
     def _within(self, lp: LP, x: np.ndarray, hours: np.ndarray) -> LP:
-        """The LP with every other hour fixed at `x`."""
+        """The LP with every other hour fixed at `x`, and the stocks held near it.
+
+        A whole reservoir's range beside a few hours' flow would be lost in a solver's rounding.
+        """
         hour = self._program.columns.hour
         fixed = np.flatnonzero((hour >= 0) & ~hours[hour])
         lower, upper = lp.lower.copy(), lp.upper.copy()
+        stock = np.flatnonzero(self._program.columns.kind == Kind.STOCK)
+        leeway = _LEEWAY / abs(lp.matrix[:, stock]).max(axis=0).toarray().ravel()
+        lower[stock], upper[stock] = (
+            np.clip(x[stock] + way, lower[stock], upper[stock]) for way in (-leeway, leeway)
+        )
         lower[fixed] = upper[fixed] = x[fixed]
         return dataclasses.replace(lp, lower=lower, upper=upper)
 

@@ -76,7 +76,9 @@ class _Rounds:
             todo = [i for i, result in found.items() if (values[years[i].links] != result["reached"]).any()]
         job.offer_schedule([proposal.investment, *found.values()])
         worth = job.case.hourly(job.case.discount()) * job.case.hours["weight"].to_numpy()
-        job.hints["price"] = np.vstack([each["dual.power_balance"] for each in found.values()]) / worth[:, None]
+        job.hints["price"] = (
+            np.vstack([each["dual.power_balance"] for each in found.values()]) / worth[:, None]
+        )
         self._prove(proposal.links)
 
     def bound(self, proposal: Proposal) -> None:

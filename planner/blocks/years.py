@@ -45,7 +45,9 @@ def schedule_year(
     elastic, ceiling = aim_at(lp, program.ceiling, own[closing], values[closing], miss_cost, miss_cost)
 
     def solve(each: LP) -> Answer:
-        return solve_lp(each, ceiling, solver, tolerance, attempt=attempt, seconds=left(), may_be_infeasible=True)
+        return solve_lp(
+            each, ceiling, solver, tolerance, attempt=attempt, seconds=left(), may_be_infeasible=True
+        )
 
     try:
         x, y = ramps.solve(elastic, _first_ramps(ramps, alone, pressed), solve, tolerance)
@@ -71,12 +73,17 @@ def bound_year(
     tolerance: float,
     **limits: Any,
 ) -> Arrays:
-    """The highest cut that has this `slope` in the links that are free to move."""
+    """The highest cut that has this `slope` in the links that are free to move.
+
+    The ramp into the year's first hour is relaxed, not priced: it is worth next to nothing, and at a unit with
+    no capacity its price is arbitrary.
+    """
     program = Program.unpack(packed)
     ramps = Ramps(program)
-    lp = ramps.only(program.with_link_bounds(lower, upper), _first_ramps(ramps, alone, pressed))
+    kept = _first_ramps(ramps, alone, pressed) & (ramps.hour > 0)
+    lp = ramps.only(program.with_link_bounds(lower, upper), kept)
     cost = lp.cost.copy()
-    cost[program.links.column] -= slope
+    cost[program.links.column] -= np.where(ramps.links(), 0.0, slope)
     answer = solve_lp(dataclasses.replace(lp, cost=cost), program.ceiling, solver, tolerance, **limits)
     return _lessons(program, ramps, answer.x, answer.y)
 
