@@ -63,7 +63,7 @@ def _race(whole: Whole, entrants: list[Settings], seconds: float, log: list[Sett
 
 
 def choose(case: Case, gap: float) -> dict[str, Any]:
-    """Each solver's best settings on two weeks, and then the best solver on six, as they scale differently."""
+    """Each solver's best settings on two weeks, then the best solver on six, as they scale differently."""
     heats: list[Settings] = []
     final: list[Settings] = []
     short, finalists = Whole(first_days(case, 1, 14)), []

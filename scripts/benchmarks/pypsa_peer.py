@@ -20,7 +20,7 @@ _SLICE_DAYS = 3
 
 
 def nearest(case: "Case") -> "Case":
-    """One year, as PyPSA's periods cannot tie capacity to the year before, nor carry ramps and river water."""
+    """One year, as PyPSA's periods do not limit growth and retirement alike, nor carry ramps and rivers."""
     case = case.first_years(1).with_settings(production="flow", retirement_cost_share=0)
     return case.replace(
         lines=case.lines.assign(loss_at_capacity=0.0),
@@ -79,7 +79,7 @@ def _capacity(net: pypsa.Network, case: "Case", table: str) -> dict[str, Any]:
 
 
 def _add_rivers(net: pypsa.Network, case: "Case") -> None:
-    """Water moves in the case's unit of flow. Its limits are hard, where Tailrace puts a high price on them."""
+    """Water moves in the case's unit of flow. Its limits are hard, where Tailrace gives them a price."""
     dams, slopes = case.dams, case.production_in_use()["flow"]
     inflow = case.inflow[list(dams.index)].copy()
     for _, dam in dams[dams["downstream"] != ""].iterrows():

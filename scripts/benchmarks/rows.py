@@ -81,8 +81,9 @@ def _highs(bench: Bench) -> Record:
     settings, case = _best_settings(bench), bench.case("small")
     ours = bench.tailrace("highs", "plan", case, "--gap", GAP, "--years", 3)
     note = (
-        "HiGHS gets the whole LP after Tailrace's presolve, and its time includes building it. Its settings are "
-        "the fastest of simplex, IPX and HiPO, with variants of threads and presolve, on slices of two and six "
+        "HiGHS gets the whole LP after Tailrace's presolve, and its time includes building it. Its "
+        "settings are the fastest of simplex, IPX and HiPO, with variants of threads and presolve, on "
+        "slices of two and six "
         f"weeks: `{' '.join(f'{name}={value}' for name, value in settings.items())}`."
     )
     return _against(bench, "highs", ours, case, 3, json.dumps(settings)) | {"note": note}
@@ -97,10 +98,11 @@ def _pypsa(bench: Bench) -> Record:
         raise Unready(f"the two models differ on a slice: {costs}")
     ours = bench.tailrace("pypsa", "plan", folder / "case", "--gap", GAP)
     note = (
-        "The PyPSA model is the small case's first hourly year, in PyPSA's own components. It keeps the choice "
-        "of capacity, ramps, cascades, travel times and minimum releases, and has no head effect, line losses, "
-        f"retirement cost or standards. On its first three days the two optima differ by {apart:.0e} of the "
-        "cost. PyPSA reads a netCDF file and passes the LP to HiGHS in memory, with the same settings for "
+        "The PyPSA model is the small case's first hourly year, in PyPSA's own components. It keeps the "
+        "choice of capacity, ramps, cascades, travel times and minimum releases, and has no head effect, "
+        "line losses, retirement cost or standards. On its first three days the two optima differ by "
+        f"{apart:.0e} of the cost. "
+        "PyPSA reads a netCDF file and passes the LP to HiGHS in memory, with the same settings for "
         "HiGHS and its presolve on."
     )
     return _against(bench, "pypsa", ours, folder / "network.nc", json.dumps(settings)) | {"note": note}

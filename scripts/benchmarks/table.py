@@ -10,14 +10,15 @@ START, END = "<!-- benchmark:start -->", "<!-- benchmark:end -->"
 Verdict = tuple[str, bool | None]
 
 METHOD = """\
-Each figure is from one run of the command in a process of its own, timed from start to exit, with an empty run
-store and with numba's cache warm. Memory is the peak of the resident sets of all its processes added together,
-sampled four times a second, so shared libraries count once for each process. "Building models and moving data" is
-all work outside a solver's call, in the workers and in the command's own process, over all work. A peer is stopped
-at 15 times Tailrace's time."""
+Each figure is from one run of the command in a process of its own, timed from start to exit, with an
+empty run store and with numba's cache warm. Memory is the peak of the resident sets of all its
+processes added together, sampled four times a second, so shared libraries count once for each process.
+"Building models and moving data" is all work outside a solver's call, in the workers and in the
+command's own process, over all work. A peer is stopped at 15 times Tailrace's time."""
 REPLAY = """\
-These are worked out, not measured. Each run's tasks are replayed in order with their measured times, and the CPU
-time of the command's own process is added as if none of it overlapped them. A network's delay is left out."""
+These are worked out, not measured. Each run's tasks are replayed in order with their measured times,
+and the CPU time of the command's own process is added as if none of it overlapped them. A network's
+delay is left out."""
 
 
 def failure(run: Record) -> str | None:
@@ -164,7 +165,8 @@ def _regrets(run: Record) -> str:
     cost = shown(reference["cost"] and reference["cost"] / 1e9, ",.2f")
     return (
         f"{_table(header, rows)}\n\nThe reference costs ${cost} billion, with a gap of "
-        f"{shown(reference['gap'], '.3%')}, and took {_time(reference['seconds'])}. Times are work on one core."
+        f"{shown(reference['gap'], '.3%')}, and took {_time(reference['seconds'])}. "
+        "Times are work on one core."
     )
 
 

@@ -20,8 +20,8 @@ def overhead(run: Record) -> float:
 def projected(trace: Record, cores: int) -> float:
     """Seconds to replay the tasks on `cores` workers, with none of the command's own work overlapping them.
 
-    A solve's batches follow each other. A costing waits for the reference and for its own reduced solve, and a
-    task that two solves share is done once.
+    A solve's batches follow each other. A costing waits for the reference and for its own reduced solve,
+    and a task that two solves share is done once.
     """
     chains: dict[str, list[list[Record]]] = defaultdict(list)
     for batch in trace["batches"]:
