@@ -18,7 +18,8 @@ LANES = 4
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 compiled: Any = njit(cache=True, **_OPTIONS)
 vectorised: Any = njit(cache=True, fastmath=True, **_OPTIONS)
-inner: Any = njit(forceinline=True, **(_OPTIONS | {"no_cpython_wrapper": True}))
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+inner: Any = njit(**_INNER)
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
