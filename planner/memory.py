@@ -4,7 +4,7 @@ from networks.case import Case
 from planner.options import Options
 
 _PROCESS = 400e6  # bytes for Python and the libraries
-_SOLVING = 1500  # bytes for each variable of the LP in a solver
+_SOLVING = 1000  # bytes for each variable of the LP in a solver
 _RESULT = 40  # bytes for each variable of the horizon, in schedules and the dataset
 
 

@@ -10,8 +10,8 @@ from planner.lp import LP
 from planner.program import Kind, Program
 from planner.solvers import Answer, Infeasible
 
-_WINDOW = 3  # hours on each side of a broken ramp that may change to mend it
-_MOST_MENDED = 0.35  # of the hours; beyond this, a second solve of the year is cheaper
+_WINDOW = 2  # hours on each side of a broken ramp that may change to mend it
+_MOST_MENDED = 0.75  # of the hours; beyond this, a second solve of the year is cheaper
 _LEEWAY = 30  # how far a stock may move meanwhile, in its balance's units: about three hours of the river
 _LAZY_SOLVES = 3
 

@@ -97,7 +97,7 @@ def test_blocks_that_run_out_of_time_keep_the_bounds_that_they_had(case, best):
 
     class UntilTheFirstBound(InProcess):
         def run(self, *args):
-            if seen[-1].lower is not None:
+            if seen[-1].upper is not None:
                 raise OutOfTime
             return super().run(*args)
 
