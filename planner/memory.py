@@ -20,7 +20,7 @@ def choose_method(case: Case, options: Options) -> str:
         return options.method
     size = len(case.hours) * variables_per_hour(case)
     long_years = len(case.hours) > 2000 * len(case.years)
-    return "blocks" if len(case.years) > 1 and size > (500_000 if long_years else 2_500_000) else "whole"
+    return "blocks" if size > (500_000 if long_years else 2_500_000) else "whole"
 
 
 def memory_needed(case: Case, options: Options, workers: int = 1) -> tuple[int, int]:
