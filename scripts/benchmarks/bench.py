@@ -49,7 +49,8 @@ class Bench:
     def python(self, name: str, module: str, *args: object, limit: float | None = None, **env: str) -> Record:
         """Measure `python -m module`, which imports this checkout whatever else is installed."""
         command = [sys.executable, "-P", "-m", module, *map(str, args)]
-        return measure(command, self.path("runs", name), os.environ | env | {"PYTHONPATH": str(ROOT)}, limit)
+        path = os.pathsep.join(filter(None, (str(ROOT), os.environ.get("PYTHONPATH"))))
+        return measure(command, self.path("runs", name), os.environ | env | {"PYTHONPATH": path}, limit)
 
     def prepare(self, name: str, module: str, *args: object) -> Record:
         """The output of a step that is not timed."""

@@ -51,6 +51,14 @@ class Whole:
         return {"status": answer.status, "cost": cost if ended else None, "seconds": took}
 
 
+def require_hipo() -> None:
+    """Without its libraries HiGHS turns to simplex unasked, which would flatter Tailrace."""
+    probe = highspy.Highs()
+    probe.setOptionValue("output_flag", False)
+    if probe.setOptionValue("solver", "hipo") != highspy.HighsStatus.kOk:
+        sys.exit("HiGHS has no HiPO here. Install highspy and highspy-extras at the same version.")
+
+
 def _race(whole: Whole, entrants: list[Settings], seconds: float, log: list[Settings]) -> Settings | None:
     """Each entrant is cut off at the best time so far."""
     best = None
@@ -80,6 +88,7 @@ def choose(case: Case, gap: float) -> dict[str, Any]:
 
 if __name__ == "__main__":
     job, folder, *rest = sys.argv[1:]
+    require_hipo()
     if job == "choose":
         print(json.dumps(choose(read_case(folder), float(rest[0]))))
     else:

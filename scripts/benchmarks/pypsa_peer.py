@@ -139,6 +139,9 @@ def slice_costs(case: "Case") -> dict[str, float | None]:
 def prepare(source: str, folder: Path) -> dict[str, float | None]:
     from networks import read_case, write_case
 
+    from .highs_peer import require_hipo
+
+    require_hipo()
     write_case(nearest(read_case(source)), folder / "case")
     case = read_case(folder / "case")
     network(case).export_to_netcdf(folder / "network.nc")

@@ -55,13 +55,14 @@ def _full_regret(bench: Bench) -> Record:
 
 
 def _highs_settings(bench: Bench) -> Record:
-    return bench.python("highs-settings", f"{__package__}.highs_peer", "choose", bench.case("small"), GAP)
+    run = bench.python("highs-settings", f"{__package__}.highs_peer", "choose", bench.case("small"), GAP)
+    if run["exit"]:
+        raise Unready(f"no settings for HiGHS: see {bench.path('runs', 'highs-settings.log')}")
+    return run
 
 
 def _best_settings(bench: Bench) -> Record:
-    if settings := needed(bench, "highs-settings")["output"].get("settings"):
-        return settings
-    raise Unready("the row `highs-settings` failed. Run it with --again")
+    return needed(bench, "highs-settings")["output"]["settings"]
 
 
 def _against(bench: Bench, name: str, ours: Record, *args: object) -> Record:
