@@ -29,7 +29,7 @@ _VARIANTS: dict[str, list[Settings]] = {
     "ipx": [{}, {"presolve": "off"}],
     "simplex": [{}, {"threads": 2, "parallel": "on"}],
 }
-_HEAT_SECONDS, _FINAL_SECONDS = 2.5, 8.0
+_HEAT_SECONDS, _FINAL_SECONDS = 3.0, 60.0
 
 
 class Whole:
@@ -71,14 +71,14 @@ def _race(whole: Whole, entrants: list[Settings], seconds: float, log: list[Sett
 
 
 def choose(case: Case, gap: float) -> dict[str, Any]:
-    """Each solver's best settings on two weeks, then the best solver on six, as they scale differently."""
+    """Each solver's best settings on one week, then the best solver on three, as they scale differently."""
     heats: list[Settings] = []
     final: list[Settings] = []
-    short, finalists = Whole(first_days(case, 1, 14)), []
+    short, finalists = Whole(first_days(case, 1, 7)), []
     for solver, variants in _VARIANTS.items():
         base = {"solver": solver, "threads": 1, "run_crossover": "off", "ipm_optimality_tolerance": gap}
         finalists.append(_race(short, [base | each for each in variants], _HEAT_SECONDS, heats) or base)
-    best = _race(Whole(first_days(case, 3, 14)), finalists, _FINAL_SECONDS, final)
+    best = _race(Whole(first_days(case, 3, 7)), finalists, _FINAL_SECONDS, final)
     if best is None:
         if not (ended := [heat for heat in heats if heat["cost"] is not None]):
             sys.exit("No settings solved the slice in time. Is the machine busy?")

@@ -84,7 +84,7 @@ def _highs(bench: Bench) -> Record:
     note = (
         "HiGHS gets the whole LP after Tailrace's presolve, and its time includes building it. Its "
         "settings are the fastest of simplex, IPX and HiPO, with variants of threads and presolve, on "
-        "slices of two and six "
+        "slices of one and three "
         f"weeks: `{' '.join(f'{name}={value}' for name, value in settings.items())}`."
     )
     return _against(bench, "highs", ours, case, 3, json.dumps(settings)) | {"note": note}
