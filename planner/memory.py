@@ -3,6 +3,7 @@
 from networks.case import Case
 from planner.options import Options
 
+_LARGEST_WHOLE = 500_000  # variables; above this, blocks are faster
 _PROCESS = 400e6  # bytes for Python and the libraries
 _SOLVING = 1000  # bytes for each variable of the LP in a solver
 _RESULT = 40  # bytes for each variable of the horizon, in schedules and the dataset
@@ -15,12 +16,10 @@ def variables_per_hour(case: Case) -> int:
 
 
 def choose_method(case: Case, options: Options) -> str:
-    """Blocks pay once the years are long, or the whole is very large."""
     if options.method != "auto":
         return options.method
     size = len(case.hours) * variables_per_hour(case)
-    long_years = len(case.hours) > 2000 * len(case.years)
-    return "blocks" if size > (500_000 if long_years else 2_500_000) else "whole"
+    return "blocks" if size > _LARGEST_WHOLE else "whole"
 
 
 def memory_needed(case: Case, options: Options, workers: int = 1) -> tuple[int, int]:

@@ -24,7 +24,8 @@ def coarsen_year(
 ) -> Arrays:
     program = Program.unpack(packed)
     hours = partition(net_load, price, program.weight, Detail(level, len(program.weight)))
-    return coarsen(program, hours).pack() | {"alone": hours.alone}
+    stocks = program.links.name[program.columns.kind[program.links.column] == Kind.STOCK]
+    return coarsen(program, hours).pack() | {"alone": hours.alone, "stocks": stocks}
 
 
 @timed

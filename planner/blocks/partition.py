@@ -15,7 +15,7 @@ class Detail:
 
     @property
     def groups(self) -> int:
-        return 2 + round(0.52 * np.sqrt(self.hours) * 2.5**self.level)
+        return 2 + round(np.clip(self.hours / 20, 4, 48.7) * 2.5**self.level)
 
     @property
     def periods(self) -> int:
