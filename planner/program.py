@@ -72,9 +72,8 @@ class Axis:
 class Links:
     """The columns that a program shares with others, which know them by the same `name`.
 
-    A capacity belongs to the investment program. A state, such as the water stored at a year's end, belongs
-    to the program that holds its hour. There, and only there, `miss_cost` is above 0: it is a price per unit
-    so high that the program meets a target for the state whenever it can.
+    They are capacities, and states such as the water stored at a year's end. Where a program may be unable to
+    hold a link at a given value, `miss_cost` is above 0: a price per unit so high that it does whenever it can.
     """
 
     name: np.ndarray

@@ -20,12 +20,11 @@ from planner.timing import timed
 
 @timed
 def coarsen_year(
-    packed: Arrays, net_load: np.ndarray, price: np.ndarray | None, level: int, **_: object
+    packed: Arrays, net_load: np.ndarray, price: np.ndarray | None, level: int, travel: int, **_: object
 ) -> Arrays:
     program = Program.unpack(packed)
-    hours = partition(net_load, price, program.weight, Detail(level, len(program.weight)))
-    stocks = program.links.name[program.columns.kind[program.links.column] == Kind.STOCK]
-    return coarsen(program, hours).pack() | {"alone": hours.alone, "stocks": stocks}
+    hours = partition(net_load, price, program.weight, Detail(level, len(program.weight)), travel)
+    return coarsen(program, hours).pack() | {"alone": hours.alone}
 
 
 @timed

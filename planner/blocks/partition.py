@@ -45,15 +45,18 @@ class Partition:
 
 
 def partition(
-    net_load: np.ndarray, price: np.ndarray | None, weight: np.ndarray, detail: Detail
+    net_load: np.ndarray, price: np.ndarray | None, weight: np.ndarray, detail: Detail, travel: int
 ) -> Partition:
-    """Group the hours by each node's net load, and most finely where the price climbs steeply with it."""
+    """Group the hours by each node's net load, and most finely where the price climbs steeply with it.
+
+    What is released in the last `travel` hours is a link, so those hours stand alone too.
+    """
     hours = len(weight)
     if detail.exact:
         return Partition(np.arange(hours), np.arange(hours))
     steepness = _steepness(net_load, price)
     alone = np.zeros(hours, bool)
-    alone[: detail.border] = alone[-detail.border :] = True
+    alone[: detail.border] = alone[-detail.border - travel :] = True
     if detail.level:
         _add_scarce_spells(alone, steepness, detail.groups // 5)
 

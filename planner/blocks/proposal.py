@@ -15,7 +15,6 @@ from planner.outputs import read_plan
 from planner.tasks import Arrays, Shared, Task
 
 HAIR = 2e-4  # how short of a limit an interior point stops, in units where the peak load is about 100
-_MARGIN = 0.01  # of a closing stock, at level 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +34,15 @@ class Proposal:
 def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
     """Solve the coarse model, with the hours grouped by the latest plan and prices."""
     net_load, price = _net_load(job.case, job.plan or job.guess), job.hints.get("price")
+    travel = int(np.ceil(job.case.dams["travel_hours"].to_numpy().max(initial=0)))
     tasks = [
         year.task(
-            "coarsen", coarsen_year, net_load[year.hours], None if price is None else price[year.hours], level
+            "coarsen",
+            coarsen_year,
+            net_load[year.hours],
+            None if price is None else price[year.hours],
+            level,
+            travel,
         )
         for year in horizon.years
     ]
@@ -50,9 +55,6 @@ def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
     names = horizon.investment.value["links.name"]
     links = pd.DataFrame({key: answer[key] for key in ("value", "lower", "upper")}, answer["name"])
     links["capacity"] = links.index.isin(names)
-    # Averaged hours fill a reservoir a little more easily than real ones, and a missed target costs a solve.
-    stocks = np.concatenate([each["stocks"] for each in coarse])
-    links.loc[stocks, "value"] -= _MARGIN / 2.5**level * (links["value"] - links["lower"])[stocks]
     # Clear the capacities that are all but 0, and the outputs that lean on them.
     links.loc[
         (links["value"] < np.where(links["capacity"], HAIR, 3 * HAIR)) & (links["lower"] == 0), "value"

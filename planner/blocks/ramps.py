@@ -55,27 +55,28 @@ class Ramps:
         return _widened(table, 2)[self.hour, self._slot]
 
     def solve(
-        self, lp: LP, kept: np.ndarray, solve: Callable[[LP], Answer], tolerance: float
+        self, lp: LP, kept: np.ndarray, solve: Callable[[LP, bool], Answer], tolerance: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """A point that meets every ramp, and duals from a solve that had some of them.
 
-        A few broken ramps are mended by solving again in the hours around them alone.
+        A few broken ramps are mended by solving again in the hours around them alone. `solve` is
+        told when an LP is such a try, which may be infeasible.
         """
         for _ in range(_LAZY_SOLVES):
-            answer = solve(self.only(lp, kept))
+            answer = solve(self.only(lp, kept), False)
             broken = self.room(answer.x) < -FEASIBILITY
             if not broken.any():
                 return answer.x, answer.y
             hours = _widened(np.bincount(self.hour[broken], minlength=len(self._program.weight)) > 0, _WINDOW)
             if hours.mean() <= _MOST_MENDED:
                 try:
-                    mended = solve(self._within(lp, answer.x, hours))
+                    mended = solve(self._within(lp, answer.x, hours), True)
                     if mended.cost - answer.cost <= 4 * tolerance * abs(answer.cost):
                         return mended.x, answer.y
                 except Infeasible:
                     pass
             kept = kept | self.pressed(answer.x)
-        answer = solve(lp)
+        answer = solve(lp, False)
         return answer.x, answer.y
 
     def _within(self, lp: LP, x: np.ndarray, hours: np.ndarray) -> LP:

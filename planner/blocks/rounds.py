@@ -56,23 +56,24 @@ class _Rounds:
         self._freed: set[str] = set()
 
     def schedule(self, proposal: Proposal) -> None:
-        """Run each year with its links fixed. Where one ends off its target, the next must start from there."""
+        """Run each year with its links fixed. Where one misses a link, its neighbour must follow it."""
         job, years, values = self._job, self._horizon.years, proposal.links["value"].copy()
         found: dict[int, Arrays] = {}
-        todo = list(range(len(years)))
+        todo, passes = list(range(len(years))), 0
         while todo:
+            if (passes := passes + 1) > len(years) + 2:
+                return  # two neighbours cannot agree, so it takes a finer coarse model
             tasks = []
             for index in todo:
                 year = years[index]
                 args = (proposal.alone[index], year.pressed, values[year.links].to_numpy(), *self._settings)
                 tasks.append(year.task("schedule", schedule_year, *args))
+            asked = values.copy()
             for index, result in zip(todo, job.run("upper bound", tasks), strict=True):
-                if "cut" not in result:
-                    return
                 year, found[index] = years[index], result
                 year.learn(result)
-                closing = year.program.value["links.miss_cost"] > 0
-                values[year.links[closing]] = result["reached"][closing]
+                missed = result["reached"] != asked[year.links].to_numpy()
+                values[year.links[missed]] = result["reached"][missed]
             todo = [i for i, result in found.items() if (values[years[i].links] != result["reached"]).any()]
         job.offer_schedule([proposal.investment, *found.values()])
         worth = job.case.hourly(job.case.discount()) * job.case.hours["weight"].to_numpy()

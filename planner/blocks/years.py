@@ -14,7 +14,7 @@ from planner.blocks.targets import aim_at
 from planner.certify import FEASIBILITY, cut, violation
 from planner.lp import LP
 from planner.program import Program
-from planner.solvers import Answer, Infeasible, solve_lp
+from planner.solvers import Answer, solve_lp
 from planner.tasks import Arrays
 from planner.timing import countdown, timed
 
@@ -30,34 +30,30 @@ def schedule_year(
     attempt: int,
     seconds: float | None,
 ) -> Arrays:
-    """The cheapest schedule with the links at `values`, or nothing if there is none.
+    """The cheapest schedule with the links at `values`.
 
-    The coarse model can ask for a closing state that is out of reach. So those may be missed, and `reached`
-    tells where the year did end.
+    The coarse model can ask for a closing state that is out of reach, or an opening output that cannot be
+    ramped down. So those may be missed, and `reached` tells what the links came to.
     """
     program, left = Program.unpack(packed), countdown(seconds)
-    ramps, own, miss_cost = Ramps(program), program.links.column, program.links.miss_cost
-    closing = miss_cost > 0
+    ramps, own = Ramps(program), program.links.column
+    soft = program.links.miss_cost > 0
     lp = program.with_link_bounds(
-        np.where(closing, program.lp.lower[own], values), np.where(closing, program.lp.upper[own], values)
+        np.where(soft, program.lp.lower[own], values), np.where(soft, program.lp.upper[own], values)
     )
-    miss_cost = miss_cost[closing]
-    elastic, ceiling = aim_at(lp, program.ceiling, own[closing], values[closing], miss_cost, miss_cost)
+    miss_cost = program.links.miss_cost[soft]
+    elastic, ceiling = aim_at(lp, program.ceiling, own[soft], values[soft], miss_cost, miss_cost)
 
-    def solve(each: LP) -> Answer:
-        return solve_lp(
-            each, ceiling, solver, tolerance, attempt=attempt, seconds=left(), may_be_infeasible=True
-        )
+    def solve(each: LP, optional: bool) -> Answer:
+        return solve_lp(each, ceiling, solver, tolerance, attempt=attempt, seconds=left(), optional=optional)
 
-    try:
-        x, y = ramps.solve(elastic, _first_ramps(ramps, alone, pressed), solve, tolerance)
-    except Infeasible:
-        return {}
+    x, y = ramps.solve(elastic, _first_ramps(ramps, alone, pressed), solve, tolerance)
     x, y = x[: len(lp.cost)], y[: len(lp.row_lower)]
-    on_target = x.copy()
-    on_target[own] = values
-    if violation(lp, on_target) <= FEASIBILITY:
-        x = on_target
+    for rounding in (1e-7, FEASIBILITY):
+        on_target, near = x.copy(), np.abs(x[own] - values) < rounding
+        on_target[own[near]] = values[near]
+        if violation(lp, on_target) <= FEASIBILITY:
+            x = on_target
     return program.read(x, y) | _lessons(program, ramps, x, y)
 
 

@@ -144,16 +144,17 @@ class Model:
         miss_cost: ArrayLike,
         where: ArrayLike = True,
         initial: np.ndarray | None = None,
+        firm_opening: bool = True,
     ) -> Labels:
         """Hourly `variables` as they were an hour earlier.
 
         Before the horizon they are `initial`, or absent. At any other border, they are links to the programs
-        before and after this one.
+        before and after this one. An opening that could leave no feasible schedule must not be firm.
         """
         opening = np.full(len(assets), -1, np.int32)
         if self.start:
             opening = self.variable(f"{name}_before", [assets], unit, upper=ceiling, where=where)
-            self.link(name, opening, self.start - 1)
+            self.link(name, opening, self.start - 1, 0.0 if firm_opening else miss_cost)
         elif initial is not None:
             opening = self.variable(f"{name}_before", [assets], unit, lower=initial, upper=initial)
         if self.hours.stop < self.scales.hours:

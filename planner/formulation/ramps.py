@@ -11,5 +11,12 @@ def output_before(
 ) -> Labels:
     miss_cost = 20 * model.case.settings.value_of_lost_load * model.weight.max()
     return model.previous(
-        name, output, assets.index, model.scales.power, ceiling=ceiling, miss_cost=miss_cost, where=limited
+        name,
+        output,
+        assets.index,
+        model.scales.power,
+        ceiling=ceiling,
+        miss_cost=miss_cost,
+        where=limited,
+        firm_opening=False,
     )

@@ -18,7 +18,7 @@ _SMALL = 15_000  # columns, up to which the simplex method is quick
 
 
 class Infeasible(SolveError):
-    """The LP has no feasible point."""
+    """No feasible point was found."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +46,13 @@ def solve_lp(
     *,
     attempt: int = 0,
     seconds: float | None = None,
-    may_be_infeasible: bool = False,
+    optional: bool = False,
 ) -> Answer:
     """Solve to a relative gap of about `tolerance`, turning to the next solver when one fails.
 
     `attempt` skips that many solvers, which crashed before. If none closes the gap, the best feasible answer
-    is returned, with the bound that it has.
+    is returned, with the bound that it has. An `optional` LP raises `Infeasible` as soon as one solver finds
+    no point.
     """
     left = countdown(seconds)
     small = Presolved(lp)
@@ -70,7 +71,7 @@ def solve_lp(
             raise OutOfTime
         x, y = small.restore(claim.x, claim.y)
         if violation(lp, x) > FEASIBILITY:
-            if may_be_infeasible and claim.status in ("infeasible", "solved"):
+            if optional:
                 raise Infeasible(f"{name} found no feasible point")
             outcomes.append(f"{name}: {'missed a constraint' if claim.status == 'solved' else claim.status}")
             continue
