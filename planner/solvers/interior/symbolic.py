@@ -14,6 +14,7 @@ from .machine import Pointer, compiled, inner, raw
 from .ordering import minimum_fill
 
 SHORT = 7  # the most entries under the diagonal of a scalar column
+DEAR = 150  # operations for each link, above which a second order is worth trying
 HUB = 150  # a node with more neighbours than this, and ten times the mean, is a hub
 WINDOW = 24
 
@@ -36,9 +37,18 @@ def analyse(graph: sp.csr_array) -> tuple[np.ndarray, Shape]:
     """The nodes of a symmetric pattern in order of elimination, and the shape of its factor."""
     n = graph.shape[0]
     start, links = graph.indptr.astype(np.int64), graph.indices.astype(np.int32, copy=False)
-    order = _order(graph).astype(np.int32)
-    parent, below, mark, scratch, top, post = np.zeros((6, n), np.int32)
-    _tree(start, links, order, inverse(order), parent, below, mark)
+
+    def attempt(in_windows: bool) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+        order, (parent, below, mark) = _order(graph, in_windows).astype(np.int32), np.zeros((3, n), np.int32)
+        _tree(start, links, order, inverse(order), parent, below, mark)
+        return float(np.square(below, dtype=float).sum()), order, parent, below
+
+    # Windows suit a chain of hours, but not a coarse model, whose periods are wide and loosely tied.
+    best = attempt(True)
+    if best[0] > DEAR * graph.nnz:
+        best = min(best, attempt(False), key=lambda each: each[0])
+    _, order, parent, below = best
+    mark, scratch, top, post = np.zeros((4, n), np.int32)
     _postorder(parent, post, mark, scratch)
     short = np.ones(n, np.int32)
     _group(parent, below, short, top, mark, np.zeros(n))
@@ -83,7 +93,7 @@ def offsets(sizes: np.ndarray) -> np.ndarray:
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
 
 
-def _order(graph: sp.csr_array) -> np.ndarray:
+def _order(graph: sp.csr_array, in_windows: bool) -> np.ndarray:
     """Minimum fill within windows of time, then one sweep over their borders.
 
     Hubs would slow the search, so they are left out of it, and join the sweep about where their links end.
@@ -96,7 +106,7 @@ def _order(graph: sp.csr_array) -> np.ndarray:
         begin = np.minimum.reduceat(links, start)
         ends = begin + 2.1 * (np.add.reduceat(links, start, dtype=float) / degree[hubs] - begin)
         graph = graph[others][:, others]
-    held = _borders(graph)
+    held = _borders(graph) if in_windows else np.zeros(len(others), bool)
     sweep = np.concatenate([others[held], hubs])[np.argsort(np.r_[others[held], ends], kind="stable")]
     return np.concatenate([others[minimum_fill(graph, held)], sweep])
 
