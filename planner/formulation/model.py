@@ -1,8 +1,8 @@
 """A linopy model under construction, with the sums that its topics share.
 
 Topics work in the user's units, on arrays of linopy's variable labels, where -1 is an absent variable. A
-constraint is a list of `(coefficient, labels)` terms, as in `linopy.Model.linexpr`. The terms go into one
-expression in one step, as xarray's alignment after each `+` would take longer than the solve.
+constraint is a list of `(coefficient, labels)` terms, as in `linopy.Model.linexpr`. The terms go into a
+linopy constraint in one step, as xarray's alignment after each `+` would take longer than the solve.
 """
 
 from collections.abc import Sequence
@@ -69,7 +69,7 @@ class Model:
             return np.full(shape, -1, np.int32)
         limit = np.where(np.isnan(upper), np.inf, upper)
         variable = self.linopy.add_variables(
-            _array(lower, coords), _array(limit, coords), name=name, mask=_array(where, coords)
+            _array(lower, coords), _array(limit, coords), name=name, mask=_mask(where, coords)
         )
         self.variables[name] = Declared(kind or _usual_kind(coords), unit, ceiling)
         return variable.labels.to_numpy()
@@ -102,13 +102,13 @@ class Model:
             {
                 "coeffs": (dims, np.concatenate(coefficients, axis=-1, dtype=float)),
                 "vars": (dims, np.concatenate(labels, axis=-1)),
-                "const": (dims[:-1], np.zeros(shape)),
+                "rhs": (dims[:-1], np.broadcast_to(np.nan_to_num(limit), shape).astype(float)),
+                "sign": sign,
             },
             {index.name: index for index in coords},
         )
-        expression = linopy.LinearExpression(data, self.linopy)
-        rhs = _array(np.nan_to_num(limit), coords)
-        self.linopy.add_constraints(expression, sign, rhs, name=name, mask=_array(present, coords))
+        rows = linopy.Constraint(data, self.linopy, skip_broadcast=True)
+        self.linopy.add_constraints(rows, name=name, mask=_mask(present, coords))
         self.constraints[name] = Declared(kind or _usual_kind(coords), unit)
 
     def pay(self, part: str, price: ArrayLike, variables: Labels, year: ArrayLike | None = None) -> None:
@@ -175,6 +175,10 @@ def gathered(group: np.ndarray, count: int, coefficient: ArrayLike, variables: L
 
 def _array(values: ArrayLike, coords: Sequence[pd.Index]) -> xr.DataArray:
     return xr.DataArray(np.broadcast_to(values, tuple(map(len, coords))), list(coords))
+
+
+def _mask(present: ArrayLike, coords: Sequence[pd.Index]) -> xr.DataArray | None:
+    return None if np.all(present) else _array(present, coords)
 
 
 def _usual_kind(coords: Sequence[pd.Index]) -> Kind:
