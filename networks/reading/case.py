@@ -67,6 +67,9 @@ def _assemble(source: Source, findings: Findings) -> Case:
     findings.raise_faults()
 
     frames = {name: finished(tables[name], table) for name, table in MAIN.items()}
+    first, count = settings.years.first, settings.years.count
+    due = frames["standards"]["year"].between(first, first + count - 1)
+    frames["standards"] = frames["standards"][due].reset_index(drop=True)
     technologies = frames["standards"]["technologies"]
     frames["standards"]["technologies"] = technologies.map(lambda t: "+".join(split_technologies(t))).astype(
         str

@@ -197,9 +197,10 @@ def _standards_can_bind(draft: Draft) -> None:
     if "years" not in draft.wrong_keys:
         last = years.first + years.count - 1
         outside = (standards["year"] < years.first) | (standards["year"] > last)
-        for row, cells in draft.where("standards", outside, "years outside the horizon"):
-            problem = f"{cells['year']:g} is outside the horizon, {years.first} to {last}"
-            draft.fault("standards", row, "year", problem, "Change the year or remove the row.")
+        text = (
+            f"this year is outside the horizon, {years.first} to {last}, so the standard does not bind in it"
+        )
+        draft.note("standards", outside, "year", text)
 
 
 RULES = (

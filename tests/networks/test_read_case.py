@@ -121,7 +121,6 @@ WRONG = [
     ("production.csv", ("linear", "flow"), 2, "constant", "no constant term"),
     ("production.csv", ("linear", "liner"), 2, "form", "Did you mean 'linear'"),
     ("standards.csv", ("hydro", "hidro"), 2, "technologies", "Did you mean 'hydro'"),
-    ("standards.csv", ("2026", "2030"), 2, "year", "outside the horizon"),
     ("standards.csv", ("2026", "2025.5"), 2, "year", "not a year"),
     ("nodes_by_year.csv", ("2028", "2024"), 3, "year", "duplicate"),
     ("fuels_by_year.csv", ("oil", "gas"), 2, "price_per_mmbtu", "from a series"),
@@ -203,6 +202,12 @@ def test_notes_tell_of_the_description_stray_files_and_slips_of_units(tmp_path):
     assert first == "Made up."
     assert stray.startswith("lines_old.csv")
     assert slip.startswith("generators.csv, row 2, column heat_rate: 7,500 looks like a slip")
+
+
+def test_a_standard_after_the_horizon_is_left_out_with_a_note(tmp_path):
+    case = read_case(write_files(tmp_path, {"standards.csv": ("2026", "2030")}))
+    assert case.standards.empty
+    assert any(note.startswith("standards.csv, row 2, column year") for note in case.notes)
 
 
 def test_a_technology_spelt_two_ways_gets_a_note():
