@@ -118,11 +118,13 @@ Grand Coulee, quadratic, -224, 21.2, 0.0731, -0.00748, -0.00000888, 0.00094
 Grand Coulee, linear, -628, 24.0, 0.126
 Grand Coulee, flow, , 23.6
 Mid-Columbia, quadratic, , 41.8, , -0.0436
+Mid-Columbia, linear, , 35.8
 Mid-Columbia, flow, , 35.8
 Snake and Deschutes, quadratic, -26, 48.2, 0.0229, -0.0222, -0.00000575, 0.00105
 Snake and Deschutes, linear, -98, 49.2, 0.0351
 Snake and Deschutes, flow, , 48.9
 Lower Columbia, quadratic, , 24.8, , -0.0168
+Lower Columbia, linear, , 22.0
 Lower Columbia, flow, , 22.0""")
 DEMO_DAYS = 56
 WETNESS = (1.05, 0.8, 1.1)
