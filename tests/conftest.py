@@ -17,3 +17,12 @@ def shared():
             pytest.fail("../shared is missing, and CI must run the tests that need it")
         pytest.skip("needs the public data and design examples in ../shared")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def store(tmp_path_factory, monkeypatch):
+    """A run store of the test's own, in place of the user's."""
+    folder = tmp_path_factory.mktemp("store")
+    monkeypatch.setenv("TAILRACE_STORE", str(folder))
+    monkeypatch.delenv("TAILRACE_STORE_GB", raising=False)
+    return folder

@@ -1,1 +1,0 @@
-from private_store import store  # noqa: F401
