@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from networks.calendar import Calendar
 from networks.settings import FORMS, Settings
 from networks.units import volume_per_flow_hour
 
@@ -25,7 +26,8 @@ class Case:
 
     `hours` has a row for each modelled hour of the whole horizon, with its `time`, `year` and `weight`. The
     four series share its index. `load` has a column for every node, before `load_scale`, and `inflow` one for
-    every dam. `notes` are what the reader wants every run to say, such as a dropped leap day.
+    every dam. `notes` are what the reader wants every run to say, such as a dropped leap day. With a `calendar`,
+    storage is linked from one calendar day to the next; without one it runs along the line of `hours`.
     """
 
     settings: Settings
@@ -43,6 +45,7 @@ class Case:
     fuel_price: pd.DataFrame
     by_year: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    calendar: Calendar | None = None
 
     def __repr__(self) -> str:
         return (
@@ -68,12 +71,18 @@ class Case:
         return self.replace(settings=Settings.model_validate(self.settings.model_dump() | changes))
 
     def take_hours(self, rows: Sequence[int] | np.ndarray, weights: np.ndarray | None = None) -> "Case":
-        """A copy with only these positions of `hours` and of every series, and perhaps new weights."""
+        """A copy with only these positions of `hours` and of every series, and perhaps new weights.
+
+        Days stay linked only if these are the first hours, as they were.
+        """
         names = ("hours", "load", "availability", "inflow", "fuel_price")
         taken = {name: getattr(self, name).iloc[rows].reset_index(drop=True) for name in names}
         if weights is not None:
             taken["hours"] = taken["hours"].assign(weight=np.asarray(weights, dtype=float))
-        return self.replace(**taken)
+        leading = weights is None and np.array_equal(rows, np.arange(len(rows)))
+        return self.replace(
+            **taken, calendar=self.calendar.head(len(rows)) if self.calendar and leading else None
+        )
 
     def first_years(self, count: int) -> "Case":
         """A copy whose horizon ends after `count` years."""

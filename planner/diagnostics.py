@@ -95,7 +95,8 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
             rows.append((limit, names[position], year, *when, each["amount"].sum(), unit, price))
 
     last = hours.iloc[-1]
-    for dam, amount in (case.dams["initial_storage"] - storage[-1]).items():
+    closing = schedule.day_storage() if case.calendar else storage
+    for dam, amount in (case.dams["initial_storage"] - closing[-1]).items():
         if amount > small_flow * case.volume_per_flow_hour:
             rows.append(
                 ("last_storage", dam, last["year"], last["time"], last["time"], 0.0, amount, volume, water)

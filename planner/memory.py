@@ -16,6 +16,8 @@ def variables_per_hour(case: Case) -> int:
 
 
 def choose_method(case: Case, options: Options) -> str:
+    if case.calendar:  # the coarse model cannot merge the hours of linked days
+        return "whole"
     if options.method != "auto":
         return options.method
     size = len(case.hours) * variables_per_hour(case)

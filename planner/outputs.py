@@ -30,6 +30,11 @@ class Schedule:
         """A family that belongs to no hour, summed over the stretches that have it."""
         return sum((piece[name] for piece in self._pieces if name in piece), np.zeros(count))
 
+    def day_storage(self) -> np.ndarray:
+        """With linked days, the storage at the end of each calendar day."""
+        assert self.case.calendar
+        return self._pieces[1].get("value.day_storage", np.zeros((len(self.case.calendar.prototype), 0)))
+
     def costs(self) -> np.ndarray:
         return self.single("parts", len(self.case.years) * len(COST_PARTS)).reshape(-1, len(COST_PARTS))
 
@@ -68,12 +73,16 @@ def to_dataset(schedule: Schedule, plan: Plan) -> xr.Dataset:
         "water_value": ("dam", -schedule.hourly("dual.water_balance", dams) / discount, f"$/{volume}"),
     }
     tables = (case.nodes, case.generators, case.lines, case.dams)
+    by_day = (
+        {"day_storage": (("day", "dam"), schedule.day_storage(), {"units": volume})} if case.calendar else {}
+    )
     return xr.Dataset(
         {
             "generator_capacity": (("year", "generator"), plan.generators.to_numpy(), {"units": "MW"}),
             "line_capacity": (("year", "line"), plan.lines.to_numpy(), {"units": "MW"}),
             "cost": (("year", "part"), schedule.costs(), {"units": "$, discounted"}),
         }
+        | by_day
         | {name: (("hour", by), values, {"units": unit}) for name, (by, values, unit) in by_hour.items()},
         {table.index.name: np.array(table.index, str) for table in tables}
         | {

@@ -34,6 +34,10 @@ class Family:
     shape: tuple[int, ...]
     first_slot: int
 
+    @property
+    def size(self) -> int:
+        return int(np.prod(self.shape))
+
 
 @dataclass(frozen=True, eq=False)
 class Axis:
@@ -50,22 +54,25 @@ class Axis:
 
     @property
     def kind(self) -> np.ndarray:
-        sizes = [int(np.prod(family.shape)) for family in self.families]
+        sizes = [family.size for family in self.families]
         return np.repeat(np.array([family.kind for family in self.families], np.int8), sizes)[self.slot]
 
     def spread(self, values: np.ndarray, hours: int, names: tuple[str, ...] | None = None) -> Arrays:
         """A flat vector as an array for each family, with 0 where an element does not exist."""
-        table = np.zeros((hours + 1, len(self.unit)))
-        table[self.hour, self.slot] = values
         arrays = {}
         for family in self.families:
             if names is None or family.name in names:
-                part = table[:, family.first_slot : family.first_slot + int(np.prod(family.shape))]
-                single = family.kind == Kind.SINGLE
-                arrays[family.name] = (
-                    part[-1].reshape(family.shape) if single else part[:-1].reshape(hours, *family.shape)
-                ).copy()
+                own, cell = self.cells(family)
+                arrays[family.name] = np.zeros(
+                    family.shape if family.kind == Kind.SINGLE else (hours, *family.shape)
+                )
+                arrays[family.name].flat[cell] = values[own]
         return arrays
+
+    def cells(self, family: Family) -> tuple[np.ndarray, np.ndarray]:
+        """A family's positions on this axis, and where each is in the family's flattened array."""
+        own = np.flatnonzero((self.slot >= family.first_slot) & (self.slot < family.first_slot + family.size))
+        return own, self.hour[own].clip(0) * np.int64(family.size) + self.slot[own] - family.first_slot
 
 
 @dataclass(frozen=True, eq=False)

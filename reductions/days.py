@@ -1,6 +1,7 @@
 """`days:N`"""
 
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,19 +13,16 @@ from reductions.clustering import METHODS
 from reductions.context import Context, plan_of
 from reductions.day_features import DayFeatures
 from reductions.plugin import Reduced, checked_by
-from reductions.timeline import rows_by_year, split_days, step_hours
+from reductions.prototypes import check_days, keep_days
+from reductions.timeline import rows_by_year, split_days
 
 FIRST_PASS_DAYS = 30
 FIRST_PASS_GAP = 0.005  # its capacities only weigh the features
 SUMMER = range(5, 11)  # the other months are winter, so that the year's own peak is always kept
 
 
-def _check(case: Case, count: int, scaling: str, storage: str) -> None:
-    if storage == "linked":
-        raise InputError(Fault("", "storage=linked is not supported", "Use storage=stretched."))
-    if 24 % (step := step_hours(case)):
-        fix = "Put hours: before days: only with a step of 2, 3, 4, 6, 8, 12 or 24."
-        raise InputError(Fault("", f"steps of {step} hours do not make up a day", fix))
+def _check(case: Case, count: int, scaling: str) -> None:
+    check_days(case)
     if scaling == "peaks" and count <= 2:
         load = case.demand().to_numpy(float)
         for year, rows in rows_by_year(case):
@@ -45,7 +43,7 @@ def days(
     method: Literal["minimax", "kmeans", "kmedoids"] = "minimax",
     storage: Literal["stretched", "linked"] = "stretched",
 ) -> Reduced:
-    """N weighted days stand for each year: days:N, with scaling=, features= and method=."""
+    """N weighted days stand for each year: days:N, with scaling=, features=, method= and storage=."""
     years = {year: split_days(case, rows) for year, rows in rows_by_year(case)}
     shortens = any(len(whole) > count for whole, _ in years.values())
     vectors = DayFeatures(case, calendar=features == "calendar")
@@ -55,8 +53,8 @@ def days(
         plan = plan_of(context.solve(first.case, gap=FIRST_PASS_GAP), "capacity scaling")
 
     weight = case.hours["weight"].to_numpy(float)
-    kept, weights, details = [], [], {}
-    for year, (whole, rest) in years.items():
+    prototypes = {}
+    for year, (whole, _) in years.items():
         prototype = np.arange(len(whole))
         if len(whole) > count:
             points = (
@@ -66,22 +64,16 @@ def days(
             others = np.delete(prototype, alone)
             stands_for = weight[whole[others]].mean(axis=1)
             prototype[others] = others[METHODS[method](points[others], count - len(alone), stands_for)]
-        chosen, cluster = np.unique(prototype, return_inverse=True)
-        summed = np.zeros(whole[chosen].shape)
-        np.add.at(summed, cluster, weight[whole])
-        kept += [whole[chosen].ravel(), rest]
-        weights += [summed.ravel(), weight[rest]]
-        details[str(year)] = _describe(case, whole, chosen, cluster, summed)
+        prototypes[year] = prototype
 
+    kept = keep_days(case, prototypes, linked=storage == "linked")
     if not shortens:
         note = f"days:{count} changes nothing: no year has more days than that."
-        return Reduced(case, notes=(note,), details={"years": details})
-    reduced = case.take_hours(np.concatenate(kept), np.concatenate(weights))
+        return Reduced(case, notes=(note,), details=kept.details)
     if scaling == "rescale":
-        reduced = reduced.replace(**{name: _rescaled(case, reduced, name) for name in ("load", "inflow")})
-    ragged = ", ".join(str(year) for year, (_, rest) in years.items() if len(rest))
-    notes = (f"The hours after the last whole day were kept as they are in {ragged}.",) if ragged else ()
-    return Reduced(reduced, notes=notes, details={"years": details})
+        series = {name: _rescaled(case, kept.case, name) for name in ("load", "inflow")}
+        return replace(kept, case=kept.case.replace(**series))
+    return kept
 
 
 def _peak_days(case: Case, load: np.ndarray, whole: np.ndarray) -> list[int]:
@@ -106,15 +98,3 @@ def _rescaled(full: Case, reduced: Case, series: str) -> pd.DataFrame:
         size[:, ~size.any(axis=0)] = 1
         values[rows] += size * missing / (weight[rows] @ size)
     return pd.DataFrame(values, table.index, table.columns)
-
-
-def _describe(
-    case: Case, whole: np.ndarray, chosen: np.ndarray, cluster: np.ndarray, weights: np.ndarray
-) -> dict[str, Any]:
-    dates = case.hours["time"].iloc[whole[:, 0]].dt.strftime("%Y-%m-%d").tolist()
-    return {
-        "prototypes": [dates[day] for day in chosen],
-        "weights": (weights.sum(axis=1) / 24).tolist(),
-        "dates": dates,
-        "clusters": cluster.tolist(),
-    }

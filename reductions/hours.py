@@ -8,11 +8,12 @@ from networks.case import Case
 from networks.errors import Fault, InputError
 from reductions.context import Context
 from reductions.plugin import Reduced
-from reductions.timeline import rows_by_year, step_hours
+from reductions.timeline import refuse_linked, rows_by_year, step_hours
 
 
 def hours(case: Case, context: Context, length: PositiveInt) -> Reduced:
     """Time moves in steps of N hours, each the mean of its hours: hours:N."""
+    refuse_linked(case)
     step = step_hours(case)
     merged, remainder = divmod(length, step)
     if remainder:

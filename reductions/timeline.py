@@ -5,11 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from networks.case import Case
+from networks.errors import Fault, InputError
 
 
 def step_hours(case: Case) -> int:
     """The clock hours from one row of `hours` to the next: 1, unless `hours:` has left its `step` column."""
     return int(case.hours["step"].iloc[0]) if "step" in case.hours else 1
+
+
+def refuse_linked(case: Case) -> None:
+    if case.calendar:
+        problem = "the hours cannot be changed again once the days are linked"
+        raise InputError(Fault("", problem, "Move this before the step that has storage=linked."))
 
 
 def rows_by_year(case: Case) -> Iterator[tuple[int, np.ndarray]]:

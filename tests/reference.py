@@ -1,7 +1,7 @@
 """A second implementation of the model, one loop to a rule, that shares no code with the planner.
 
-`optimum` solves a case as one plain LP. `audit` checks a result's dataset against every constraint and works
-out its cost again.
+`optimum` solves a case as one plain LP, or by IPOPT if a curve is quadratic. `audit` checks a result's
+dataset against every constraint and works out its cost again.
 """
 
 import math
@@ -10,8 +10,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import scipy.sparse as sp
-from scipy.optimize import linprog
+from plain_program import PlainProgram
 
 CUBIC_METRES = {"m3": 1, "hm3": 1e6, "acre-ft": 1233.48183754752, "kaf": 1233481.83754752}
 CUBIC_METRES_AN_HOUR = {
@@ -39,6 +38,13 @@ class Facts:
         self.year = [year - self.first for year in case.hours["year"]]
         self.weight = list(case.hours["weight"])
         self.hours = range(len(self.weight))
+        self.calendar = list(self.hours)  # the modelled hour that stands for each real one
+        if case.calendar:
+            days = np.split(self.calendar, np.cumsum(case.calendar.lengths))
+            self.calendar = [t for prototype in case.calendar.prototype for t in days[prototype]]
+        self.copies = defaultdict(list)
+        for real, t in enumerate(self.calendar):
+            self.copies[t].append(real)
         self.discount = [(1 + self.settings.discount_rate) ** -y for y in self.years]
         self.worth = [self.weight[t] * self.discount[self.year[t]] for t in self.hours]
         units = self.settings.units
@@ -65,7 +71,7 @@ class Facts:
             ]
         for dam in self.dams:
             dam.inflow = list(case.inflow[dam.name])
-            dam.constant, dam.slope, dam.head = self._curve(dam, self.settings.production)
+            dam.constant, dam.slope, dam.head, *dam.bends = self._curve(dam, self.settings.production)
         self.water_price = self.settings.water_shortfall_cost
         if self.water_price is None:
             most = max((self._yield_to_sea(dam.name) for dam in self.dams), default=0)
@@ -77,7 +83,10 @@ class Facts:
             if above.downstream == dam.name:
                 whole, part = divmod(above.travel_hours, 1)
                 for lag, share in ((int(whole), 1 - part), (int(whole) + 1, part)):
-                    yield above, t - lag, share * self.weight[max(t - lag, 0)] * self.volume
+                    for real in self.copies[t]:
+                        then = self.calendar[max(real - lag, 0)]
+                        volume = share * self.weight[then] / len(self.copies[then]) * self.volume
+                        yield above, then if real >= lag else -1, volume
 
     def standards(self):
         """Each standard's year, hours, technologies and MWh asked for."""
@@ -127,53 +136,21 @@ class Facts:
         return cost + otherwise(unit.heat_rate, 0) * price
 
     def _curve(self, dam, form):
-        for each in ("linear", "flow") if form == "linear" else ("flow",):
+        forms = ("quadratic", "linear", "flow")
+        for each in forms[forms.index(form) :]:
             if (dam.name, each) in self.case.production.index:
                 row = self.case.production.loc[dam.name, each]
-                return row["constant"], row["flow"], row["storage"]
-        return 0, 0, 0
+                return row[["constant", "flow", "storage", "flow2", "storage2", "flow_storage"]]
+        return 0, 0, 0, 0, 0, 0
 
     def _yield_to_sea(self, name):
         (dam,) = (dam for dam in self.dams if dam.name == name)
         return max(dam.slope, 0) + (self._yield_to_sea(dam.downstream) if dam.downstream else 0)
 
 
-class _Program:
-    """Rows are lists of (coefficient, column)."""
-
-    def __init__(self):
-        self.cost, self.bounds, self.rows = [], [], {"ub": [], "eq": []}
-
-    def column(self, cost=0, most=math.nan, least=0):
-        self.cost.append(cost)
-        self.bounds.append((least, otherwise(most, None)))
-        return len(self.cost) - 1
-
-    def at_most(self, terms, limit):
-        self.rows["ub"].append((terms, limit))
-
-    def at_least(self, terms, limit):
-        self.at_most([(-value, column) for value, column in terms], -limit)
-
-    def equal(self, terms, limit):
-        self.rows["eq"].append((terms, limit))
-
-    def solve(self):
-        matrices = {}
-        for kind, rows in self.rows.items():
-            entries = [(value, i, j) for i, (terms, _) in enumerate(rows) for value, j in terms]
-            if entries:
-                values, *where = zip(*entries, strict=True)
-                matrices[f"A_{kind}"] = sp.coo_array((values, where), (len(rows), len(self.cost)), float)
-                matrices[f"b_{kind}"] = [limit for _, limit in rows]
-        answer = linprog(self.cost, bounds=self.bounds, **matrices)
-        assert answer.status == 0, answer.message
-        return answer.fun
-
-
 def optimum(case, plan=None):
     """The least cost of a case, with these capacities if a plan is given."""
-    facts, lp = Facts(case), _Program()
+    facts, lp = Facts(case), PlainProgram()
     supply, made = defaultdict(list), defaultdict(list)  # terms by (node, hour) and by (technology, hour)
     for unit in facts.generators:
         _generator(lp, facts, unit, _capacity(lp, facts, unit, plan and plan.generators), supply, made)
@@ -241,29 +218,28 @@ def _river(lp, facts, supply, made):
     spill = {key: lp.column() for key in turbine}
     unit = facts.volume * np.mean(facts.weight)  # of storage; in cubic metres the solver loses digits
     for dam in facts.dams:
-        before = lp.column(0, dam.initial_storage / unit, dam.initial_storage / unit)
+        levels = [lp.column(0, dam.initial_storage / unit, dam.initial_storage / unit)]
+        levels += [lp.column(0, dam.max_storage / unit) for _ in facts.calendar]
         output = [lp.column(0, dam.max_mw) for _ in facts.hours]
         for t in facts.hours:
             volume, price = facts.weight[t] * facts.volume, facts.worth[t] * facts.volume * facts.water_price
             release = [(1, turbine[dam.name, t]), (1, spill[dam.name, t])]
-            storage, not_found = (
-                lp.column(0, dam.max_storage / unit),
-                lp.column(price, max(-dam.inflow[t], 0)),
-            )
-            terms = [
-                (unit, storage),
-                (-unit, before),
-                (-volume, not_found),
-                *((volume, c) for _, c in release),
-            ]
+            not_found = lp.column(price, max(-dam.inflow[t], 0))
+            terms = [(-volume, not_found), *((volume, c) for _, c in release)]
             known = volume * dam.inflow[t]
             for above, then, amount in facts.arrivals(dam, t):
                 if then < 0:
                     known += amount * above.initial_release
                 else:
                     terms += [(-amount, turbine[above.name, then]), (-amount, spill[above.name, then])]
-            lp.equal([(value / unit, column) for value, column in terms], known / unit)
-            before = storage
+            days = len(facts.copies[t])
+            for real in facts.copies[t]:
+                change = [(days, levels[real + 1]), (-days, levels[real])]
+                lp.equal(change + [(value / unit, column) for value, column in terms], known / unit)
+            storage = levels[facts.copies[t][0] + 1]
+            if days > 1:
+                storage = lp.column()
+                lp.equal([(-days, storage), *((1, levels[real + 1]) for real in facts.copies[t])], 0)
 
             lp.at_least([*release, (1, lp.column(price))], dam.min_release)
             if given(dam.max_release):
@@ -271,14 +247,20 @@ def _river(lp, facts, supply, made):
             curve = [(1, output[t]), (-dam.slope, turbine[dam.name, t]), (-dam.head * unit, storage)]
             if dam.constant < 0:
                 curve.append((-1, lp.column(facts.worth[t] * 2 * facts.settings.value_of_lost_load)))
-            lp.at_most(curve, dam.constant)
+            flow, (flow2, storage2, both) = turbine[dam.name, t], dam.bends
+            bends = [
+                (-flow2, flow, flow),
+                (-storage2 * unit**2, storage, storage),
+                (-both * unit, flow, storage),
+            ]
+            lp.at_most(curve, dam.constant, bends)
             if t and given(dam.ramp * dam.max_mw):
                 for sign in (1, -1):
                     lp.at_most([(sign, output[t]), (-sign, output[t - 1])], dam.ramp * dam.max_mw)
             supply[dam.node, t].append((1, output[t]))
             made[dam.technology, t].append(output[t])
         short = lp.column(facts.discount[-1] * facts.water_price * unit)
-        lp.at_least([(1, before), (1, short)], dam.initial_storage / unit)
+        lp.at_least([(1, levels[-1]), (1, short)], dam.initial_storage / unit)
 
 
 def audit(case, result, plan=None, tolerance=1e-6):
@@ -350,6 +332,7 @@ def audit(case, result, plan=None, tolerance=1e-6):
         unsure += flows * volume.max() * facts.water_price
 
         curve = dam.constant + dam.slope * turbine + dam.head * storage
+        curve += np.dot(dam.bends, [turbine**2, storage**2, turbine * storage])
         _within(f"{dam.name} output", 0, output, dam.max_mw, megawatts)
         _within(f"{dam.name} ramp", 0, abs(np.diff(output)), dam.ramp * dam.max_mw, megawatts)
         if dam.constant < 0:

@@ -79,16 +79,18 @@ def _axis(labels: Mapping[str, Labels], declared: Mapping[str, Declared], hours:
         families.append(Family(name, kind, shape, slots))
         units.append(np.broadcast_to(declared[name].unit, shape).ravel())
         slots += len(units[-1])
-    table = np.full((hours + 1, slots), -1, np.int32)
-    for family, unit in zip(families, units[1:], strict=True):
-        when = slice(hours, None) if family.kind == Kind.SINGLE else slice(hours)
-        table[when, family.first_slot : family.first_slot + len(unit)] = labels[family.name].reshape(
-            -1, len(unit)
+    found = []
+    for single, height in ((False, hours), (True, 1)):
+        chosen = [family for family in families if (family.kind == Kind.SINGLE) == single]
+        table = np.hstack(
+            [np.zeros((height, 0), np.int32), *(labels[f.name].reshape(height, -1) for f in chosen)]
         )
-    hour, slot = (each.astype(np.int32) for each in np.nonzero(table >= 0))
-    position = np.full(table.max(initial=-1) + 2, -1, np.int32)
-    position[table[hour, slot]] = np.arange(len(hour))
-    hour[hour == hours] = -1
+        own = np.concatenate([np.zeros(0, int), *(f.first_slot + np.arange(f.size) for f in chosen)])
+        when, column = np.nonzero(table >= 0)
+        found.append((when - single, own[column], table[when, column]))
+    hour, slot, label = (np.concatenate(each).astype(np.int32) for each in zip(*found, strict=True))
+    position = np.full(label.max(initial=-1) + 2, -1, np.int32)
+    position[label] = np.arange(len(label))
     return Axis(hour, slot, np.concatenate(units), tuple(families)), position
 
 

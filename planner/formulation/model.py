@@ -12,6 +12,7 @@ from typing import Literal
 import linopy
 import numpy as np
 import pandas as pd
+import scipy.sparse as sp
 import xarray as xr
 from numpy.typing import ArrayLike
 
@@ -171,6 +172,14 @@ def gathered(group: np.ndarray, count: int, coefficient: ArrayLike, variables: L
     shares = np.asarray(coefficient)
     shares = np.broadcast_to(shares, (*shares.shape[:-1], len(group)))
     return shares[..., padded], np.where(padded >= 0, variables[:, padded], np.int32(-1))
+
+
+def summed(shares: sp.csr_array, variables: Labels) -> tuple[np.ndarray, Labels]:
+    """The term `shares @ variables`, for variables with one column to an asset."""
+    filled = np.arange(np.diff(shares.indptr).max(initial=1)) < np.diff(shares.indptr)[:, None]
+    coefficients, source = np.zeros(filled.shape), np.zeros(filled.shape, int)
+    coefficients[filled], source[filled] = shares.data, shares.indices
+    return coefficients[:, None], np.where(filled[:, None], variables[source].swapaxes(1, 2), np.int32(-1))
 
 
 def _array(values: ArrayLike, coords: Sequence[pd.Index]) -> xr.DataArray:

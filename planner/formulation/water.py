@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from planner.formulation.linked_days import link_storage, released_before_days
 from planner.formulation.model import Labels, Model, Term, gathered
 from planner.program import Kind
 
@@ -14,7 +15,8 @@ def add_water(model: Model) -> tuple[Labels, Labels]:
     coords = [model.hours, dams.index]
     volume = model.weight * case.volume_per_flow_hour  # of one unit of flow, in each hour
     price = case.water_shortfall_cost()
-    most = scales.release_ceiling / volume
+    days = case.calendar.days[case.calendar.owner, None] if case.calendar else 1  # that move in each hour
+    most = scales.release_ceiling * days / volume
 
     turbine = model.variable(
         "turbine_flow", coords, unit, upper=dams["max_turbine_flow"].to_numpy(), ceiling=most
@@ -29,22 +31,32 @@ def add_water(model: Model) -> tuple[Labels, Labels]:
     )
     initial = dams["initial_storage"].to_numpy()
     storage = model.variable("storage", coords, storage_unit, upper=scales.storage_ceiling, kind=Kind.STOCK)
-    before = model.previous(
-        "storage",
-        storage,
-        dams.index,
-        storage_unit,
-        ceiling=scales.storage_ceiling,
-        miss_cost=_miss_cost(model),
-        initial=initial,
-    )
+    if case.calendar:
+        before, last = link_storage(model, case.calendar, storage, storage_unit)
+    else:
+        before = model.previous(
+            "storage",
+            storage,
+            dams.index,
+            storage_unit,
+            ceiling=scales.storage_ceiling,
+            miss_cost=_miss_cost(model),
+            initial=initial,
+        )
+        last = storage[-1]
 
     inflow = case.inflow[list(dams.index)].to_numpy()
     unmet = model.variable(
         "negative_inflow_missed", coords, unit, upper=np.maximum(-inflow, 0), where=inflow < 0
     )
     model.pay("shortfalls", price * volume, unmet)
-    terms = [(1, storage), (-1, before), (volume, turbine), (volume, spill), (-volume, unmet)]
+    terms: list[Term] = [
+        (days, storage),
+        (-days, before),
+        (volume, turbine),
+        (volume, spill),
+        (-volume, unmet),
+    ]
     terms += _arrivals(model, turbine, spill)
     model.constrain("water_balance", coords, volume_unit, terms, "=", volume * inflow, kind=Kind.STOCK)
 
@@ -60,9 +72,7 @@ def add_water(model: Model) -> tuple[Labels, Labels]:
     if model.hours.stop == scales.hours:
         short = model.variable("last_storage_missed", [dams.index], storage_unit, ceiling=initial)
         model.pay("shortfalls", price, short, model.year[-1])
-        model.constrain(
-            "last_storage", [dams.index], storage_unit, [(1, storage[-1]), (1, short)], ">=", initial
-        )
+        model.constrain("last_storage", [dams.index], storage_unit, [(1, last), (1, short)], ">=", initial)
     return turbine, storage
 
 
@@ -75,17 +85,24 @@ def _arrivals(model: Model, turbine: Labels, spill: Labels) -> list[Term]:
     below = dams.index.get_indexer(dams["downstream"])
     travel = np.where(below >= 0, dams["travel_hours"].to_numpy(), 0)
     volume = model.weight[:, 0] * model.case.volume_per_flow_hour
-    earlier = _in_transit(model, np.ceil(travel).astype(int), turbine, spill)
     hour, dam = np.arange(len(volume))[:, None], np.arange(len(dams))
+    lags = np.ceil(travel).astype(int)
+    # Water is followed hour by hour within a stretch: all of these hours, or one linked day.
+    if calendar := model.case.calendar:
+        earlier = released_before_days(model, calendar, lags, (turbine, spill), _volume_unit(model))
+        stretch, first = calendar.owner[:, None], calendar.starts[calendar.owner, None]
+    else:
+        earlier = _in_transit(model, lags, turbine, spill)[None]
+        stretch = first = np.zeros_like(hour)
     terms = []
     for lag, share in ((np.floor(travel), 1 - travel % 1), (np.ceil(travel), travel % 1)):
         sent = hour - lag.astype(int)
-        inside, receiver = sent >= 0, np.where(share > 0, below, -1)
+        inside, receiver = sent >= first, np.where(share > 0, below, -1)
         for flow in (turbine, spill):
             labels = np.where(inside, flow[sent.clip(0), dam], np.int32(-1))
             terms.append(gathered(receiver, len(dams), -share * volume[sent.clip(0)], labels))
-        if len(earlier):
-            labels = np.where(inside, np.int32(-1), earlier[sent.clip(None, -1), dam])
+        if earlier.size:
+            labels = np.where(inside, np.int32(-1), earlier[stretch, (sent - first).clip(None, -1), dam])
             terms.append(gathered(receiver, len(dams), -share, labels))
     return terms
 

@@ -240,11 +240,3 @@ def test_capacity_scaling_solves_in_process_by_default():
 def test_a_first_solve_without_a_plan_is_an_error(status, error):
     with pytest.raises(error, match=r"capacity scaling.*It stopped"):
         parse("days:2").apply(weather(96), Scripted(status))
-
-
-def test_linked_storage_is_refused_before_any_solve():
-    reduction, context = parse("zero-travel+days:2,storage=linked"), Scripted()
-    for attempt in (reduction.check, lambda case: reduction.apply(case, context)):
-        with pytest.raises(InputError, match=r"part 'days:2,storage=linked'.*Use storage=stretched"):
-            attempt(weather(96))
-    assert not context.asked

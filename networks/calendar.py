@@ -1,0 +1,50 @@
+"""Which modelled day stands for each day of the calendar, when storage is linked from day to day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """The modelled hours are a line of prototypes, each `lengths` long.
+
+    `prototype` has an element for each calendar day of the horizon, in order: the prototype that it follows.
+    The days of one prototype share its hours' weights evenly.
+    """
+
+    lengths: np.ndarray
+    prototype: np.ndarray
+
+    @property
+    def starts(self) -> np.ndarray:
+        """Each prototype's first modelled hour."""
+        return np.cumsum(self.lengths) - self.lengths
+
+    @property
+    def days(self) -> np.ndarray:
+        """How many calendar days each prototype stands for."""
+        return np.bincount(self.prototype, minlength=len(self.lengths))
+
+    @property
+    def owner(self) -> np.ndarray:
+        """The prototype of each modelled hour."""
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+
+    @property
+    def day_starts(self) -> np.ndarray:
+        """Each calendar day's first calendar hour."""
+        lengths = self.lengths[self.prototype]
+        return np.cumsum(lengths) - lengths
+
+    def modelled_hours(self) -> np.ndarray:
+        """The modelled hour that stands for each calendar hour."""
+        shift = np.repeat(self.starts[self.prototype] - self.day_starts, self.lengths[self.prototype])
+        return np.arange(len(shift)) + shift
+
+    def head(self, hours: int) -> "Calendar | None":
+        """The calendar of the first modelled `hours`, if they end where a prototype does."""
+        count = int(np.searchsorted(np.cumsum(self.lengths), hours, "right"))
+        if not hours or self.lengths[:count].sum() != hours:
+            return None
+        return Calendar(self.lengths[:count], self.prototype[self.prototype < count])
