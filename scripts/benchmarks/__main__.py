@@ -1,15 +1,14 @@
 """Measure Tailrace against its speed targets, and write the table in docs/performance.md."""
 
 import argparse
-import signal
-import sys
 import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
-from .bench import ROOT, Bench, Unready, say, write_whole
+from ..common import ROOT, Unready, run_main, say, update
+from .bench import Bench
 from .rows import ROWS
-from .table import END, START, failure, report
+from .table import failure, report
 
 
 def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -31,13 +30,6 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     return given
 
 
-def update(page: Path, text: str) -> None:
-    """Replace what is between the page's marks. A page without them gets them at its end."""
-    before, _, rest = (page.read_text(encoding="utf-8") if page.exists() else "").partition(START)
-    after = rest.partition(END)[2] if END in rest else rest or "\n"
-    write_whole(page, f"{before}{START}\n{text}\n{END}{after}")
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     given = _arguments(argv)
     bench, status = Bench(given.work, given.data, given.quick), 0
@@ -56,13 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     text = report(bench.results(), given.quick)
     print(text)
     if not given.quick:
-        update(given.docs, text)
+        update(given.docs, "benchmark", text)
     return status
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
-    try:
-        sys.exit(main())
-    except KeyboardInterrupt:
-        sys.exit(130)
+    run_main(main)

@@ -2,32 +2,15 @@
 
 import json
 import os
-import platform
 import shutil
-import subprocess
 import sys
-from contextlib import suppress
-from datetime import datetime
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-import psutil
+from ..common import ROOT, Record, Unready, machine, roomy_store_gb, say, write_whole
+from .measure import measure, read_json
 
-from scenarios.machine import usable_cores
-
-from .measure import Record, measure, read_json
-
-ROOT = Path(__file__).resolve().parents[2]
 QUICK_YEARS, QUICK_DAYS = 3, 35
 _WARM_UP = "plan western-demo --years 2 --method blocks --solver interior --gap 0.01 --workers 0 --no-store"
-
-
-class Unready(RuntimeError):
-    """What a row needs could not be made."""
-
-
-def say(text: str) -> None:
-    print(f"{datetime.now():%H:%M:%S} {text}", file=sys.stderr, flush=True)
 
 
 class Bench:
@@ -40,7 +23,7 @@ class Bench:
         return json.loads(self._file.read_text()) if self._file.exists() else {}
 
     def keep(self, row: str, record: Record) -> None:
-        write_whole(self._file, json.dumps(self.results() | {row: record | {"machine": _machine()}}))
+        write_whole(self._file, json.dumps(self.results() | {row: record | {"machine": machine()}}))
 
     def path(self, kind: str, name: str) -> Path:
         (self.work / kind).mkdir(parents=True, exist_ok=True)
@@ -83,7 +66,7 @@ class Bench:
         trace.unlink(missing_ok=True)
         env = {}
         if store:  # nothing may be dropped before the next row reads it
-            env["TAILRACE_STORE_GB"] = str(max(10.0, 0.7 * shutil.disk_usage(self.work).free / 1e9))
+            env["TAILRACE_STORE_GB"] = roomy_store_gb(self.work)
         else:
             self.clear("stores", name)
         if out:
@@ -100,32 +83,3 @@ class Bench:
 
     def clear(self, kind: str, name: str) -> None:
         shutil.rmtree(self.path(kind, name), ignore_errors=True)
-
-
-def write_whole(path: Path, text: str) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    part = path.with_name(f"{path.name}.{os.getpid()}.part")
-    part.write_text(text, encoding="utf-8")
-    part.replace(path)
-
-
-def _machine() -> Record:
-    processor, commit = platform.processor() or platform.machine(), None
-    with suppress(OSError, StopIteration):
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-        processor = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    with suppress(OSError):
-        git = ["git", "-C", str(ROOT), "rev-parse", "--short", "HEAD"]
-        commit = subprocess.run(git, capture_output=True, text=True).stdout.strip() or None
-    versions = {"Python": platform.python_version()}
-    for name in ("tailrace", "highspy", "numba", "pypsa"):
-        with suppress(PackageNotFoundError):
-            versions[name] = version(name)
-    return {
-        "processor": processor,
-        "cores": usable_cores(),
-        "memory_gb": psutil.virtual_memory().total / 1e9,
-        "system": platform.system(),
-        "versions": versions,
-        "commit": commit,
-    }

@@ -6,11 +6,10 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import psutil
 
-Record = dict[str, Any]
+from ..common import Record
 
 _SAMPLE = 0.25  # seconds
 _LEAST_FREE = 4e8  # bytes, below which a run with a limit is stopped to spare the machine

@@ -5,8 +5,8 @@ import json
 from collections.abc import Callable
 from functools import partial
 
-from .bench import Bench, Unready, say
-from .measure import Record
+from ..common import Record, Unready, say
+from .bench import Bench
 
 GAP = 0.0005
 FULL_GAP = 0.005

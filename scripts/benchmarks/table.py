@@ -1,12 +1,12 @@
 """The results as Markdown, each beside its target."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 
+from ..common import Record, markdown_table, marks
 from .bench import QUICK_DAYS, QUICK_YEARS
-from .measure import Record
 from .tasks import overhead, projected
 
-START, END = "<!-- benchmark:start -->", "<!-- benchmark:end -->"
+START, END = marks("benchmark")
 Verdict = tuple[str, bool | None]
 
 METHOD = """\
@@ -121,11 +121,6 @@ REGRETS = {
 }
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [f"| {' | '.join(row)} |" for row in (header, *rows)]
-    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
-
-
 def _judged(runs: list[Record | None], judge: Callable[..., Verdict], quick: bool) -> tuple[str, str]:
     if failures := [why for run in runs if run and (why := failure(run))]:
         return failures[0], "**failed**"
@@ -164,7 +159,7 @@ def _regrets(run: Record) -> str:
     reference = run["output"]["reference"]
     cost = shown(reference["cost"] and reference["cost"] / 1e9, ",.2f")
     return (
-        f"{_table(header, rows)}\n\nThe reference costs ${cost} billion, with a gap of "
+        f"{markdown_table(header, rows)}\n\nThe reference costs ${cost} billion, with a gap of "
         f"{shown(reference['gap'], '.3%')}, and took {_time(reference['seconds'])}. "
         "Times are work on one core."
     )
@@ -193,7 +188,7 @@ def report(results: dict[str, Record], quick: bool = False) -> str:
         (work, target, *_judged([results.get(row) for row in needs.split()], judge, quick))
         for work, target, needs, judge in TARGETS
     ]
-    parts = [_table(("Work", "Target", "Measured", "Result"), rows)]
+    parts = [markdown_table(("Work", "Target", "Measured", "Result"), rows)]
     if quick:
         parts.insert(
             0, f"Quick mode: at most {QUICK_YEARS} years of {QUICK_DAYS} days, so no target is judged."
@@ -207,7 +202,7 @@ def report(results: dict[str, Record], quick: bool = False) -> str:
     ]
     if replays:
         header = ("Work", "Measured", "2 cores", "40 cores", "400 cores")
-        parts += ["### More cores", _table(header, replays), REPLAY]
+        parts += ["### More cores", markdown_table(header, replays), REPLAY]
     for row, title in REGRETS.items():
         if row in results and "reductions" in results[row]["output"]:
             parts += [f"### Regret on {title}", _regrets(results[row])]

@@ -3,7 +3,7 @@
 import heapq
 from collections import defaultdict
 
-from .measure import Record
+from ..common import Record
 
 _COSTING = "cost of "
 
