@@ -26,8 +26,8 @@ class Case:
 
     `hours` has a row for each modelled hour of the whole horizon, with its `time`, `year` and `weight`. The
     four series share its index. `load` has a column for every node, before `load_scale`, and `inflow` one for
-    every dam. `notes` are what the reader wants every run to say, such as a dropped leap day. With a `calendar`,
-    storage is linked from one calendar day to the next; without one it runs along the line of `hours`.
+    every dam. `notes` are what the reader wants every run to say, such as a dropped leap day. With a
+    `calendar`, storage is linked from one calendar day to the next; without one it runs along `hours`.
     """
 
     settings: Settings
@@ -49,8 +49,9 @@ class Case:
 
     def __repr__(self) -> str:
         return (
-            f"<Case {self.name!r}: {len(self.years)} years, {len(self.hours)} hours, {len(self.nodes)} nodes, "
-            f"{len(self.generators)} generators, {len(self.lines)} lines, {len(self.dams)} dams>"
+            f"<Case {self.name!r}: {len(self.years)} years, {len(self.hours)} hours, "
+            f"{len(self.nodes)} nodes, {len(self.generators)} generators, {len(self.lines)} lines, "
+            f"{len(self.dams)} dams>"
         )
 
     @property

@@ -5,6 +5,7 @@ import numpy as np
 from networks.case import Case
 from networks.plan import Plan
 from planner.job import Job
+from planner.linearisation import Linearisation
 from planner.memory import variables_per_hour
 from planner.scales import Scales
 from planner.tasks import Arrays, Shared, Task
@@ -16,7 +17,7 @@ def build_programs(job: Job, by_year: bool) -> list[Shared]:
     case, scales = job.case, job.scales
     tasks = [Task("build the investments", _investment, (case.take_hours([]), scales, job.plan))]
     for rows in hours_by_year(case) if by_year else [np.arange(len(case.hours))]:
-        args = (case.take_hours(rows), scales, int(rows[0]))
+        args = (case.take_hours(rows), scales, int(rows[0]), job.linearisation.take_hours(rows))
         label = f"build {case.hours['year'].iloc[rows[0]]}"
         tasks.append(Task(label, _operations, args, len(rows) * variables_per_hour(case)))
     results = job.run("building", tasks)
@@ -35,7 +36,7 @@ def _investment(case: Case, scales: Scales, plan: Plan | None, **_: object) -> A
 
 
 @timed
-def _operations(case: Case, scales: Scales, start: int, **_: object) -> Arrays:
+def _operations(case: Case, scales: Scales, start: int, linearisation: Linearisation, **_: object) -> Arrays:
     from planner.formulation import operations_program
 
-    return operations_program(case, scales, start).pack()
+    return operations_program(case, scales, start, linearisation).pack()

@@ -6,6 +6,7 @@ import xarray as xr
 
 from networks.case import Case
 from planner.certify import FEASIBILITY
+from planner.curves import Curves
 from planner.losses import least_loss
 from planner.outputs import Schedule
 from planner.result import SHORTFALL_COLUMNS
@@ -23,8 +24,7 @@ def totals(case: Case, dataset: xr.Dataset) -> dict[str, float]:
     )
     capacity = case.hourly(dataset["line_capacity"].to_pandas())
     shut = turbine <= _SHUT * turbine.max(axis=0)
-    curve = case.production_in_use()
-    without_flow = curve["constant"].to_numpy() + curve["storage"].to_numpy() * dataset["storage"].to_numpy()
+    without_flow = Curves.of(case).power(0, dataset["storage"].to_numpy())
     amounts = {
         "load_mwh": dataset["load"].to_numpy(),
         "lost_load_mwh": dataset["unserved"].to_numpy(),

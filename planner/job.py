@@ -1,13 +1,15 @@
 """One solve in progress: its inputs, its clock, and the best that it has found so far."""
 
+import copy
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from networks.case import Case
 from networks.plan import Plan
+from planner.linearisation import ENVELOPE, Linearisation
 from planner.options import Options
 from planner.result import relative_gap
 from planner.scales import Scales
@@ -27,6 +29,7 @@ class Job:
     runner: Runner
     progress: Callable[[Progress], None] | None
 
+    linearisation: Linearisation = ENVELOPE
     lower: float | None = None
     upper: float | None = None
     schedule: list[Arrays] = field(default_factory=list)
@@ -37,6 +40,15 @@ class Job:
     def __post_init__(self) -> None:
         self.began = time.monotonic()
         self.scales = Scales.of(self.case)
+
+    def variant(self, linearisation: Linearisation, gap: float | None = None) -> "Job":
+        """A linear job within this one, on its clock. It has bounds of its own, but shows this one's."""
+        job = copy.copy(self)
+        job.linearisation, job.hints = linearisation, dict(self.hints)
+        job.lower, job.upper, job.schedule = None, None, []
+        job.options = self.options if gap is None else replace(self.options, gap=gap)
+        job.progress = lambda said: self.tell(said.stage, said.done, said.total)
+        return job
 
     @property
     def closed(self) -> bool:
@@ -68,12 +80,13 @@ class Job:
         if self.progress:
             self.progress(Progress(stage, done, total, self.lower, self.upper))
 
-    def offer_schedule(self, schedule: list[Arrays]) -> None:
-        """Keep a checked schedule if it is the cheapest so far."""
+    def offer_schedule(self, schedule: list[Arrays]) -> float:
+        """Keep a checked schedule if it is the cheapest so far. Returns its cost."""
         cost = float(sum(piece["parts"].sum() for piece in schedule))
         if self.upper is None or cost < self.upper:
             self.upper, self.schedule = cost, schedule
             self._reconcile()
+        return cost
 
     def offer_bound(self, bound: float) -> None:
         """Keep a proven bound, in dollars, if it is the highest so far."""

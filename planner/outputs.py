@@ -8,7 +8,9 @@ import xarray as xr
 
 from networks.case import Case
 from networks.plan import Plan
+from planner.curves import Curves
 from planner.losses import loss_slopes
+from planner.program import PAID
 from planner.result import COST_PARTS
 from planner.tasks import Arrays
 
@@ -36,7 +38,10 @@ class Schedule:
         return self._pieces[1].get("value.day_storage", np.zeros((len(self.case.calendar.prototype), 0)))
 
     def costs(self) -> np.ndarray:
-        return self.single("parts", len(self.case.years) * len(COST_PARTS)).reshape(-1, len(COST_PARTS))
+        """By year and part."""
+        paid = self.single("parts", len(self.case.years) * len(PAID)).reshape(-1, len(PAID))
+        paid[:, PAID.index("shortfalls")] += paid[:, PAID.index("water")]
+        return paid[:, : len(COST_PARTS)]
 
 
 def read_plan(case: Case, investment: Arrays) -> Plan:
@@ -111,10 +116,8 @@ def _turbine_and_spill(
     schedule: Schedule, hydro: np.ndarray, storage: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The model may send more through a turbine than its output needs. That water is reported as spill."""
-    curve = schedule.case.production_in_use()
-    constant, slope, head = (curve[name].to_numpy() for name in ("constant", "flow", "storage"))
-    turbine, spill = (schedule.hourly(f"value.{name}", len(curve)) for name in ("turbine_flow", "spill"))
-    needed = (hydro - constant - head * storage) / np.where(slope > 0, slope, np.inf)
+    turbine, spill = (schedule.hourly(f"value.{name}", hydro.shape[1]) for name in ("turbine_flow", "spill"))
+    needed = Curves.of(schedule.case).flow_for(hydro, storage)
     # Output that the fit would give with no flow at all keeps the flow that it had.
     spare = np.where((needed > 0) | (hydro < 1e-6), turbine - np.clip(needed, 0, turbine), 0)
     return turbine - spare, spill + spare

@@ -1,4 +1,4 @@
-"""A piece of the model as matrices, with enough labels to coarsen it, join it to others and read its answer."""
+"""A piece of the model as matrices, with enough labels to coarsen it, join it and read its answer."""
 
 import dataclasses
 import json
@@ -10,8 +10,10 @@ import scipy.sparse as sp
 
 from planner.lp import LP
 from planner.packing import matrix_arrays, matrix_from, pack, unpack
+from planner.result import COST_PARTS
 from planner.tasks import Arrays
 
+PAID = (*COST_PARTS, "water")  # missed water limits are kept apart from the other shortfalls
 _VECTORS = ("cost", "row_lower", "row_upper", "lower", "upper")
 _PRICED = ("power_balance", "water_balance")
 
@@ -80,7 +82,7 @@ class Links:
     """The columns that a program shares with others, which know them by the same `name`.
 
     They are capacities, and states such as the water stored at a year's end. Where a program may be unable to
-    hold a link at a given value, `miss_cost` is above 0: a price per unit so high that it does whenever it can.
+    hold a link at a given value, `miss_cost` is above 0: a unit price so high that it does when it can.
     """
 
     name: np.ndarray
@@ -124,7 +126,7 @@ class Piece:
 class Program(Piece):
     """A piece as the formulation built it. Its costs are in units of `money` dollars, discounted.
 
-    `parts` splits the cost, with a row for each year and cost part. `weight` is that of each hour.
+    `parts` splits the cost, with a row for each year and each of `PAID`. `weight` is that of each hour.
     """
 
     parts: sp.csr_array
@@ -134,14 +136,18 @@ class Program(Piece):
     money: float
 
     def read(self, x: np.ndarray, y: np.ndarray) -> Arrays:
-        """Every variable, the prices of power and water, and the costs, in the user's units."""
+        """The links; and in the user's units, every variable, the costs, and power and water prices."""
         hours = len(self.weight)
         values = self.columns.spread(x * self.columns.unit[self.columns.slot], hours)
         duals = self.rows.spread(y * self.money / self.rows.unit[self.rows.slot], hours, _PRICED)
         return (
             {f"value.{name}": array for name, array in values.items()}
             | {f"dual.{name}": array for name, array in duals.items()}
-            | {"parts": self.parts @ x * self.money}
+            | {
+                "parts": self.parts @ x * self.money,
+                "links": self.links.name,
+                "reached": x[self.links.column],
+            }
         )
 
     def pack(self) -> Arrays:

@@ -9,7 +9,8 @@ import xarray as xr
 
 from networks.plan import Plan
 
-Status = Literal["optimal", "time_limit", "stalled", "failed"]
+Status = Literal["optimal", "local", "time_limit", "stalled", "failed"]
+FINISHED = ("optimal", "local")
 
 COST_PARTS = (
     "generation_capacity",
@@ -28,8 +29,9 @@ class Result:
     """A plan and its schedule, with proven bounds on the cost in discounted dollars.
 
     `status` is `optimal` only when the gap asked for was proven; otherwise `message` says what happened.
-    `cost` is that of a schedule that was checked against every constraint. It is None, as is `dataset`, if the
-    solve stopped before it had one; `plan` may then still hold the best guess so far.
+    `local` is the finished solve of a quadratic case whose bound, if it has one, is further off than that.
+    `cost` is that of a schedule that was checked against every constraint. It is None, as is `dataset`, if
+    the solve stopped before it had one; `plan` may then still hold the best guess so far.
 
     `dataset` is in the case's units, over `hour` (with the coordinates `time`, `hour_year` and `weight`):
 
@@ -37,8 +39,8 @@ class Result:
     - `dispatch` by `generator`; `flow` and `loss` by `line`; `load`, `unserved` and `price` by `node`;
     - `hydro`, `turbine_flow`, `spill`, `storage` and `water_value` by `dam`.
 
-    With linked days, `storage` is the mean of the days that an hour stands for, and `day_storage` is that at the
-    end of each calendar `day`.
+    With linked days, `storage` is the mean of the days that an hour stands for, and `day_storage` is that at
+    the end of each calendar `day`.
 
     `shortfalls` has a row for each priced limit, asset and year that was missed (`SHORTFALL_COLUMNS`).
     `totals` holds `load_mwh`, `lost_load_mwh`, `emissions_t`, `fictitious_loss_mwh` and `phantom_output_mwh`.

@@ -5,19 +5,19 @@ from collections.abc import Callable
 from typing import Any
 
 from networks.case import Case
-from networks.errors import Fault, InputError
 from networks.plan import Plan
 from planner import diagnostics
-from planner.blocks import solve_in_blocks
+from planner.curves import Curves
 from planner.job import Job
+from planner.linear import solve_linear
 from planner.memory import choose_method
 from planner.options import Options
 from planner.outputs import Schedule, read_plan, to_dataset
 from planner.result import COST_PARTS, Result, Status
 from planner.scales import POWER_CEILING
 from planner.solvers import check_solver
+from planner.successive import solve_successively
 from planner.tasks import InProcess, OutOfTime, Progress, Runner, SolveError
-from planner.whole import solve_whole
 
 
 def solve(
@@ -31,23 +31,31 @@ def solve(
 ) -> Result:
     """Find the cheapest plan, or the cost of a given one, to a proven gap.
 
-    `start` is an earlier result on the same case, whose prices show which hours matter. A time-out or a solver
-    fault is not raised: it comes back as the result's status, with the bounds that were proven by then.
+    `start` is an earlier result on the same case, whose prices show which hours matter. A time-out or a
+    solver fault is not raised: it comes back as the result's status, with the bounds proven by then.
     """
     options = options or Options()
     check_solver(options)
-    if (case.production_in_use()["form"] == "quadratic").any():
-        problem = "`production: quadratic` cannot be solved, as the model is linear"
-        raise InputError(Fault("case.yaml", problem, "Set `production` to `linear` or `flow`."))
     job = Job(case, plan, options, runner or InProcess(), progress, hints=dict(start.hints) if start else {})
     method = choose_method(case, options)
     try:
-        solve_in_blocks(job) if method == "blocks" else solve_whole(job)
+        if not Curves.of(case).bent.any():
+            solve_linear(job)
+        elif solve_successively(job):
+            return _result(job, method, "local", _local(job))
     except OutOfTime:
         return _result(job, method, "time_limit", "The time limit passed before the gap was closed.")
     except SolveError as error:
         return _result(job, method, "failed", f"The solve failed: {error}.")
     return _result(job, method, "stalled", "The gap asked for could not be proven. Ask for a wider --gap.")
+
+
+def _local(job: Job) -> str:
+    if job.lower is None:
+        why = "A lower bound needs a max_turbine_flow at each dam whose curve is not concave."
+    else:
+        why = "The lower bound comes from a relaxation of the quadratic curves, and may be loose."
+    return f"The optimum is local. {why}"
 
 
 def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
@@ -83,7 +91,7 @@ def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
 def _at_ceiling(job: Job, plan: Plan) -> tuple[str, ...]:
     """Capacity is bounded far above any real need, so reaching that bound shows a fault in the case."""
     return tuple(
-        f"{name} is at the model's limit of {POWER_CEILING:,} times the peak load. Give it a max_mw or a cost."
+        f"{name} is at the model's limit of {POWER_CEILING:,} times the peak load. Give it a max_mw or cost."
         for table in (plan.generators, plan.lines)
         for name in table.columns[table.max() >= 0.999 * job.scales.power_ceiling]
     )

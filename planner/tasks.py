@@ -53,8 +53,8 @@ class Task:
     """`function(*args, attempt=0, seconds=None)`, whose result depends on `args` alone.
 
     `attempt` counts the earlier tries that crashed or stalled, so that the function can turn to another
-    solver. `seconds` is the time left; the function raises `OutOfTime` when it is spent, and `SolveError` when
-    every solver failed. `size` is the number of variables, from which a runner can judge a stall.
+    solver. `seconds` is the time left; the function raises `OutOfTime` when it is spent, and `SolveError`
+    when every solver failed. `size` is the number of variables, from which a runner can judge a stall.
     """
 
     label: str

@@ -37,7 +37,7 @@ def timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:
 
 
 def countdown(seconds: float | None) -> Callable[[], float | None]:
-    """The time left of `seconds` from now, or None if there is no limit. Raises `OutOfTime` when it is spent."""
+    """The time left of `seconds` from now, or None with no limit. Raises `OutOfTime` when it is spent."""
     began = time.monotonic()
 
     def left() -> float | None:

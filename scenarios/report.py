@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from planner.result import Result, Status, relative_gap
+from planner.result import FINISHED, Result, Status, relative_gap
 
 NOISE = 1e-9  # a regret this small is rounding error
 COLUMNS = (
@@ -101,7 +101,7 @@ class Regret(Trial):
         return " ".join(
             f"{step}: {result.message or result.status}"
             for step, result in steps
-            if result and result.status != "optimal"
+            if result and result.status not in FINISHED
         )
 
 
@@ -135,7 +135,7 @@ class RegretReport:
 
 
 def _worst(*statuses: Status) -> Status:
-    return max(statuses, key=("optimal", "stalled", "time_limit", "failed").index)
+    return max(statuses, key=(*FINISHED, "stalled", "time_limit", "failed").index)
 
 
 def compare(case: str, reference: Result, trials: Sequence[Trial], gap: float) -> RegretReport:

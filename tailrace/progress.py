@@ -56,7 +56,11 @@ class Display(Watcher):
     def finished(self, label: str, result: Result) -> None:
         self._running.pop(label, None)
         if not self._quiet:
-            state = "done" if result.status == "optimal" else result.status.replace("_", " ")
+            state = (
+                "done"
+                if result.status == "optimal"
+                else result.status.replace("_", " ").replace("local", "local optimum")
+            )
             facts = f"{money(result.cost)}, gap {percent(result.gap)}, {duration(result.seconds)} of work"
             self._say(f"{self._clock()} {label}: {state}" + (f", {facts}" if result.cost is not None else ""))
 

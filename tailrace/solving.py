@@ -58,7 +58,7 @@ def solving_command(function: Callable[..., "Run[Any]"]) -> Callable[..., None]:
 
 def _finish(run: "Run[Any]", as_json: bool) -> None:
     """The result is printed even if it cannot be saved."""
-    from planner.result import Result
+    from planner.result import FINISHED, Result
     from tailrace.records import regret_record, result_record
 
     unsaved = None
@@ -82,7 +82,7 @@ def _finish(run: "Run[Any]", as_json: bool) -> None:
         tell(f"Took {duration(run.about['elapsed_seconds'])}.{reused if tasks['reused'] else ''}{saved}")
     if unsaved:
         tell(f"Error: {unsaved}")
-    if unsaved or outcome.status != "optimal":
+    if unsaved or outcome.status not in FINISHED:
         raise typer.Exit(1)
 
 

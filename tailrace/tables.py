@@ -1,6 +1,6 @@
 """Results as text for a terminal of 80 columns."""
 
-from planner.result import Result
+from planner.result import FINISHED, Result
 from scenarios.report import Regret, RegretReport
 from tailrace.terminal import duration, energy, money, paragraph, percent, table
 
@@ -16,6 +16,8 @@ def _words(name: str) -> str:
 def _verdict(result: Result) -> list[str]:
     if result.status == "optimal":
         return []
+    if result.status == "local":
+        return [paragraph(result.message)]
     return [paragraph(f"NOT FINISHED ({_words(result.status)}). {result.message}")]
 
 
@@ -72,7 +74,7 @@ def _undecided(row: Regret) -> bool:
 
 
 def _cells(row: Regret) -> list[str]:
-    mark = "!" if row.status != "optimal" else "*" if _undecided(row) else " "
+    mark = "!" if row.status not in FINISHED else "*" if _undecided(row) else " "
     part = row.main_part if row.regret and row.regret >= INVISIBLE else None
     return [
         row.name,
@@ -87,8 +89,9 @@ def _cells(row: Regret) -> list[str]:
 
 def _remarks(report: RegretReport) -> list[str]:
     remarks = []
-    if any(_undecided(row) and row.status == "optimal" for row in report.reductions):
-        remarks.append("* The interval cannot tell this regret from zero. A smaller --gap narrows it.")
+    if any(_undecided(row) and row.status in FINISHED for row in report.reductions):
+        hint = "" if report.reference.status == "local" else " A smaller --gap narrows it."
+        remarks.append(f"* The interval cannot tell this regret from zero.{hint}")
     remarks += [f"! {row.name} is not finished. {row.message}" for row in report.reductions if row.message]
     if report.reference_from:
         remarks.append(f"The plan of {report.reference_from} was the cheapest found, so it is the reference.")

@@ -18,7 +18,7 @@ def _terms(flow: ArrayLike, storage: ArrayLike) -> dict[str, np.ndarray]:
     return dict(zip(COEFFICIENTS, (np.ones_like(q), q, s, q * q, s * s, q * s), strict=True))
 
 
-def power(coefficients: Mapping[str, float], flow: ArrayLike, storage: ArrayLike) -> np.ndarray:
+def power(coefficients: Mapping[str, float | np.ndarray], flow: ArrayLike, storage: ArrayLike) -> np.ndarray:
     """The MW that a row of `production.csv` allows. A missing coefficient is 0."""
     return np.sum(
         [coefficients.get(name, 0.0) * term for name, term in _terms(flow, storage).items()], axis=0

@@ -15,7 +15,7 @@ from planner.solvers import highs
 def year_from_cuts(
     names: np.ndarray, lower: np.ndarray, upper: np.ndarray, cuts: Sequence[np.ndarray]
 ) -> Piece:
-    """A year as one variable, its cost, which is at least each cut: a constant, then a slope for each link."""
+    """A year as one variable, its cost, which is at least each cut: a constant, then each link's slope."""
     constant, slope = np.array(cuts)[:, 0], np.array(cuts)[:, 1:]
     ends = np.stack([slope * lower, slope * upper])
     least, most = (

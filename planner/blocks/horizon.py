@@ -61,5 +61,11 @@ class Horizon:
         if str(lessons.get("programs")) != self._key:
             return False
         for year in self.years:
-            year.cuts, year.pressed = list(lessons[f"cuts.{year.year}"]), lessons[f"pressed.{year.year}"]
+            year.cuts = list(lessons[f"cuts.{year.year}"])
+        self.recall_ramps(lessons)
         return all(year.cuts for year in self.years)
+
+    def recall_ramps(self, lessons: Arrays) -> None:
+        """These need only the same case, however its curves are made linear."""
+        for year in self.years:
+            year.pressed = lessons.get(f"pressed.{year.year}", year.pressed)

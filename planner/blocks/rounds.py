@@ -5,16 +5,18 @@ year gives a cut, and the cuts give the lower bound. With them fixed, the years 
 cost is the upper bound. While a gap remains the coarse model gets finer, until it is the full one.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
-import pandas as pd
 
 from planner.blocks.cuts import lower_bound, year_from_cuts
 from planner.blocks.horizon import Horizon
+from planner.blocks.joining import join
 from planner.blocks.proposal import HAIR, Proposal, propose
 from planner.blocks.years import bound_year, schedule_year
 from planner.job import Job
 from planner.program import Piece
-from planner.tasks import Arrays
+from planner.tasks import Arrays, Task
 from planner.whole import solve_whole
 
 _LARGEST_COARSE = 8_000_000  # variables, unless three years have more; memory sets this
@@ -28,19 +30,38 @@ def solve_in_blocks(job: Job) -> None:
     if job.plan is None:
         propose(job, horizon, 0)  # only to learn the net load, by which the hours are grouped
     rounds = _Rounds(job, horizon)
-    level = _first_level(job.options.gap)
-    while horizon.coarse_size(level) <= max(_LARGEST_COARSE, 3 * horizon.years[0].size):
-        if horizon.exact_at(level):
-            solve_whole(job)
-            return
-        proposal = propose(job, horizon, level)
+    for proposal in _proposals(job, horizon, _first_level(job.options.gap)):
         # The priced years show which ramps matter. Once that is known, the schedule alone may close the gap.
-        known = all(year.cuts for year in horizon.years)
-        for step in (rounds.schedule, rounds.bound) if known else (rounds.bound, rounds.schedule):
+        steps = [rounds.bound, rounds.schedule]
+        if all(year.cuts for year in horizon.years):
+            steps = [rounds.prove, *steps] if job.upper is not None and not job.schedule else steps[::-1]
+        for step in steps:
             step(proposal)
             job.hints |= horizon.lessons()
             if job.closed:
                 return
+
+
+def schedule_in_blocks(job: Job) -> None:
+    """The upper pass alone, with the ramps and the level of detail that `job.hints` give."""
+    horizon = Horizon(job)
+    horizon.recall_ramps(job.hints)
+    rounds = _Rounds(job, horizon)
+    for proposal in _proposals(job, horizon, int(job.hints["level"])):
+        rounds.schedule(proposal)
+        job.hints |= horizon.lessons()
+        if job.schedule:
+            return
+
+
+def _proposals(job: Job, horizon: Horizon, level: int) -> Iterator[Proposal]:
+    """Ever finer ones. Where the coarse model would be the full one, that is solved whole instead."""
+    while horizon.coarse_size(level) <= max(_LARGEST_COARSE, 3 * horizon.years[0].size):
+        job.hints["level"] = np.array(level)
+        if horizon.exact_at(level):
+            solve_whole(job)
+            return
+        yield propose(job, horizon, level)
         level += 1
 
 
@@ -56,31 +77,25 @@ class _Rounds:
         self._freed: set[str] = set()
 
     def schedule(self, proposal: Proposal) -> None:
-        """Run each year with its links fixed. Where one misses a link, its neighbour must follow it."""
-        job, years, values = self._job, self._horizon.years, proposal.links["value"].copy()
-        found: dict[int, Arrays] = {}
-        todo, passes = list(range(len(years))), 0
-        while todo:
-            if (passes := passes + 1) > len(years) + 2:
-                return  # two neighbours cannot agree, so it takes a finer coarse model
-            tasks = []
-            for index in todo:
-                year = years[index]
-                args = (proposal.alone[index], year.pressed, values[year.links].to_numpy(), *self._settings)
-                tasks.append(year.task("schedule", schedule_year, *args))
-            asked = values.copy()
-            for index, result in zip(todo, job.run("upper bound", tasks), strict=True):
-                year, found[index] = years[index], result
-                year.learn(result)
-                missed = result["reached"] != asked[year.links].to_numpy()
-                values[year.links[missed]] = result["reached"][missed]
-            todo = [i for i, result in found.items() if (values[years[i].links] != result["reached"]).any()]
-        job.offer_schedule([proposal.investment, *found.values()])
+        """Run each year with its links fixed. If they cannot be joined, it takes a finer coarse model."""
+        job, years = self._job, self._horizon.years
+
+        def task(index: int, values: np.ndarray, last: Arrays | None) -> Task:
+            year = years[index]
+            if last:
+                year.learn(last)
+            args = (proposal.alone[index], year.pressed, values, *self._settings)
+            return year.task("schedule", schedule_year, *args)
+
+        found = join(job, "upper bound", [year.links for year in years], proposal.links["value"], task)
+        if found is None:
+            return
+        for year, result in zip(years, found, strict=True):
+            year.learn(result)
+        job.offer_schedule([proposal.investment, *found])
         worth = job.case.hourly(job.case.discount()) * job.case.hours["weight"].to_numpy()
-        job.hints["price"] = (
-            np.vstack([each["dual.power_balance"] for each in found.values()]) / worth[:, None]
-        )
-        self._prove(proposal.links)
+        job.hints["price"] = np.vstack([each["dual.power_balance"] for each in found]) / worth[:, None]
+        self.prove(proposal)
 
     def bound(self, proposal: Proposal) -> None:
         """Run each year with its links priced.
@@ -98,11 +113,12 @@ class _Rounds:
             tasks.append(year.task("bound", bound_year, alone, year.pressed, *limits, slope, *self._settings))
         for year, result in zip(years, self._job.run("lower bound", tasks), strict=True):
             year.learn(result)
-        lowest = self._prove(links)
+        lowest = self.prove(proposal)
         self._freed |= set(links.index[held & ~(np.abs(lowest - links["value"]) < 5 * HAIR)])
 
-    def _prove(self, links: pd.DataFrame) -> np.ndarray:
-        lower, upper = links["lower"], links["upper"]
+    def prove(self, proposal: Proposal) -> np.ndarray:
+        """Offer the bound that the cuts so far give, and return the links' values at it."""
+        lower, upper = proposal.links["lower"], proposal.links["upper"]
         years = [
             year_from_cuts(year.links, lower[year.links].to_numpy(), upper[year.links].to_numpy(), year.cuts)
             for year in self._horizon.years

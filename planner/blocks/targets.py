@@ -40,4 +40,4 @@ def settle_capacity(packed: Arrays, values: np.ndarray, **limits: Any) -> Arrays
     over = np.full(len(own), 10 * (1 + lp.cost.max(initial=0)))
     nearest, ceiling = aim_at(lp, program.ceiling, own, values, 1e3 * over, over)
     x = solve_lp(nearest, ceiling, "highs", 1e-9, **limits).x[: len(lp.cost)]
-    return program.read(x, np.zeros(len(lp.row_lower))) | {"reached": x[own]}
+    return program.read(x, np.zeros(len(lp.row_lower)))

@@ -20,8 +20,12 @@ from planner.timing import countdown, timed
 
 
 @timed
-def schedule_year(
-    packed: Arrays,
+def schedule_year(packed: Arrays, *args: Any, **limits: Any) -> Arrays:
+    return cheapest_schedule(Program.unpack(packed), *args, **limits)[1]
+
+
+def cheapest_schedule(
+    program: Program,
     alone: np.ndarray,
     pressed: np.ndarray,
     values: np.ndarray,
@@ -29,13 +33,13 @@ def schedule_year(
     tolerance: float,
     attempt: int,
     seconds: float | None,
-) -> Arrays:
-    """The cheapest schedule with the links at `values`.
+) -> tuple[np.ndarray, Arrays]:
+    """The cheapest point with the links at `values`, and what was read and learnt from it.
 
     The coarse model can ask for a closing state that is out of reach, or an opening output that cannot be
     ramped down. So those may be missed, and `reached` tells what the links came to.
     """
-    program, left = Program.unpack(packed), countdown(seconds)
+    left = countdown(seconds)
     ramps, own = Ramps(program), program.links.column
     soft = program.links.miss_cost > 0
     lp = program.with_link_bounds(
@@ -54,7 +58,7 @@ def schedule_year(
         on_target[own[near]] = values[near]
         if violation(lp, on_target) <= FEASIBILITY:
             x = on_target
-    return program.read(x, y) | _lessons(program, ramps, x, y)
+    return x, program.read(x, y) | _lessons(program, ramps, x, y)
 
 
 @timed
@@ -71,8 +75,8 @@ def bound_year(
 ) -> Arrays:
     """The highest cut that has this `slope` in the links that are free to move.
 
-    The ramp into the year's first hour is relaxed, not priced: it is worth next to nothing, and at a unit with
-    no capacity its price is arbitrary.
+    The ramp into the year's first hour is relaxed, not priced: it is worth next to nothing, and at a unit
+    with no capacity its price is arbitrary.
     """
     program = Program.unpack(packed)
     ramps = Ramps(program)
@@ -93,6 +97,5 @@ def _lessons(program: Program, ramps: Ramps, x: np.ndarray, y: np.ndarray) -> Ar
     proven = cut(program.lp, program.ceiling, y, program.links.column)
     return {
         "cut": np.r_[proven.constant, proven.slope],
-        "reached": x[program.links.column],
         "pressed": np.packbits(ramps.pressed(x)),
     }

@@ -20,6 +20,7 @@ from planner.formulation.model import Model
 from planner.formulation.standards import add_standards
 from planner.formulation.transmission import add_transmission
 from planner.formulation.water import add_water
+from planner.linearisation import ENVELOPE, Linearisation
 from planner.program import Program
 from planner.scales import Scales
 
@@ -31,13 +32,15 @@ def investment_program(case: Case, scales: Scales, plan: Plan | None) -> Program
         return take_matrices(model)
 
 
-def operations_program(case: Case, scales: Scales, start: int = 0) -> Program:
+def operations_program(
+    case: Case, scales: Scales, start: int = 0, linearisation: Linearisation = ENVELOPE
+) -> Program:
     """The program of `case.hours`, which begin `start` hours into the horizon."""
     with _strict_linopy():
-        model = Model(case, scales, start)
+        model = Model(case, scales, start, linearisation)
         dispatch = add_generation(model)
         add_transmission(model)
-        hydro = add_hydro(model, *add_water(model))
+        hydro = add_hydro(model, None if linearisation.kind == "given" else add_water(model))
         add_standards(model, dispatch, hydro)
         add_balance(model)
         return take_matrices(model)

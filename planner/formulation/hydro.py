@@ -1,13 +1,19 @@
-"""Power from dams: 0 <= output <= min(max_mw, constant + flow q + storage s), within a ramp of `max_mw`."""
+"""Power from dams: 0 <= output <= min(max_mw, constant + flow q + storage s), within a ramp of `max_mw`.
+
+A quadratic curve stands here as several such planes.
+"""
 
 import numpy as np
+import pandas as pd
 
-from planner.formulation.model import Labels, Model
+from planner.curves import Curves
+from planner.formulation.model import Labels, Model, Term
 from planner.formulation.ramps import output_before
 from planner.program import Kind
 
 
-def add_hydro(model: Model, turbine: Labels, storage: Labels) -> Labels:
+def add_hydro(model: Model, water: tuple[Labels, Labels] | None) -> Labels:
+    """`water` is each dam's turbine flow and storage, or None where the linearisation gives them."""
     case, unit = model.case, model.scales.power
     dams = case.dams
     coords = [model.hours, dams.index]
@@ -16,13 +22,21 @@ def add_hydro(model: Model, turbine: Labels, storage: Labels) -> Labels:
     output = model.variable("hydro", coords, unit, upper=size, ceiling=ceiling)
     model.supply(dams["node"], 1, output)
 
-    curve = case.production_in_use()
-    constant, flow, head = (curve[name].to_numpy() for name in ("constant", "flow", "storage"))
+    curves, planes = Curves.of(case), model.linearisation.planes(case, model.scales)
+    # A plane can fall below 0 where its curve does not.
+    negative = (curves.constant < 0) | (curves.bent if water else planes.constant[0] < 0)
     most = model.scales.power_ceiling
-    beyond = model.variable("production_missed", coords, unit, ceiling=most, where=constant < 0)
+    beyond = model.variable("production_missed", coords, unit, ceiling=most, where=negative)
     model.pay("shortfalls", 2 * case.settings.value_of_lost_load * model.weight, beyond)
-    terms = [(1, output), (-1, beyond), (-flow, turbine), (-head, storage)]
-    model.constrain("production", coords, unit, terms, "<=", constant)
+    count = 1 + int(np.flatnonzero(planes.used.any(axis=(1, 2))).max(initial=0))
+    constant, per_flow, per_storage, used = (
+        np.moveaxis(each[:count], 0, -1) for each in vars(planes).values()
+    )
+    terms: list[Term] = [(1, output[..., None]), (-1, beyond[..., None])]
+    if water:
+        terms += [(-per_flow, water[0][..., None]), (-per_storage, water[1][..., None])]
+    by_plane = [*coords, pd.RangeIndex(count, name="plane")]
+    model.constrain("production", by_plane, unit, terms, "<=", constant, where=used)
 
     step = dams["ramp"].to_numpy() * size
     limited = step < size

@@ -7,8 +7,7 @@ import scipy.sparse as sp
 
 from planner.formulation.model import Declared, Labels, Model
 from planner.lp import LP
-from planner.program import Axis, Family, Kind, Links, Program
-from planner.result import COST_PARTS
+from planner.program import PAID, Axis, Family, Kind, Links, Program
 
 
 def take_matrices(model: Model) -> Program:
@@ -99,7 +98,7 @@ def _cost_parts(model: Model, column_of: Labels, scale: np.ndarray) -> sp.csr_ar
     entries = [(np.zeros(0), np.zeros(0, np.int32), np.zeros(0, np.int32))]
     for part, years, prices, labels in model.costs:
         year, column = (years - model.case.years[0]).astype(np.int32), column_of[labels]
-        row = year * len(COST_PARTS) + COST_PARTS.index(part)
+        row = year * len(PAID) + PAID.index(part)
         entries.append((prices * discount[year] * scale[column], row, column))
     value, row, column = map(np.concatenate, zip(*entries, strict=True))
-    return sp.csr_array((value, (row, column)), shape=(len(discount) * len(COST_PARTS), len(scale)))
+    return sp.csr_array((value, (row, column)), shape=(len(discount) * len(PAID), len(scale)))

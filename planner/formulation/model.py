@@ -17,6 +17,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from networks.case import Case
+from planner.linearisation import ENVELOPE, Linearisation
 from planner.program import Kind
 from planner.scales import Scales
 
@@ -40,6 +41,7 @@ class Model:
     case: Case
     scales: Scales
     start: int = 0
+    linearisation: Linearisation = ENVELOPE
     variables: dict[str, Declared] = field(default_factory=dict)
     constraints: dict[str, Declared] = field(default_factory=dict)
     costs: list[tuple[str, np.ndarray, np.ndarray, Labels]] = field(default_factory=list)

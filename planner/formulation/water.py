@@ -30,7 +30,8 @@ def add_water(model: Model) -> tuple[Labels, Labels]:
         np.log2(np.maximum(scales.storage_ceiling / volume_unit, 1)) / 2
     )
     initial = dams["initial_storage"].to_numpy()
-    storage = model.variable("storage", coords, storage_unit, upper=scales.storage_ceiling, kind=Kind.STOCK)
+    empty, full = model.linearisation.storage_limits(case, scales)
+    storage = model.variable("storage", coords, storage_unit, lower=empty, upper=full, kind=Kind.STOCK)
     if case.calendar:
         before, last = link_storage(model, case.calendar, storage, storage_unit)
     else:
@@ -49,7 +50,7 @@ def add_water(model: Model) -> tuple[Labels, Labels]:
     unmet = model.variable(
         "negative_inflow_missed", coords, unit, upper=np.maximum(-inflow, 0), where=inflow < 0
     )
-    model.pay("shortfalls", price * volume, unmet)
+    model.pay("water", price * volume, unmet)
     terms: list[Term] = [
         (days, storage),
         (-days, before),
@@ -63,15 +64,15 @@ def add_water(model: Model) -> tuple[Labels, Labels]:
     low, high = dams["min_release"].to_numpy(), dams["max_release"].to_numpy()
     below = model.variable("min_release_missed", coords, unit, ceiling=low, where=low > 0)
     above = model.variable("max_release_missed", coords, unit, ceiling=most, where=~np.isnan(high))
-    model.pay("shortfalls", price * volume, below)
-    model.pay("shortfalls", price * volume, above)
+    model.pay("water", price * volume, below)
+    model.pay("water", price * volume, above)
     release += [(1, below), (-1, above)]
     model.constrain("min_release", coords, unit, release, ">=", low, where=low > 0)
     model.constrain("max_release", coords, unit, release, "<=", high)
 
     if model.hours.stop == scales.hours:
         short = model.variable("last_storage_missed", [dams.index], storage_unit, ceiling=initial)
-        model.pay("shortfalls", price, short, model.year[-1])
+        model.pay("water", price, short, model.year[-1])
         model.constrain("last_storage", [dams.index], storage_unit, [(1, last), (1, short)], ">=", initial)
     return turbine, storage
 

@@ -40,7 +40,7 @@ def solve(lp: LP, *, tolerance: float, seconds: float | None = None) -> Solution
 
 
 def _pieces(matrix: sp.csr_array) -> tuple[sp.csr_array, np.ndarray]:
-    """Cut each long row into pieces. The first stays in place; the rest follow, each with its row's number."""
+    """Cut each long row into pieces. The first stays in place; the rest follow, with their row's number."""
     length = np.diff(matrix.indptr)
     row = np.repeat(np.arange(len(length)), length)
     piece = (np.arange(matrix.nnz) - matrix.indptr[row]) // _LONGEST

@@ -6,7 +6,7 @@ from builders import make_plan
 from reference import audit, optimum
 from worked import NO_STORAGE, RESERVOIR, cascade, fixed, link, river, system
 
-from networks import InputError, Plan, read_case, read_plan, write_plan
+from networks import Plan, read_case, read_plan, write_plan
 from planner import Options, solve
 
 VERTEX_AND_INTERIOR = pytest.mark.parametrize(
@@ -171,9 +171,3 @@ def test_a_backstop_far_larger_than_the_load(method):
         system([10] * 24, [generator], years=2, retirement_cost_share=3), options=Options(1e-7, method=method)
     )
     assert (result.status, result.lower_bound) == ("optimal", pytest.approx(2_002_400))
-
-
-def test_a_quadratic_curve_is_refused():
-    case = river([10], 5, RESERVOIR, {"flow": 1, "flow2": -0.001}, production_form="quadratic")
-    with pytest.raises(InputError, match="linear"):
-        solve(case)

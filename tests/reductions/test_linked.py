@@ -43,8 +43,8 @@ def test_the_fullest_calendar_day_limits_its_prototype():
 
 
 def test_limits_hold_within_each_calendar_day():
-    # Two days get 120 of water by noon, and each saves x of it for a dear third day. At noon on the second the
-    # reservoir holds x + 120, so x is 30. Limits at midnight alone would allow 75.
+    # Two days get 120 of water by noon, and each saves x of it for a dear third day. At noon on the second
+    # the reservoir holds x + 120, so x is 30. Limits at midnight alone would allow 75.
     morning = np.tile(np.arange(24) < 12, 2)
     inflow, load = np.r_[10.0 * morning, np.zeros(24)], np.r_[10.0 * ~morning, np.full(24, 10.0)]
     dear = [GAS[0] | {"fuel": "gas", "heat_rate": 1, "variable_cost_per_mwh": 0}]

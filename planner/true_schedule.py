@@ -1,0 +1,84 @@
+"""Turn a linearised model's schedule into one that keeps to the true curves.
+
+The plan and the water stay as they are. Each dam then has a known most that it can give in each hour, and the
+rest of the system is dispatched again around that.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.blocks.joining import join
+from planner.blocks.years import cheapest_schedule
+from planner.build import build_programs
+from planner.certify import FEASIBILITY, violation
+from planner.job import Job
+from planner.linearisation import Linearisation
+from planner.outputs import Schedule
+from planner.program import PAID, Kind, Program
+from planner.tasks import Arrays, Task
+from planner.timing import timed
+
+_NEARLY_FREE = 1e-6  # of the usual price for missing a link
+
+
+def water_of(job: Job, schedule: Sequence[Arrays]) -> Linearisation:
+    read, dams = Schedule(job.case, schedule), len(job.case.dams)
+    return Linearisation("given", read.hourly("value.turbine_flow", dams), read.hourly("value.storage", dams))
+
+
+def true_schedule(linear: Job) -> list[Arrays] | None:
+    """From the schedule of a job that has one. None if its years could not be joined again."""
+    investment, *stretches = linear.schedule
+    job = linear.variant(water_of(linear, linear.schedule))
+    _, *programs = build_programs(job, by_year=len(stretches) > 1)
+    values = pd.concat([pd.Series(each["reached"], each["links"]) for each in stretches])
+
+    def task(index: int, asked: np.ndarray, last: Arrays | None) -> Task:
+        pressed = stretches[index].get("pressed", np.zeros(0, np.uint8))
+        args = (programs[index], pressed, asked, last, job.options.solver, job.tolerance)
+        size = sum(array.size for array in stretches[index].values())
+        return Task(f"check the curves {index + 1}", _dispatch, args, size)
+
+    links = [program.value["links.name"] for program in programs]
+    found = join(job, "true curves", links, values[~values.index.duplicated()], task)
+    return found and [investment, *map(_with_water, found, stretches)]
+
+
+def _with_water(power: Arrays, linear: Arrays) -> Arrays:
+    """Prices are the linear model's too, as water that cannot move sets none."""
+    parts = power["parts"].reshape(-1, len(PAID)).copy()
+    parts[:, PAID.index("water")] = linear["parts"].reshape(parts.shape)[:, PAID.index("water")]
+    kept = {name: array for name, array in linear.items() if name != "value.production_missed"}
+    values = {name: array for name, array in power.items() if name.startswith("value.")}
+    return kept | values | {"parts": parts.ravel()}
+
+
+@timed
+def _dispatch(
+    packed: Arrays,
+    pressed: np.ndarray,
+    values: np.ndarray,
+    last: Arrays | None,
+    *settings: Any,
+    **limits: Any,
+) -> Arrays:
+    """At first the last hour's outputs are free, as the next year can nearly always follow unchanged."""
+    program = Program.unpack(packed)
+    links = program.links
+    if last is None:
+        closing = program.columns.kind[links.column] == Kind.HOURLY
+        miss_cost = links.miss_cost * np.where(closing, _NEARLY_FREE, 1)
+        program = dataclasses.replace(program, links=dataclasses.replace(links, miss_cost=miss_cost))
+    else:
+        x = last["x"].copy()
+        x[links.column] = values
+        if violation(program.lp, x) <= FEASIBILITY:
+            return last | {"x": x, "reached": values}
+    x, result = cheapest_schedule(
+        program, np.zeros(len(program.weight), bool), pressed, values, *settings, **limits
+    )
+    return result | {"x": x}
