@@ -1,0 +1,131 @@
+"""The parts of the block method, each against an invariant."""
+
+import numpy as np
+import pytest
+from builders import make_case, make_plan
+from random_cases import random_case
+from reference import audit, optimum
+
+from networks.digest import digest
+from planner import Options, solve
+from planner.blocks.coarse import coarsen
+from planner.blocks.partition import Detail, Partition, partition
+from planner.blocks.proposal import propose
+from planner.formulation import operations_program
+from planner.program import Program
+from planner.scales import Scales
+from planner.tasks import InProcess
+
+
+class Recorded(InProcess):
+    def __init__(self):
+        self.labels = []
+
+    def run(self, tasks, *args):
+        self.labels += [task.label for task in tasks]
+        return super().run(tasks, *args)
+
+
+@pytest.fixture(scope="module")
+def program():
+    case = random_case(1002, hours=60, years=3)
+    rows = np.flatnonzero(case.hours["year"] == case.years[1])
+    return operations_program(case.take_hours(rows), Scales.of(case), int(rows[0]))
+
+
+def contents(piece):
+    lp = piece.lp
+    return [lp.matrix.toarray(), lp.cost, lp.lower, lp.upper, lp.row_lower, lp.row_upper, piece.ceiling]
+
+
+def test_a_packed_program_comes_back_whole(program):
+    again = Program.unpack(program.pack())
+    assert digest(contents(again), again.columns, again.rows, again.links) == digest(
+        contents(program), program.columns, program.rows, program.links
+    )
+    assert (again.parts != program.parts).nnz == 0
+
+
+def test_with_every_hour_alone_the_coarse_year_is_the_hourly_one(program):
+    hours = np.arange(len(program.weight))
+    coarse = coarsen(program, Partition(hours, hours))
+    for found, wanted in zip(contents(coarse), contents(program), strict=True):
+        np.testing.assert_allclose(found, wanted, rtol=1e-12, atol=1e-12)
+    assert np.array_equal(coarse.links.column, program.links.column)
+
+
+@pytest.mark.parametrize("level", [0, 1, 2])
+def test_groups_stay_in_their_period_and_the_ends_stand_alone(level):
+    net_load = np.random.default_rng(level).normal(100, 10, (2000, 3))
+    net_load[700] = 400
+    detail = Detail(level, 2000)
+    hours = partition(net_load, None, np.ones(2000), detail, travel=6)
+    assert hours.group.max() + 1 == detail.groups
+    assert len(set(zip(hours.group, hours.period, strict=True))) == detail.groups
+    assert hours.alone[0]
+    assert hours.alone[-7:].all()
+    assert (hours.group == hours.group[700]).sum() == 1
+
+
+def test_hours_that_are_all_alike_leave_no_empty_group():
+    hours = partition(np.ones((500, 2)), np.zeros((500, 2)), np.ones(500), Detail(1, 500), travel=0)
+    assert np.bincount(hours.group).min() >= 1
+
+
+def test_ramps_that_were_left_out_hold_in_the_schedule():
+    # The cheap unit can follow none of the jumps in load.
+    load = np.where(np.arange(400) % 50 < 25, 30.0, 90.0) + np.arange(400) / 100
+    units = [
+        {"initial_mw": 100, "variable_cost_per_mwh": 10, "ramp": 0.2},
+        {"initial_mw": 100, "variable_cost_per_mwh": 50},
+    ]
+    case = make_case({"A": load}, units, years=2)
+    plan, runner = make_plan(case), Recorded()
+    result = solve(case, plan, Options(0.02, method="blocks"), runner=runner)
+    assert "solve the whole model" not in runner.labels
+    audit(case, result, plan)
+    assert result.lower_bound - 1e-3 <= optimum(case, plan) <= result.cost + 1e-3
+
+
+def test_a_year_that_cannot_reach_its_closing_storage_hands_on_what_it_has(monkeypatch):
+    def too_hopeful(*args):
+        proposal = propose(*args)
+        proposal.links.loc["storage/0/399", "value"] = proposal.links.loc["storage/0/399", "upper"]
+        return proposal
+
+    monkeypatch.setattr("planner.blocks.rounds.propose", too_hopeful)
+    case = make_case(
+        {"A": np.full(400, 100.0)},
+        [{"initial_mw": 100, "variable_cost_per_mwh": 10, "max_growth": 0, "max_retirement": 0}],
+        years=2,
+        dams=[{"max_mw": 100, "max_storage": 5000, "initial_storage": 400}],
+        production=[{"flow": 1}],
+        inflow={"d0": 1},
+    )
+    runner = Recorded()
+    result = solve(case, options=Options(0.01, method="blocks"), runner=runner)
+    assert (runner.labels.count("schedule 2025"), runner.labels.count("schedule 2026")) == (1, 2)
+    assert result.dataset["storage"][399].item() == pytest.approx(800)
+    assert result.cost == pytest.approx(10 * 800 * 99)
+    audit(case, result)
+
+
+def test_the_best_plan_is_costed_from_the_reference_with_no_lower_pass():
+    case, options = random_case(5, hours=100, years=2), Options(0.1, method="blocks")
+    reference, runner = solve(case, options=options), Recorded()
+    costed = solve(case, reference.plan, options, runner=runner, start=reference)
+    assert costed.status == "optimal"
+    assert not any(label.startswith("bound") for label in runner.labels)
+
+
+def test_cuts_from_another_case_are_not_used():
+    case, options = random_case(5, hours=100, years=2), Options(0.1, method="blocks")
+    heavier = solve(case.replace(load=case.load * 3), options=options)
+    assert solve(case, options=options, start=heavier).lower_bound <= optimum(case) * (1 + 1e-7)
+
+
+def test_a_capacity_at_the_ceiling_is_warned_of():
+    dim = {"generator": "dim", "annual_cost_per_mw": 0.01, "availability": 0.0005}
+    assert any(
+        "dim is at the model's limit" in text for text in solve(make_case({"A": [5, 10]}, [dim])).warnings
+    )
