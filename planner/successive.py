@@ -93,7 +93,7 @@ def _descend(job: Job, point: Linearisation) -> bool:
                 if fine:
                     return True
             elif gained < promised / 4:
-                moved = np.abs(np.subtract(reached.storage, point.storage)).max(axis=0)
+                moved = np.abs(np.asarray(reached.storage) - np.asarray(point.storage)).max(axis=0)
                 held = curves.bent_by_storage & (span > 0)
                 radius = float((moved[held] / span[held]).max(initial=0)) / 3
             elif gained > 3 * promised / 4:

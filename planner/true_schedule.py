@@ -22,7 +22,7 @@ from planner.program import PAID, Kind, Program
 from planner.tasks import Arrays, Task
 from planner.timing import timed
 
-_NEARLY_FREE = 1e-6  # of the usual price for missing a link
+_YIELDING = 5e-3  # of the usual price for missing an output, which makes it a tenth of that of lost load
 
 
 def water_of(job: Job, schedule: Sequence[Arrays]) -> Linearisation:
@@ -66,18 +66,18 @@ def _dispatch(
     *settings: Any,
     **limits: Any,
 ) -> Arrays:
-    """At first the last hour's outputs are free, as the next year can nearly always follow unchanged."""
+    """The last hour's outputs give way before load is lost, unless the next year has asked for them."""
     program = Program.unpack(packed)
     links = program.links
-    if last is None:
-        closing = program.columns.kind[links.column] == Kind.HOURLY
-        miss_cost = links.miss_cost * np.where(closing, _NEARLY_FREE, 1)
-        program = dataclasses.replace(program, links=dataclasses.replace(links, miss_cost=miss_cost))
-    else:
+    yielding = program.columns.kind[links.column] == Kind.HOURLY
+    if last is not None:
         x = last["x"].copy()
         x[links.column] = values
         if violation(program.lp, x) <= FEASIBILITY:
             return last | {"x": x, "reached": values}
+        yielding &= values == last["reached"]
+    miss_cost = links.miss_cost * np.where(yielding, _YIELDING, 1)
+    program = dataclasses.replace(program, links=dataclasses.replace(links, miss_cost=miss_cost))
     x, result = cheapest_schedule(
         program, np.zeros(len(program.weight), bool), pressed, values, *settings, **limits
     )

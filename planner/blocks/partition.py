@@ -104,7 +104,7 @@ def _split(period: np.ndarray, features: np.ndarray, weight: np.ndarray, count: 
         entry(members) for members in np.split(np.arange(len(period)), np.flatnonzero(np.diff(period)) + 1)
     ]
     heapq.heapify(heap)
-    whole = []
+    whole: list[np.ndarray] = []
     while heap and len(heap) + len(whole) < count:
         _, _, members, centred = heapq.heappop(heap)
         axis = np.linalg.eigh((centred.T * weight[members]) @ centred)[1][:, -1]

@@ -5,7 +5,7 @@ year gives a cut, and the cuts give the lower bound. With them fixed, the years 
 cost is the upper bound. While a gap remains the coarse model gets finer, until it is the full one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def solve_in_blocks(job: Job) -> None:
     rounds = _Rounds(job, horizon)
     for proposal in _proposals(job, horizon, _first_level(job.options.gap)):
         # The priced years show which ramps matter. Once that is known, the schedule alone may close the gap.
-        steps = [rounds.bound, rounds.schedule]
+        steps: list[Callable[[Proposal], object]] = [rounds.bound, rounds.schedule]
         if all(year.cuts for year in horizon.years):
             steps = [rounds.prove, *steps] if job.upper is not None and not job.schedule else steps[::-1]
         for step in steps:
