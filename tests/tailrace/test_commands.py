@@ -183,3 +183,17 @@ def test_damaged_or_later_results_are_refused(cli, tmp_path):
     (tmp_path / "out/run.json").write_text('{"format": 2}')
     with pytest.raises(tailrace.InputError, match="later version"):
         tailrace.load_result("out")
+
+
+def test_a_local_optimum_is_a_finished_run_that_says_so(cli):
+    # The dam gives a (1 + 0.01 (40 - a)) + (40 - a) MWh, at most 44, and gas the rest at $10.
+    gas = {"initial_mw": 100, "variable_cost_per_mwh": 10}
+    river = {"dams": [{"max_storage": 100}], "production": [{"flow": 1, "flow_storage": 0.01}]}
+    case = make_case({"A": [100, 100]}, [gas], inflow={"d0": [40, 0]}, production_form="quadratic", **river)
+    tailrace.write_case(case, "river")
+    report = cli("regret", "river", "--reduce", "head:flow", "--gap", "1e-5", "--json", *HERE)
+    reference, (row,) = report["reference"], report["reductions"]
+    assert (report["status"], reference["lower_bound"], row["regret_high"]) == ("local", None, None)
+    assert (reference["cost"], row["cost"]) == approx([1560, 1560], rel=2e-5)
+    printed = cli("plan", "river", "--gap", "1e-5", *HERE)
+    assert "The optimum is local" in printed and "NOT FINISHED" not in printed
