@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from networks.calendar import Calendar
+from networks.river import River
+from networks.schema import SERIES
 from networks.settings import FORMS, Settings
+from networks.stations import best_yields
 from networks.units import volume_per_flow_hour
 
 COEFFICIENTS = ("constant", "flow", "storage", "flow2", "storage2", "flow_storage")
@@ -25,7 +28,7 @@ class Case:
     and year. `by_year` maps a table's name to its values by year, with the name and `year` as columns.
 
     `hours` has a row for each modelled hour of the whole horizon, with its `time`, `year` and `weight`. The
-    four series share its index. `load` has a column for every node, before `load_scale`, and `inflow` one for
+    series share its index. `load` has a column for every node, before `load_scale`, and `inflow` one for
     every dam. `notes` are what the reader wants every run to say, such as a dropped leap day. With a
     `calendar`, storage is linked from one calendar day to the next; without one it runs along `hours`.
     """
@@ -43,6 +46,14 @@ class Case:
     availability: pd.DataFrame
     inflow: pd.DataFrame
     fuel_price: pd.DataFrame
+    pumps: pd.DataFrame
+    segments: pd.DataFrame
+    planes: pd.DataFrame
+    levels: pd.DataFrame
+    tailwater: pd.DataFrame
+    efficiency: pd.DataFrame
+    reserves: pd.DataFrame
+    limits: pd.DataFrame
     by_year: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     calendar: Calendar | None = None
@@ -76,7 +87,7 @@ class Case:
 
         Days stay linked only if these are the first hours, as they were.
         """
-        names = ("hours", "load", "availability", "inflow", "fuel_price")
+        names = ("hours", *SERIES)
         taken = {name: getattr(self, name).iloc[rows].reset_index(drop=True) for name in names}
         if weights is not None:
             taken["hours"] = taken["hours"].assign(weight=np.asarray(weights, dtype=float))
@@ -165,14 +176,54 @@ class Case:
     def production_in_use(self) -> pd.DataFrame:
         """Each dam's `form` and coefficients: the case's form, or the next simpler one that the dam has.
 
-        A dam with no row has no powerhouse, and gets the `flow` form with a coefficient of 0.
+        A dam with no row has no powerhouse, and gets the `flow` form with a coefficient of 0. One with
+        segments or planes has the form `planes`, and one with an efficiency curve `head`. Their `flow` is the
+        best MW per unit of flow, which serves for estimates; `networks.stations` has their true power.
         """
         chosen = pd.DataFrame(0.0, self.dams.index, list(COEFFICIENTS)).assign(form="flow")
         for form in reversed(FORMS[FORMS.index(self.settings.production) :]):
             rows = self.production[self.production.index.get_level_values("form") == form].droplevel("form")
             chosen.loc[rows.index, list(COEFFICIENTS)] = rows[list(COEFFICIENTS)].to_numpy(float)
             chosen.loc[rows.index, "form"] = form
+        if yields := best_yields(self):
+            names = self.dams.index[list(yields)]
+            chosen.loc[names, "form"], chosen.loc[names, "flow"] = map(
+                list, zip(*yields.values(), strict=True)
+            )
         return chosen
+
+    @property
+    def river_only(self) -> bool:
+        """Whether this is a river over real hours, with no load and no generators."""
+        bare = self.generators.empty and not self.dams.empty
+        return bare and not self.load.to_numpy().any() and bool((self.hours["weight"] == 1).all())
+
+    def river(self) -> River:
+        return River.of(self.dams, self.pumps)
+
+    def limit(self, name: str, constant: bool = True) -> np.ndarray:
+        """One of the `WATER_LIMITS` by hour and dam: the tighter of `limits` and the `constant` one.
+
+        NaN is no limit. Where no dam's varies, one row stands for all hours.
+        """
+        values = self.dams[name].to_numpy(float)[None] * (1 if constant else np.nan)
+        varying = {column.rpartition(":")[0]: column for column in self.limits if column.endswith(f":{name}")}
+        if varying:
+            values, tighter = np.repeat(values, len(self.hours), 0), np.fmax if "min" in name else np.fmin
+            at = self.dams.index.get_indexer(list(varying))
+            values[:, at] = tighter(values[:, at], self.limits[list(varying.values())].to_numpy(float))
+        return values
+
+    def final_storage(self) -> np.ndarray:
+        """The least that each dam is to hold at the end."""
+        usual = self.dams["initial_storage"].where(self.dams["end_water_value"].isna(), 0)
+        return self.dams["final_storage"].fillna(usual).to_numpy(float)
+
+    def reserve_members(self) -> np.ndarray:
+        """By reserve and dam, whether it counts."""
+        lists = [[name.strip() for name in text.split("+")] for text in self.reserves["dams"]]
+        members = [self.dams.index.isin(names) | (names == [""]) for names in lists]
+        return np.array(members, bool).reshape(len(lists), len(self.dams))
 
     def river_to_sea(self, dam: str) -> list[str]:
         """This dam, and each one below it in order."""
@@ -186,5 +237,6 @@ class Case:
         if self.settings.water_shortfall_cost is not None:
             return self.settings.water_shortfall_cost
         slope = self.production_in_use()["flow"].clip(lower=0)
-        most = max((slope[self.river_to_sea(dam)].sum() for dam in self.dams.index), default=0.0)
-        return float(2 * self.settings.value_of_lost_load * most / self.volume_per_flow_hour)
+        most = self.river().yield_to_sea(slope.to_numpy()).max(initial=0) + self.pumps["mw_per_flow"].sum()
+        worth = self.settings.value_of_lost_load * most / self.volume_per_flow_hour
+        return float(2 * (worth + np.nan_to_num(self.dams["end_water_value"].to_numpy()).max(initial=0)))

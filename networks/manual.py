@@ -7,7 +7,7 @@ from math import isfinite
 from pathlib import Path
 
 from networks.reading import limits
-from networks.schema import BY_YEAR, MAIN, PLAN, SERIES, Column, Table
+from networks.schema import BY_YEAR, MAIN, PLAN, SERIES, WATER_LIMITS, Column, Table
 from networks.settings import READING_KEYS, Settings
 
 
@@ -54,13 +54,15 @@ def _series_columns(name: str) -> str:
     if series.names_from:
         absent = "" if series.value.default is None else f"; none means {_shown(series.value.default)}"
         return f"one for each of the `{series.names_from}`{absent}"
+    if name == "limits":
+        return f"any of `DAM:LIMIT`, where the limit is {', '.join(map(_shown, WATER_LIMITS))}"
     users = [f"`{c.name}` in `{t.name}.csv`" for t in MAIN.values() for c in t.columns if c.series == name]
     return f"those named under {' or '.join(users)}"
 
 
 def _values(column: Column) -> str:
     if column.refers_to:
-        return f"a name in `{column.refers_to}.csv`"
+        return f"a name in `{column.refers_to}.csv`" + (f", or `{column.or_word}`" if column.or_word else "")
     if column.kind != "number":
         plain = {"flag": "`true`, `false`", "year": "a year", "text": "text"}[column.kind]
         return ", ".join(map(_shown, column.choices)) or plain

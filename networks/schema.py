@@ -24,6 +24,7 @@ class Column:
     usual: float = inf  # anything larger looks like a slip of units, and gets a note
     choices: tuple[str, ...] = ()
     refers_to: str = ""  # the table that holds this name
+    or_word: str = ""  # a word that may stand in place of such a name
     series: str = ""  # the series whose column may be named in place of a number
     by_year: bool = False
 
@@ -75,6 +76,14 @@ def _by_year(table: Table) -> Table:
     values = [replace(c, default=None, blank="not given", series="") for c in table.columns if c.by_year]
     columns = (replace(name, refers_to=table.name), _YEAR, *values)
     return Table(f"{table.name}_by_year", f"Values of `{table.name}` by year", columns, (name.name, "year"))
+
+
+def _number(name: str, meaning: str, unit: str, low: float = 0, high: float = inf) -> Column:
+    return Column(name, "number", meaning, unit, required=True, low=low, high=high)
+
+
+def _curve(name: str, meaning: str, x: Column, y: Column) -> Table:
+    return Table(name, meaning, (_name("dam", "the dam", "dams"), x, y), ("dam", x.name))
 
 
 _MOST_MW = 2e6  # more than any country's peak load
@@ -149,15 +158,87 @@ DAMS = _assets(
     _limit("max_mw", "most output", "MW", usual=1e5),
     _RAMP,
     _limit("max_storage", "active storage, counted from minimum pool", "volume"),
-    Column(
-        "initial_storage", "number", "storage at the start, and the least at the end", "volume", default=0
-    ),
+    Column("initial_storage", "number", "storage at the start", "volume", default=0),
     _limit("max_turbine_flow", "most flow through the turbines", "flow"),
     Column("min_release", "number", "least turbine flow plus spill", "flow", default=0),
     _limit("max_release", "most turbine flow plus spill", "flow"),
     Column("initial_release", "number", "release before the horizon", "flow", default_from="min_release"),
     Column("run_of_river", "flag", "the `run-of-river` reduction takes its storage away", default=False),
+    Column(
+        "draws_from",
+        "text",
+        "makes this row a further plant or a bypass on that dam's reservoir",
+        blank="its own",
+        refers_to="dams",
+    ),
+    Column("spill_to", "text", "where its spill goes", blank="`downstream`", refers_to="dams", or_word="sea"),
+    Column(
+        "spill_travel_hours", "number", "time that spill takes", "hours", blank="`travel_hours`", usual=720
+    ),
+    Column("min_spill", "number", "least spill", "flow", default=0),
+    _limit("max_spill", "most spill", "flow"),
+    _limit("max_release_change", "most change of release from one hour to the next", "flow"),
+    Column("min_storage", "number", "least storage", "volume", default=0),
+    Column(
+        "final_storage",
+        "number",
+        "least storage at the end",
+        "volume",
+        blank="`initial_storage`, or 0 with a water value",
+    ),
+    Column("end_water_value", "number", "worth of the water stored at the end", "$/volume", blank="none"),
+    Column("head_loss_m", "number", "head lost at `max_turbine_flow`, with `efficiency.csv`", "m", default=0),
     *_PLACE,
+)
+PUMPS = _assets(
+    "pumps",
+    "Pumps, which use power to lift water into a reservoir",
+    _name("pump", "its name"),
+    _NODE,
+    Column("from", "text", "the dam that it draws from", blank="the sea", refers_to="dams"),
+    _name("to", "the dam that it fills", "dams"),
+    Column("travel_hours", "number", "time that the water takes", "hours", default=0, usual=720),
+    _number("max_flow", "most flow", "flow"),
+    _number("mw_per_flow", "power used", "MW/flow"),
+)
+SEGMENTS = _curve(
+    "segments",
+    "A plant's output as straight segments in turbine flow, each no steeper than the last",
+    _number("from_flow", "where the segment starts; the first at 0", "flow"),
+    _number("mw_per_flow", "its slope", "MW/flow"),
+)
+PLANES = Table(
+    "planes",
+    "A plant's output as the lowest of some planes in turbine flow `q` and storage `s`; one has only `flow`",
+    (
+        _name("dam", "the dam", "dams"),
+        Column("constant", "number", "output at no flow and no storage", "MW", default=0),
+        Column("flow", "number", "times `q`", "MW/flow", default=0),
+        Column("storage", "number", "times `s`", "MW/volume", default=0),
+    ),
+    key=("dam", "constant", "flow", "storage"),
+)
+_LEVEL = _number("level_m", "above sea level", "m", low=-inf)
+LEVELS = _curve("levels", "A reservoir's water level", _number("storage", "active storage", "volume"), _LEVEL)
+TAILWATER = _curve(
+    "tailwater",
+    "The water level below a plant. Without it, that is the level of the dam downstream",
+    _number("flow", "turbine flow, plus spill if that goes to the same dam", "flow"),
+    _LEVEL,
+)
+EFFICIENCY = _curve(
+    "efficiency",
+    "A plant's efficiency, which makes its output depend on head",
+    _number("flow", "turbine flow", "flow"),
+    _number("efficiency", "of turbines and generators together", "share of the water's power", high=1),
+)
+RESERVES = _assets(
+    "reserves",
+    "Room that some plants must keep between them, in every hour",
+    _name("reserve", "its name"),
+    Column("dams", "text", "those that count, separated by `+`", blank="all"),
+    Column("up_mw", "number", "least room to raise output, up to `max_mw`", "MW", default=0),
+    Column("down_mw", "number", "least room to lower output", "MW", default=0),
 )
 PRODUCTION = Table(
     "production",
@@ -198,7 +279,12 @@ PLAN = Table(
     key=("kind", "name", "year"),
 )
 
-MAIN = {table.name: table for table in (NODES, GENERATORS, FUELS, LINES, DAMS, PRODUCTION, STANDARDS)}
+RIVER_TABLES = (PUMPS, SEGMENTS, PLANES, LEVELS, TAILWATER, EFFICIENCY, RESERVES)
+WATER_LIMITS = ("min_storage", "max_storage", "min_release", "max_release", "min_spill", "max_spill")
+MAIN = {
+    table.name: table
+    for table in (NODES, GENERATORS, FUELS, LINES, DAMS, PRODUCTION, STANDARDS, *RIVER_TABLES)
+}
 BY_YEAR = {name: _by_year(table) for name, table in MAIN.items() if any(c.by_year for c in table.columns)}
 TABLES = MAIN | {table.name: table for table in BY_YEAR.values()}
 SERIES = {
@@ -208,6 +294,7 @@ SERIES = {
         Series("availability", _AVAILABILITY),
         Series("inflow", Column("inflow", "number", "local inflow", "flow", default=0, low=-inf), "dams"),
         Series("fuel_price", _PRICE),
+        Series("limits", Column("limits", "number", "a limit that varies in time", "flow or volume")),
     )
 }
 IGNORED_COLUMNS = ("note", "source")

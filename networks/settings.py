@@ -38,6 +38,7 @@ class Settings(_Strict):
     loss_segments: int = Field(3, ge=1, description="straight pieces in a line's loss curve")
     standard_shortfall_cost: float = Field(500, ge=0, description="$/MWh by which a standard is missed")
     water_shortfall_cost: float | None = Field(None, ge=0, description="$ per unit of volume missed")
+    reserve_shortfall_cost: float = Field(1000, ge=0, description="$ per MW of reserve missed for an hour")
     units: Units | None = Field(None, description="of water, such as `{volume: acre-ft, flow: cfs}`")
     production: Form = Field("linear", description="the form of the dams' production function")
     series_years: dict[str, int] = Field(

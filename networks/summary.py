@@ -23,6 +23,7 @@ def summarise(case: Case) -> dict[str, Any]:
         "generators": len(case.generators),
         "lines": len(case.lines),
         "dams": len(case.dams),
+        "pumps": len(case.pumps),
         "standards": int(case.standards["standard"].nunique()),
         "load_mwh": {str(year): float(value) for year, value in energy.items()},
         "peak_load_mw": {str(year): float(value) for year, value in peak.items()},

@@ -28,11 +28,13 @@ def write_case(case: Case, folder: str | Path, extra_files: Mapping[str, str] = 
         (draft / "case.yaml").write_text(text, "utf-8")
         for name, table in MAIN.items():
             frame = getattr(case, name)
-            _write_table(frame.reset_index() if table.index else frame, table, draft)
+            if not (name == "generators" and case.river_only):
+                _write_table(frame.reset_index() if table.index else frame, table, draft)
         for name, frame in case.by_year.items():
             _write_table(frame, BY_YEAR[name], draft)
         for name in SERIES:
-            _write_series(case, name, draft)
+            if not (name == "load" and case.river_only):
+                _write_series(case, name, draft)
         for name, text in extra_files.items():
             (draft / name).write_text(text, "utf-8")
 
@@ -43,7 +45,7 @@ def _check_hours(case: Case, folder: str | Path) -> None:
         hours["weight"], case.settings.year_hours / hours.groupby("year")["year"].transform("size")
     )
     unbroken = np.diff(steps.into_year(_seconds(case)))[np.diff(hours["year"]) == 0] == HOUR
-    if not (even and unbroken.all()):
+    if not ((even or case.river_only) and unbroken.all()):
         problem = "a case folder holds consecutive hours of equal weight, and this case has others"
         raise InputError(Fault(str(folder), problem, "Write the case that it was reduced from."))
 
@@ -65,7 +67,8 @@ def _write_table(frame: pd.DataFrame, table: Table, folder: Path) -> None:
 def _write_series(case: Case, name: str, folder: Path) -> None:
     """One year if all are alike, and at the longest step that loses nothing."""
     frame = getattr(case, name)
-    if SERIES[name].value.default == 0:
+    sets_hours = name == ("inflow" if case.river_only else "load")
+    if SERIES[name].value.default == 0 and not sets_hours:
         frame = frame.loc[:, frame.any()]
     if frame.columns.empty:
         return
@@ -77,7 +80,7 @@ def _write_series(case: Case, name: str, folder: Path) -> None:
     ):
         seconds, values = seconds[:first], values[:first]
     if name != "load":
-        seconds, values = _longest_steps(seconds, values)
+        seconds, values = _longest_steps(seconds, values, sets_hours)
     table = pd.DataFrame(values, columns=frame.columns)
     times = np.datetime_as_string(seconds.astype("M8[s]"), "m" if (seconds % (24 * HOUR)).any() else "D")
     table.insert(0, "time", np.char.replace(times, "T", " "), allow_duplicates=True)
@@ -89,7 +92,7 @@ def _write_series(case: Case, name: str, folder: Path) -> None:
         write_csv(table, folder / f"{name}.csv")
 
 
-def _longest_steps(seconds: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _longest_steps(seconds: np.ndarray, values: np.ndarray, same_span: bool) -> tuple[np.ndarray, np.ndarray]:
     """Steps stay even, so that a row lost in later editing shows as a gap."""
     changes = np.concatenate([[True], (values[1:] != values[:-1]).any(axis=1)])
     for unit in ("Y", "M", "D"):
@@ -97,7 +100,8 @@ def _longest_steps(seconds: np.ndarray, values: np.ndarray) -> tuple[np.ndarray,
         new = np.concatenate([[True], np.diff(starts) > 0])
         if not (changes & ~new).any():
             ends = steps.step_ends(starts[new], steps.usual_step(starts[new]))
-            if (seconds < ends[np.cumsum(new) - 1]).all():
+            exact = starts[0] == seconds[0] and ends[-1] == seconds[-1] + HOUR
+            if (seconds < ends[np.cumsum(new) - 1]).all() and (exact or not same_span):
                 return starts[new], values[new]
     return seconds, values
 

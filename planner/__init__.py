@@ -1,4 +1,4 @@
-"""Find or cost a plan: the formulation, the solvers and the block method."""
+"""Find or cost a plan, or schedule a river: the formulation, the solvers and the block method."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -7,15 +7,33 @@ if TYPE_CHECKING:
     from planner.memory import memory_needed
     from planner.options import Options
     from planner.result import Result
+    from planner.scheduling.options import ScheduleOptions
+    from planner.scheduling.result import ScheduleResult
+    from planner.scheduling.simulator import simulate
+    from planner.scheduling.solving import schedule
     from planner.solvers import check_solver
     from planner.solving import solve
 
-__all__ = ["Options", "Result", "check_solver", "memory_needed", "solve"]
+__all__ = [
+    "Options",
+    "Result",
+    "ScheduleOptions",
+    "ScheduleResult",
+    "check_solver",
+    "memory_needed",
+    "schedule",
+    "simulate",
+    "solve",
+]
 _HOMES = {
     "Options": "options",
     "Result": "result",
     "check_solver": "solvers",
     "memory_needed": "memory",
+    "ScheduleOptions": "scheduling.options",
+    "ScheduleResult": "scheduling.result",
+    "schedule": "scheduling.solving",
+    "simulate": "scheduling.simulator",
     "solve": "solving",
 }
 

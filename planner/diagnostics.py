@@ -9,6 +9,7 @@ from planner.certify import FEASIBILITY
 from planner.curves import Curves
 from planner.losses import least_loss
 from planner.outputs import Schedule
+from planner.production import most_beside_reserves
 from planner.result import SHORTFALL_COLUMNS
 from planner.scales import Scales
 from planner.standards import standard_terms
@@ -24,7 +25,7 @@ def totals(case: Case, dataset: xr.Dataset) -> dict[str, float]:
     )
     capacity = case.hourly(dataset["line_capacity"].to_pandas())
     shut = turbine <= _SHUT * turbine.max(axis=0)
-    without_flow = Curves.of(case).power(0, dataset["storage"].to_numpy())
+    without_flow = Curves.of(case).power(0, dataset["storage"].to_numpy()[:, case.river().home])
     amounts = {
         "load_mwh": dataset["load"].to_numpy(),
         "lost_load_mwh": dataset["unserved"].to_numpy(),
@@ -49,6 +50,11 @@ def warnings(found: dict[str, float], missed: pd.DataFrame) -> tuple[str, ...]:
             f"Dams give {phantom:,.0f} MWh with their turbines shut, "
             "because a production fit is above 0 at no flow."
         )
+    return (*said, *missed_limits(missed))
+
+
+def missed_limits(missed: pd.DataFrame) -> tuple[str, ...]:
+    said = []
     for limit, rows in missed[missed["limit"] != "load"].groupby("limit", sort=False):
         names = ", ".join(rows["name"].unique())
         said.append(
@@ -78,16 +84,32 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
         )
     )
     unserved = schedule.hourly("value.unserved", len(case.nodes))
+    release = case.river().release(turbine, spill)
+    change = np.abs(np.diff(release, axis=0, prepend=release[:1]))
+    in_store = (dams, 1, small_flow * case.volume_per_flow_hour, f"{volume} h", water)
+    in_reserve = (case.reserves.index, 1, small_power, "MW h", settings.reserve_shortfall_cost)
+    held = hydro @ case.reserve_members().T
+    unpowered = schedule.hourly("value.pump_power_missed", len(case.pumps))
     hourly = {
         "load": (unserved, case.nodes.index, 1, small_power, "MWh", lost),
         "production": (beyond, dams, 1, small_power, "MWh", 2 * lost),
-        "min_release": (case.dams["min_release"].to_numpy() - turbine - spill, *in_water),
-        "max_release": (turbine + spill - case.dams["max_release"].to_numpy(), *in_water),
+        "min_release": (case.limit("min_release") - release, *in_water),
+        "max_release": (release - case.limit("max_release"), *in_water),
         "negative_inflow": (not_found, *in_water),
+        "min_spill": (case.limit("min_spill") - spill, *in_water),
+        "max_spill": (spill - case.limit("max_spill"), *in_water),
+        "max_release_change": (change - case.dams["max_release_change"].to_numpy(), *in_water),
+        "min_storage": (_beyond_storage(schedule, case.limit("min_storage"), -1), *in_store),
+        "max_storage": (_beyond_storage(schedule, case.limit("max_storage", constant=False), 1), *in_store),
+        "up_reserve": (held - most_beside_reserves(case), *in_reserve),
+        "down_reserve": (case.reserves["down_mw"].to_numpy() - held, *in_reserve),
+        "pump_power": (unpowered, case.pumps.index, 1, small_power, "MWh", 2 * lost),
     }
     rows = []
     for limit, (missed, names, per_hour, small, unit, price) in hourly.items():
         hour, asset = np.nonzero(missed > small)
+        if not len(hour):
+            continue
         found = hours.iloc[hour].assign(asset=asset)
         found["amount"] = missed[hour, asset] * found["weight"] * per_hour
         for (position, year), each in found.groupby(["asset", "year"]):
@@ -96,7 +118,7 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
 
     last = hours.iloc[-1]
     closing = schedule.day_storage() if case.calendar else storage
-    for dam, amount in (case.dams["initial_storage"] - closing[-1]).items():
+    for dam, amount in zip(dams, case.final_storage() - closing[-1], strict=True):
         if amount > small_flow * case.volume_per_flow_hour:
             rows.append(
                 ("last_storage", dam, last["year"], last["time"], last["time"], 0.0, amount, volume, water)
@@ -114,3 +136,13 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=list(SHORTFALL_COLUMNS))  # with the price where the cost will be
     table["cost"] *= table["amount"] * case.discount().reindex(table["year"]).to_numpy()
     return table
+
+
+def _beyond_storage(schedule: Schedule, limit: np.ndarray, way: int) -> np.ndarray:
+    """By modelled hour and dam, the mean volume beyond a limit over the calendar hours that it stands for."""
+    beyond = np.zeros((len(schedule.weight), limit.shape[1]))
+    if (limit >= 0 if way > 0 else limit > 0).any():
+        storage, hour = schedule.calendar_storage()
+        np.add.at(beyond, hour, np.fmax(way * (storage - np.broadcast_to(limit, beyond.shape)[hour]), 0))
+        beyond /= np.bincount(hour)[:, None]
+    return beyond

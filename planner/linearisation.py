@@ -1,54 +1,74 @@
-"""Planes that stand in for quadratic curves in an LP. A dam's output is at most each of its planes."""
+"""Planes that stand in for the dams' curves in an LP. A dam's output is at most each of its planes."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from networks.case import Case
 from planner.curves import Curves
+from planner.head_planes import planes_above, planes_at
+from planner.planes import Planes
+from planner.production import Production
 from planner.scales import Scales
 
-
-@dataclass(frozen=True, eq=False)
-class Planes:
-    """Arrays by plane, hour and dam. A dam has no such plane where `used` is false."""
-
-    constant: np.ndarray
-    per_flow: np.ndarray
-    per_storage: np.ndarray
-    used: np.ndarray
+WATER = ("flow", "storage", "spill", "pump_flow")
 
 
 @dataclass(frozen=True, eq=False)
 class Linearisation:
-    """How the curves are made linear. `flow` and `storage` are a schedule, by hour and dam.
+    """How the curves are made linear. The arrays are a schedule, by hour and dam or pump.
+
+    Its `storage` is that of the reservoir that each dam draws from.
 
     - `envelope`: above the curve everywhere, which makes a relaxation. It needs no schedule.
     - `chords`: exact at the schedule, with chords in flow that meet there and `reach` to each side of it.
       Storage stays within `radius` of the schedule's. Both are shares of a dam's range.
+      A `rough` one bridges the dips in an efficiency curve, so that a plant can start and stop.
     - `tangents`: through the same points. For a concave curve this is a relaxation too.
     - `given`: the water runs as in the schedule, so each dam has the power of its true curve and no river.
+    - `open`: as `envelope`, but plants with head curves get no planes. A head model must limit them.
     """
 
-    kind: Literal["envelope", "chords", "tangents", "given"]
+    kind: Literal["envelope", "chords", "tangents", "given", "open"]
     flow: np.ndarray | None = None
     storage: np.ndarray | None = None
     reach: float = 0.0
     radius: float = np.inf
+    spill: np.ndarray | None = None
+    pump_flow: np.ndarray | None = None
+    rough: bool = False
+
+    @property
+    def schedule(self) -> dict[str, np.ndarray]:
+        return {name: array for name in WATER if (array := getattr(self, name)) is not None}
 
     def take_hours(self, rows: np.ndarray) -> "Linearisation":
-        if self.flow is None or self.storage is None:
-            return self
-        return replace(self, flow=self.flow[rows], storage=self.storage[rows])
+        taken: dict[str, Any] = {name: array[rows] for name, array in self.schedule.items()}
+        return replace(self, **taken)
 
     def planes(self, case: Case, scales: Scales) -> Planes:
-        curves, most = Curves.of(case), flow_range(case, scales)
-        if self.flow is None or self.storage is None:
-            return _envelope(curves, most, scales.storage_ceiling)
-        q, s = self.flow[None], self.storage[None]
+        production, flow, storage = Production(case), self.flow, self.storage
+        spill = self.spill if self.spill is not None or flow is None else 0 * flow
         if self.kind == "given":
-            return Planes(curves.power(q, s), 0 * q, 0 * q, np.ones(q.shape, bool))
+            power = production.power(*map(np.asarray, (flow, storage, spill)))[None]
+            return Planes(power, 0 * power, 0 * power, np.ones(power.shape, bool))
+        own = {dam: Planes.constant_in_time(*rows.T) for dam, rows in production.concave.items()}
+        for dam, station in production.stations.items():
+            if self.kind == "chords" and flow is not None and storage is not None and spill is not None:
+                water = (flow[:, dam], storage[:, dam], storage[:, station.below], spill[:, dam])
+                own[dam] = planes_at(station, *water, rough=self.rough)
+            elif self.kind == "open":
+                own[dam] = Planes.constant_in_time(*np.zeros((3, 0)))
+            else:
+                own[dam] = planes_above(station, scales.storage_ceiling[station.home])
+        return self._polynomials(production, scales).with_dams(own)
+
+    def _polynomials(self, production: Production, scales: Scales) -> Planes:
+        curves, most = production.curves, flow_range(production.case, scales)
+        if self.flow is None or self.storage is None:
+            return _envelope(curves, most, scales.storage_ceiling[production.home])
+        q, s = self.flow[None], self.storage[None]
         near = q + np.array([-1, 0, 1])[:, None, None] * self.reach * most
         if self.kind == "tangents":
             return _tangents(curves, near[[1, 0, 2]], s, curves.flow2 < 0)
@@ -62,7 +82,7 @@ class Linearisation:
         full = scales.storage_ceiling
         if self.storage is None or self.radius == np.inf:
             return 0 * full, full
-        leeway = np.where(Curves.of(case).bent_by_storage, self.radius * storage_range(case, scales), np.inf)
+        leeway = np.where(Production(case).sets_a_head, self.radius * storage_range(case, scales), np.inf)
         return (self.storage - leeway).clip(0, full), (self.storage + leeway).clip(0, full)
 
 

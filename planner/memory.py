@@ -12,7 +12,13 @@ _RESULT = 40  # bytes for each variable of the horizon, in schedules and the dat
 def variables_per_hour(case: Case) -> int:
     """About how many variables the model has for each hour."""
     per_line = 2 * case.settings.loss_segments + 1
-    return len(case.nodes) + len(case.generators) + per_line * len(case.lines) + 6 * len(case.dams)
+    return (
+        len(case.nodes)
+        + len(case.generators)
+        + per_line * len(case.lines)
+        + 6 * len(case.dams)
+        + len(case.pumps)
+    )
 
 
 def choose_method(case: Case, options: Options) -> str:

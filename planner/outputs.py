@@ -8,9 +8,10 @@ import xarray as xr
 
 from networks.case import Case
 from networks.plan import Plan
-from planner.curves import Curves
+from planner.linearisation import Linearisation
 from planner.losses import loss_slopes
-from planner.program import PAID
+from planner.production import Production
+from planner.program import PAID, RIVER_PARTS
 from planner.result import COST_PARTS
 from planner.tasks import Arrays
 
@@ -24,9 +25,15 @@ class Schedule:
 
     def hourly(self, name: str, *shape: int) -> np.ndarray:
         """A family by hour. It is 0 in a stretch of hours that had no need of it."""
-        return np.concatenate(
-            [piece.get(name, np.zeros((len(piece["value.unserved"]), *shape))) for piece in self._pieces[1:]]
-        )
+        hours = [len(piece.get("value.unserved", self.weight)) for piece in self._pieces[1:]]
+        pieces = zip(self._pieces[1:], hours, strict=True)
+        return np.concatenate([piece.get(name, np.zeros((count, *shape))) for piece, count in pieces])
+
+    def water(self) -> Linearisation:
+        names, dams = ("turbine_flow", "storage", "spill"), len(self.case.dams)
+        flow, storage, spill = (self.hourly(f"value.{name}", dams) for name in names)
+        pumped = self.hourly("value.pump_flow", len(self.case.pumps))
+        return Linearisation("given", flow, storage[:, self.case.river().home], spill=spill, pump_flow=pumped)
 
     def single(self, name: str, count: int) -> np.ndarray:
         """A family that belongs to no hour, summed over the stretches that have it."""
@@ -37,10 +44,20 @@ class Schedule:
         assert self.case.calendar
         return self._pieces[1].get("value.day_storage", np.zeros((len(self.case.calendar.prototype), 0)))
 
+    def calendar_storage(self) -> tuple[np.ndarray, np.ndarray]:
+        """The storage in each hour of the calendar, and the modelled hour that stands for that hour."""
+        storage, calendar = self.hourly("value.storage", len(self.case.dams)), self.case.calendar
+        if not calendar:
+            return storage, np.arange(len(storage))
+        last, hour = (calendar.starts + calendar.lengths - 1)[calendar.prototype], calendar.modelled_hours()
+        above = np.repeat(self.day_storage() - storage[last], calendar.lengths[calendar.prototype], axis=0)
+        return storage[hour] + above, hour
+
     def costs(self) -> np.ndarray:
         """By year and part."""
         paid = self.single("parts", len(self.case.years) * len(PAID)).reshape(-1, len(PAID))
-        paid[:, PAID.index("shortfalls")] += paid[:, PAID.index("water")]
+        for own, part in RIVER_PARTS.items():
+            paid[:, PAID.index(part)] += paid[:, PAID.index(own)]
         return paid[:, : len(COST_PARTS)]
 
 
@@ -56,10 +73,7 @@ def to_dataset(schedule: Schedule, plan: Plan) -> xr.Dataset:
     case = schedule.case
     discount = case.hourly(case.discount())[:, None]
     units = case.settings.units
-    volume, flow = (units.volume, units.flow) if units else ("", "")
-    dams, nodes = len(case.dams), len(case.nodes)
-    hydro, storage = schedule.hourly("value.hydro", dams), schedule.hourly("value.storage", dams)
-    turbine, spill = _turbine_and_spill(schedule, hydro, storage)
+    volume, nodes = units.volume if units else "", len(case.nodes)
     line_flow, loss = _flow_and_loss(schedule)
     # Where all of a load is lost the dual can be higher, but one more MWh would simply be lost too.
     dual = schedule.hourly("dual.power_balance", nodes) / (schedule.weight * discount)
@@ -71,13 +85,8 @@ def to_dataset(schedule: Schedule, plan: Plan) -> xr.Dataset:
         "load": ("node", case.demand().to_numpy(), "MW"),
         "unserved": ("node", schedule.hourly("value.unserved", nodes), "MW"),
         "price": ("node", price, "$/MWh"),
-        "hydro": ("dam", hydro, "MW"),
-        "turbine_flow": ("dam", turbine, flow),
-        "spill": ("dam", spill, flow),
-        "storage": ("dam", storage, volume),
-        "water_value": ("dam", -schedule.hourly("dual.water_balance", dams) / discount, f"$/{volume}"),
-    }
-    tables = (case.nodes, case.generators, case.lines, case.dams)
+    } | river_series(schedule)
+    tables = (case.nodes, case.generators, case.lines, case.dams, *([case.pumps] if len(case.pumps) else []))
     by_day = (
         {"day_storage": (("day", "dam"), schedule.day_storage(), {"units": volume})} if case.calendar else {}
     )
@@ -112,12 +121,37 @@ def _flow_and_loss(schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
     return flow, loss
 
 
-def _turbine_and_spill(
-    schedule: Schedule, hydro: np.ndarray, storage: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The model may send more through a turbine than its output needs. That water is reported as spill."""
-    turbine, spill = (schedule.hourly(f"value.{name}", hydro.shape[1]) for name in ("turbine_flow", "spill"))
-    needed = Curves.of(schedule.case).flow_for(hydro, storage)
-    # Output that the fit would give with no flow at all keeps the flow that it had.
-    spare = np.where((needed > 0) | (hydro < 1e-6), turbine - np.clip(needed, 0, turbine), 0)
-    return turbine - spare, spill + spare
+def river_series(
+    schedule: Schedule, wanted: np.ndarray | None = None
+) -> dict[str, tuple[str, np.ndarray, str]]:
+    """Each hourly series of the river, with what it is by and its unit.
+
+    The model may send more through a turbine than its output needs, or than the true power `wanted` needs.
+    That water is reported as spill, where spill would go the same way and break no limit.
+    """
+    case, water = schedule.case, schedule.water()
+    dams, units, river = len(case.dams), case.settings.units, case.river()
+    volume, flow = (units.volume, units.flow) if units else ("", "")
+    hydro, turbine, spill = (
+        schedule.hourly("value.hydro", dams),
+        np.asarray(water.flow),
+        np.asarray(water.spill),
+    )
+    spare = Production(case).spare_flow(hydro if wanted is None else wanted, turbine, water.storage, spill)
+    spare *= river.stores & ~river.apart & (spill >= case.limit("min_spill") * (1 - 1e-6))
+    spare = np.fmin(spare, np.maximum(case.limit("max_spill") - spill, 0))
+    value = (
+        -schedule.hourly("dual.water_balance", dams)[:, river.home] / case.hourly(case.discount())[:, None]
+    )
+    series = {
+        "hydro": ("dam", hydro, "MW"),
+        "turbine_flow": ("dam", turbine - spare, flow),
+        "spill": ("dam", spill + spare, flow),
+        "storage": ("dam", schedule.hourly("value.storage", dams), volume),
+        "water_value": ("dam", value, f"$/{volume}"),
+    }
+    if len(case.pumps):
+        pumped = np.asarray(water.pump_flow)
+        series["pump_flow"] = ("pump", pumped, flow)
+        series["pump_power"] = ("pump", pumped * case.pumps["mw_per_flow"].to_numpy(), "MW")
+    return series

@@ -13,7 +13,9 @@ from planner.packing import matrix_arrays, matrix_from, pack, unpack
 from planner.result import COST_PARTS
 from planner.tasks import Arrays
 
-PAID = (*COST_PARTS, "water")  # missed water limits are kept apart from the other shortfalls
+# The river's own costs are kept apart, and reported under these parts: missed limits, and the water left.
+RIVER_PARTS = {"water": "shortfalls", "stored": "operation"}
+PAID = (*COST_PARTS, *RIVER_PARTS)
 _VECTORS = ("cost", "row_lower", "row_upper", "lower", "upper")
 _PRICED = ("power_balance", "water_balance")
 

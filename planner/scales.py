@@ -18,21 +18,26 @@ class Scales:
     flow: float  # in the case's unit of flow
     power_ceiling: float
     storage_ceiling: np.ndarray  # for each dam
-    release_ceiling: np.ndarray  # the volume that each dam can release in one modelled hour
+    release_ceiling: (
+        np.ndarray
+    )  # the volume that can set out on each of the river's routes in one modelled hour
     first_weight: float
+    least_weight: float
     mean_weight: float
     hours: int  # in the whole horizon
 
     @classmethod
-    def of(cls, case: Case) -> "Scales":
+    def of(cls, case: Case, peak: float | None = None) -> "Scales":
+        """`peak` stands in for the peak load, where there is none."""
         weight = case.hours["weight"].to_numpy()
-        peak = max(float(case.demand().sum(axis=1).max()), 1.0)
+        peak = max(float(case.demand().sum(axis=1).max()) if peak is None else peak, 1.0)
         power = _round(peak / 100)
         storage, release = _water_ceilings(case)
         dams = case.dams
         throughput = case.inflow.abs().mean().sum() + dams["initial_storage"].sum() / (
             weight.sum() * case.volume_per_flow_hour
         )
+        throughput += case.pumps["max_flow"].sum() / 4
         return cls(
             money=power * _round(10 * weight.mean()),
             power=power,
@@ -41,6 +46,7 @@ class Scales:
             storage_ceiling=storage,
             release_ceiling=release,
             first_weight=float(weight[0]),
+            least_weight=float(weight.min()),
             mean_weight=_round(weight.mean()),
             hours=len(weight),
         )
@@ -52,16 +58,29 @@ def _round(value: float) -> float:
 
 
 def _water_ceilings(case: Case) -> tuple[np.ndarray, np.ndarray]:
-    """A dam releases at most what it holds, its inflow, and what those just above it can release."""
-    dams = case.dams
+    """A reservoir releases at most what it holds, its inflow, and what each route into it can bring."""
+    dams, river = case.dams, case.river()
+    count, downhill = len(dams), river.downhill
     volume = case.hours["weight"].to_numpy() * case.volume_per_flow_hour
     inflow = case.inflow[list(dams.index)].clip(lower=0).to_numpy() * volume[:, None]
-    before = dams["initial_release"].to_numpy() * volume[0]
-    all_water = dams["initial_storage"].sum() + inflow.sum() + before @ np.ceil(dams["travel_hours"])
+    before, pumped = river.initial * volume[0], case.pumps["max_flow"].to_numpy(float)
+    all_water = dams["initial_storage"].sum() + inflow.sum() + before @ np.ceil(river.travel)
+    all_water += pumped[river.source[downhill:] < 0].sum() * volume.sum()
     # Well above all the water there is, as a limit that binds would take a share of the water's value.
-    storage = np.fmin(dams["max_storage"].to_numpy(), 2 * all_water + volume.max())
-    own = np.maximum(storage, dams["initial_storage"].to_numpy()) + inflow.max(axis=0) + before
-    release = np.zeros(len(dams))
-    for dam, amount in zip(dams.index, own, strict=True):
-        release[dams.index.get_indexer(case.river_to_sea(dam))] += amount
-    return storage, release
+    plenty = 2 * all_water + volume.max()
+    storage = np.where(river.stores, np.fmin(dams["max_storage"].to_numpy(), plenty), 0)
+
+    # The spare last element takes what goes to the sea.
+    release = np.r_[np.maximum(storage, dams["initial_storage"].to_numpy()) + inflow.max(axis=0), 0]
+    pumped = pumped * volume.max()
+    np.add.at(release, river.home, before[:count])
+    np.add.at(release, river.target[downhill:], pumped)
+    turbines_only = river.apart | ~river.stores
+    most = np.full(downhill, plenty + pumped.sum() if turbines_only.any() else np.inf)
+    through = np.where(turbines_only, dams["max_turbine_flow"].to_numpy() * volume.max(), np.nan)
+    most[:count] = np.fmin(most[:count], through + before[:count])
+    carried = np.zeros(downhill)
+    for route in river.from_the_top():
+        carried[route] = min(release[river.source[route]], most[route])
+        release[river.target[route]] += carried[route]
+    return storage, np.r_[carried, pumped]

@@ -7,12 +7,12 @@ from typing import Any
 from networks.case import Case
 from networks.plan import Plan
 from planner import diagnostics
-from planner.curves import Curves
 from planner.job import Job
 from planner.linear import solve_linear
 from planner.memory import choose_method
 from planner.options import Options
 from planner.outputs import Schedule, read_plan, to_dataset
+from planner.production import Production
 from planner.result import COST_PARTS, Result, Status
 from planner.scales import POWER_CEILING
 from planner.solvers import check_solver
@@ -39,7 +39,7 @@ def solve(
     job = Job(case, plan, options, runner or InProcess(), progress, hints=dict(start.hints) if start else {})
     method = choose_method(case, options)
     try:
-        if not Curves.of(case).bent.any():
+        if not Production(case).bent.any():
             solve_linear(job)
         elif solve_successively(job):
             return _result(job, method, "local", _local(job))
@@ -54,7 +54,7 @@ def _local(job: Job) -> str:
     if job.lower is None:
         why = "A lower bound needs a max_turbine_flow at each dam whose curve is not concave."
     else:
-        why = "The lower bound comes from a relaxation of the quadratic curves, and may be loose."
+        why = "The lower bound comes from a relaxation of the dams' curves, and may be loose."
     return f"The optimum is local. {why}"
 
 

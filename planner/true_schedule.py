@@ -18,7 +18,7 @@ from planner.certify import FEASIBILITY, violation
 from planner.job import Job
 from planner.linearisation import Linearisation
 from planner.outputs import Schedule
-from planner.program import PAID, Kind, Program
+from planner.program import PAID, RIVER_PARTS, Kind, Program
 from planner.tasks import Arrays, Task
 from planner.timing import timed
 
@@ -26,8 +26,7 @@ _YIELDING = 5e-3  # of the usual price for missing an output, which makes it a t
 
 
 def water_of(job: Job, schedule: Sequence[Arrays]) -> Linearisation:
-    read, dams = Schedule(job.case, schedule), len(job.case.dams)
-    return Linearisation("given", read.hourly("value.turbine_flow", dams), read.hourly("value.storage", dams))
+    return Schedule(job.case, schedule).water()
 
 
 def true_schedule(linear: Job) -> list[Arrays] | None:
@@ -51,7 +50,8 @@ def true_schedule(linear: Job) -> list[Arrays] | None:
 def _with_water(power: Arrays, linear: Arrays) -> Arrays:
     """Prices are the linear model's too, as water that cannot move sets none."""
     parts = power["parts"].reshape(-1, len(PAID)).copy()
-    parts[:, PAID.index("water")] = linear["parts"].reshape(parts.shape)[:, PAID.index("water")]
+    river = [PAID.index(part) for part in RIVER_PARTS]
+    parts[:, river] = linear["parts"].reshape(parts.shape)[:, river]
     kept = {name: array for name, array in linear.items() if name != "value.production_missed"}
     values = {name: array for name, array in power.items() if name.startswith("value.")}
     return kept | values | {"parts": parts.ravel()}

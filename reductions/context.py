@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
+import xarray as xr
+
 import planner
 from networks.case import Case
 from networks.plan import Plan
@@ -30,6 +32,17 @@ class LocalContext:
 def plan_of(result: Result, purpose: str) -> Plan:
     """The plan of a solve that a reduction cannot do without."""
     if result.plan is None:
-        error = OutOfTime if result.status == "time_limit" else SolveError
-        raise error(f"The solve for {purpose} ended without a plan. {result.message}".strip())
+        raise _ended_without("plan", result, purpose)
     return result.plan
+
+
+def dataset_of(result: Result, purpose: str) -> xr.Dataset:
+    """The same for its schedule."""
+    if result.dataset is None:
+        raise _ended_without("schedule", result, purpose)
+    return result.dataset
+
+
+def _ended_without(what: str, result: Result, purpose: str) -> Exception:
+    error = OutOfTime if result.status == "time_limit" else SolveError
+    return error(f"The solve for {purpose} ended without a {what}. {result.message}".strip())

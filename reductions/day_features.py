@@ -18,7 +18,7 @@ def weather_sites(case: Case) -> dict[tuple[str, str], list[str]]:
 
 
 class DayFeatures:
-    """Each node's load, each site's availability, and each dam's inflow or else the day of the year."""
+    """Each node's load, site's availability and varying limit; and each dam's inflow, or else the date."""
 
     def __init__(self, case: Case, calendar: bool) -> None:
         self.case = case
@@ -26,8 +26,10 @@ class DayFeatures:
         self.load = case.demand().to_numpy(float)
         self.weather = case.availability[[series for _, series in self.sites]].to_numpy(float)
         self.water = case.inflow[list(case.dams.index)].to_numpy(float)
+        self.limits = case.limits.to_numpy(float)
         self.calendar = calendar
         self.dam_mw = full_power(case).to_numpy(float)
+        self.limit_mw = self.dam_mw[case.dams.index.get_indexer([c.rpartition(":")[0] for c in case.limits])]
 
     def linear(self, days: np.ndarray) -> np.ndarray:
         """A vector for each day of one year, with each series scaled to run from 0 to 1 over that year."""
@@ -39,7 +41,7 @@ class DayFeatures:
         A case with no sites needs no plan.
         """
         sites = [plan.generators.loc[year, names].sum() for names in self.sites.values()] if plan else []
-        megawatts = np.concatenate([self.load[days].max(axis=(0, 1)), sites, self.dam_mw])
+        megawatts = np.concatenate([self.load[days].max(axis=(0, 1)), sites, self.dam_mw, self.limit_mw])
         if self.calendar and not len(self.dam_mw):
             megawatts = np.append(megawatts, megawatts.mean())
         return (self._unit(days) * megawatts).reshape(len(days), -1)
@@ -50,7 +52,7 @@ class DayFeatures:
             starts = pd.DatetimeIndex(self.case.hours["time"].iloc[days[:, 0]])
             day = np.asarray(starts.day_of_year - (starts.is_leap_year & (starts.month > 2)), float)
             water = np.broadcast_to(day[:, None, None], (*days.shape, max(1, water.shape[2])))
-        values = np.concatenate([self.load[days], self.weather[days], water], axis=2)
+        values = np.concatenate([self.load[days], self.weather[days], water, self.limits[days]], axis=2)
         low, high = values.min(axis=(0, 1)), values.max(axis=(0, 1))
         # A series that moves only by rounding is constant, and must not be stretched into a feature.
         varies = high - low > 1e-12 * np.maximum(np.abs(low), np.abs(high))

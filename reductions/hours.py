@@ -6,6 +6,7 @@ from pydantic import PositiveInt
 
 from networks.case import Case
 from networks.errors import Fault, InputError
+from networks.schema import SERIES
 from reductions.context import Context
 from reductions.plugin import Reduced
 from reductions.timeline import refuse_linked, rows_by_year, step_hours
@@ -40,7 +41,13 @@ def hours(case: Case, context: Context, length: PositiveInt) -> Reduced:
         coarse.replace(
             hours=coarse.hours.assign(step=length),
             generators=case.generators.assign(ramp=ramp),
-            dams=case.dams.assign(ramp=ramp, travel_hours=case.dams["travel_hours"] / merged),
-            **{name: mean(getattr(case, name)) for name in ("load", "availability", "inflow", "fuel_price")},
+            dams=case.dams.assign(
+                ramp=ramp,
+                travel_hours=case.dams["travel_hours"] / merged,
+                spill_travel_hours=case.dams["spill_travel_hours"] / merged,
+                max_release_change=case.dams["max_release_change"] * merged,
+            ),
+            pumps=case.pumps.assign(travel_hours=case.pumps["travel_hours"] / merged),
+            **{name: mean(getattr(case, name)) for name in SERIES},
         )
     )

@@ -48,7 +48,19 @@ def keep_days(case: Case, prototypes: Mapping[int, np.ndarray], linked: bool = F
     if linked:
         reduced = reduced.replace(calendar=Calendar(np.array(lengths), np.array(follows)))
     note = f"The hours after the last whole day were kept as they are in {', '.join(ragged)}."
-    return Reduced(reduced, notes=(note,) if ragged else (), details={"years": details})
+    notes = ((note,) if ragged else ()) + _lost_limits(case, reduced)
+    return Reduced(reduced, notes=notes, details={"years": details})
+
+
+def _lost_limits(case: Case, reduced: Case) -> tuple[str, ...]:
+    """A limit that varies in time is that of each day's prototype, so its tightest spell can go missing."""
+    full, kept = case.limits, reduced.limits
+    lost = [
+        name
+        for name in full
+        if (kept[name].max() < full[name].max() if ":min_" in name else kept[name].min() > full[name].min())
+    ]
+    return (f"No day that was kept has these limits at their tightest: {', '.join(lost)}.",) if lost else ()
 
 
 def _describe(

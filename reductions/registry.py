@@ -11,6 +11,7 @@ GROUP = "tailrace.reductions"
 # Listed here as well as in the package's metadata, so that they work from a source tree and none is shadowed.
 BUILT_IN = {
     "head": "reductions.head:head",
+    "head-stations": "reductions.head_stations:head_stations",
     "zero-travel": "reductions.zero_travel:zero_travel",
     "run-of-river": "reductions.run_of_river:run_of_river",
     "days": "reductions.days:days",

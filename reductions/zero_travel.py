@@ -7,6 +7,7 @@ from reductions.plugin import Reduced
 
 def zero_travel(case: Case, context: Context) -> Reduced:
     """Water reaches the next dam at once."""
-    delayed = (case.dams["travel_hours"] > 0) & (case.dams["downstream"] != "")
+    delayed = case.river().travel > 0
     notes = () if delayed.any() else ("zero-travel changes nothing: no water takes time to reach a dam.",)
-    return Reduced(case.replace(dams=case.dams.assign(travel_hours=0.0)), notes=notes)
+    dams = case.dams.assign(travel_hours=0.0, spill_travel_hours=float("nan"))
+    return Reduced(case.replace(dams=dams, pumps=case.pumps.assign(travel_hours=0.0)), notes=notes)

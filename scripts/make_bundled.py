@@ -59,18 +59,18 @@ def tutorial() -> Case:
         nodes=table("node\nHighlands\nHarbour"),
         nodes_by_year=load_growth(["Harbour"], 1.15),
         generators=table("""\
-generator, node, technology, initial_mw, annual_cost_per_mw, variable_cost_per_mwh, fuel, heat_rate, emissions_t_per_mwh, ramp, availability, max_growth, min_growth_mw, max_retirement
-Harbour combined cycle, Harbour, gas_cc, 220, 105000, 3.5, gas, 6.8, 0.36, 0.3, 1, 0.3, 0, 0.2
-Harbour peaker, Harbour, gas_ct, 120, 70000, 5, gas, 10.2, 0.54, , 1, 0.5, 50, 0.5
-Ridge wind, Highlands, wind, 60, 165000, 0, , , , , wind, 0.5, 50, 0"""),  # noqa: E501
+generator, node, technology, initial_mw, annual_cost_per_mw, variable_cost_per_mwh, fuel, heat_rate,
+emissions_t_per_mwh, ramp, availability, max_growth, min_growth_mw, max_retirement Harbour combined cycle,
+Harbour, gas_cc, 220, 105000, 3.5, gas, 6.8, 0.36, 0.3, 1, 0.3, 0, 0.2 Harbour peaker, Harbour, gas_ct, 120,
+70000, 5, gas, 10.2, 0.54, , 1, 0.5, 50, 0.5 Ridge wind, Highlands, wind, 60, 165000, 0, , , , , wind, 0.5, 50, 0"""),  # noqa: E501
         fuels=table("fuel, price_per_mmbtu\ngas, 4.2"),
         lines=table("""\
 line, from, to, initial_mw, annual_cost_per_mw, loss_at_capacity, max_growth
 Coast line, Highlands, Harbour, 260, 30000, 0.04, 0.3"""),
         dams=table("""\
-dam, node, downstream, travel_hours, max_mw, ramp, max_storage, initial_storage, max_turbine_flow, min_release, run_of_river
-High Lake, Highlands, Mill Weir, 3, 210, 0.5, 900, 550, 200, 25, false
-Mill Weir, Highlands, , 0, 90, 0.5, 24, 12, 240, 30, true"""),  # noqa: E501
+dam, node, downstream, travel_hours, max_mw, ramp, max_storage, initial_storage, max_turbine_flow,
+min_release, run_of_river High Lake, Highlands, Mill Weir, 3, 210, 0.5, 900, 550, 200, 25, false
+Mill Weir, Highlands, , 0, 90, 0.5, 24, 12, 240, 30, true"""),
         production=table("""\
 dam, form, constant, flow, storage, flow_storage
 High Lake, quadratic, , 0.9, , 0.0002
@@ -83,6 +83,67 @@ Mill Weir, flow, , 0.38, ,"""),
         availability=pd.DataFrame({"wind": wind.clip(0, 1)}, times).round(2),
         inflow=pd.DataFrame({"High Lake": 45 + 150 * thaw, "Mill Weir": 8 + 25 * thaw}, times[::24]).round(),
     )
+
+
+RIVER_HOURS = pd.date_range(f"{FIRST_YEAR}-05-12", periods=168, freq="h", name="time")
+
+
+def river_tutorial() -> Case:
+    """A week of an invented river, with one of each thing that a river can have."""
+    fish = np.where(RIVER_HOURS.day >= 15, 6, 0)
+    return build_case(
+        {
+            "format": 1,
+            "name": "River tutorial",
+            "description": "An invented river for one week, with invented prices in prices.csv.",
+            "years": {"first": FIRST_YEAR, "count": 1},
+            "units": {"volume": "hm3", "flow": "m3/s"},
+        },
+        nodes=table("node\nValley"),
+        dams=table("""\
+dam, node, draws_from, downstream, travel_hours, spill_to, spill_travel_hours, max_mw, max_storage,
+initial_storage, max_turbine_flow, min_release, max_release_change, initial_release, head_loss_m Tarn, Valley,
+, Long Lake, 0, , , 62, 2.5, 1.2, 30, , , , 6 Long Lake, Valley, , Gorge, 2, , 5, 75, 60, 36, 110, , , 40, 2
+Long Lake canal, Valley, Long Lake, Salmon Weir, 4, , , 12, , , 12, 2, , ,
+Gorge, Valley, , Salmon Weir, 1.5, , , 30, 3, 1.8, 130, , , 45, 0.5
+Salmon Weir, Valley, , , , , , 14, 1.5, 0.8, 140, 20, 30, ,"""),
+        pumps=table(
+            "pump, node, from, to, max_flow, mw_per_flow\nTarn pump, Valley, Long Lake, Tarn, 22, 2.65"
+        ),
+        levels=table("""\
+dam, storage, level_m
+Tarn, 0, 430
+Tarn, 2.5, 442
+Long Lake, 0, 188
+Long Lake, 20, 195
+Long Lake, 60, 203
+Gorge, 0, 118
+Gorge, 1, 121
+Gorge, 3, 124"""),
+        tailwater=table("dam, flow, level_m\nGorge, 0, 96\nGorge, 200, 97.5"),
+        efficiency=table("""\
+dam, flow, efficiency
+Tarn, 30, 0.89
+Long Lake, 35, 0.84
+Long Lake, 80, 0.92
+Long Lake, 110, 0.9
+Gorge, 40, 0.86
+Gorge, 100, 0.91
+Gorge, 130, 0.89"""),
+        segments=table("dam, from_flow, mw_per_flow\nSalmon Weir, 0, 0.105\nSalmon Weir, 100, 0.0875"),
+        production=table("dam, form, flow\nLong Lake canal, flow, 0.9"),
+        inflow=pd.DataFrame(
+            {"Long Lake": [44, 47, 53, 60, 58, 54, 50], "Gorge": 5, "Salmon Weir": 3}, RIVER_HOURS[::24]
+        ),
+        limits=pd.DataFrame({"Salmon Weir:min_spill": fish}, RIVER_HOURS),
+    )
+
+
+def river_prices() -> str:
+    hour, weekend = RIVER_HOURS.hour.to_numpy(), RIVER_HOURS.dayofweek >= 5
+    peaks = 38 * bump(hour, 8, 2) + 52 * bump(hour, 19, 2.4)
+    price = 41 + 6 * wave(np.arange(168), 60, 110) - 14 * bump(hour, 3, 3) + np.where(weekend, 0.3, 1) * peaks
+    return pd.DataFrame({"price": price.round(2)}, RIVER_HOURS).to_csv(date_format="%Y-%m-%d %H:%M")
 
 
 # The figures of `tailrace import wecc --size small`, rounded. Gas steam is counted with `gas_ct`, and
@@ -98,13 +159,13 @@ Northwest - California, Northwest, California, 7900, 0.066
 Northwest - Interior, Northwest, Interior, 5800, 0.03
 Interior - California, Interior, California, 16500, 0.031""")
 DAMS = table("""\
-dam, downstream, travel_hours, max_mw, max_storage, max_turbine_flow, min_release, run_of_river, latitude, longitude
-Upper Columbia, Grand Coulee, 2, 5470, 19170, 111, 5, false, 51.5, -118.4
+dam, downstream, travel_hours, max_mw, max_storage, max_turbine_flow, min_release, run_of_river, latitude,
+longitude Upper Columbia, Grand Coulee, 2, 5470, 19170, 111, 5, false, 51.5, -118.4
 Kootenay and Pend Oreille, Grand Coulee, 3, 3370, 12550, 107, 5, false, 48.5, -116.0
 Grand Coulee, Mid-Columbia, 1, 6550, 5860, 278, 30, false, 48.0, -119.0
 Mid-Columbia, Lower Columbia, 4, 7470, 240, 201, 0, true, 47.5, -119.9
 Snake and Deschutes, Lower Columbia, 4, 5140, 3430, 104, 2, false, 46.0, -117.9
-Lower Columbia, , 0, 6130, 350, 279, 0, true, 45.7, -120.8""").set_index("dam")  # noqa: E501
+Lower Columbia, , 0, 6130, 350, 279, 0, true, 45.7, -120.8""").set_index("dam")
 MEAN_INFLOW = pd.Series([38.9, 49.3, 13.4, 15.8, 50.3, 10.9], DAMS.index)
 PRODUCTION = table("""\
 dam, form, constant, flow, storage, flow2, storage2, flow_storage
@@ -214,13 +275,13 @@ def western_demo() -> Case:
     )
 
 
-CASES = {"tutorial": tutorial, "western-demo": western_demo}
+CASES = {"tutorial": tutorial, "western-demo": western_demo, "river-tutorial": river_tutorial}
 
 
 def main(folder: Path) -> None:
     for name, make in CASES.items():
         with atomic_folder(folder / name, overwrite=folder == BUNDLED) as draft:
-            write_case(make(), draft)
+            write_case(make(), draft, {"prices.csv": river_prices()} if make is river_tutorial else {})
 
 
 if __name__ == "__main__":

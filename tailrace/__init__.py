@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from planner.result import Result
     from scenarios.report import RegretReport
     from tailrace.api import evaluate, format_result, load_result, plan, regret
+    from tailrace.rivers import schedule, simulate
 
 __all__ = [
     "Case",
@@ -32,6 +33,8 @@ __all__ = [
     "read_case",
     "read_plan",
     "regret",
+    "schedule",
+    "simulate",
     "write_case",
     "write_plan",
 ]
@@ -45,6 +48,7 @@ _HOMES = {
     "planner.result": ("Result",),
     "scenarios.report": ("RegretReport",),
     "tailrace.api": ("evaluate", "format_result", "load_result", "plan", "regret"),
+    "tailrace.rivers": ("schedule", "simulate"),
 }
 
 

@@ -39,3 +39,30 @@ Store = Annotated[
 ]
 NoStore = Annotated[bool, Option("--no-store", help="Neither read nor write the run store.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+Prices = Annotated[
+    Path,
+    Option("--prices", metavar="FILE", help="Prices per MWh: `time`, and one column or one for each node."),
+]
+PriceColumn = Annotated[
+    str | None, Option("--price-column", metavar="NAME", help="Use this column of the prices at every node.")
+]
+PriceYear = Annotated[
+    int | None,
+    Option(
+        "--price-year",
+        metavar="YEAR",
+        min=1,
+        max=9999,
+        help="The year of the prices that the first year reads.",
+    ),
+]
+Start = Annotated[
+    str | None,
+    Option(
+        "--start", metavar="TIME", help="Start here, at the initial storage.  [default: the case's start]"
+    ),
+]
+End = Annotated[
+    str | None, Option("--end", metavar="TIME", help="Stop before this.  [default: the case's end]")
+]
+Step = Annotated[int, Option("--step", metavar="HOURS", help="The length of a time step.")]

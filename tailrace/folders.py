@@ -23,7 +23,7 @@ from tailrace.terminal import to_json
 
 FORMAT = 1
 RECORD, DATASET, EXACT = "run.json", "dataset.nc", "exact.npz"
-ENERGIES = ("dispatch", "hydro", "loss", "load", "unserved")
+ENERGIES = ("dispatch", "hydro", "loss", "load", "unserved", "pump_power")
 REGRET_FIELDS = ("lower_bound", "regret", "regret_low", "regret_high", "objective_error", "cost_changes")
 
 
@@ -118,7 +118,7 @@ def _write_dataset(folder: Path, dataset: xr.Dataset) -> None:
 def _energy_by_year(dataset: xr.Dataset) -> pd.DataFrame:
     years, weights = dataset["hour_year"].to_numpy(), dataset["weight"].to_numpy()
     rows = []
-    for quantity in ENERGIES:
+    for quantity in (name for name in ENERGIES if name in dataset):
         power = dataset[quantity].transpose("hour", ...)
         for year in np.unique(years):
             hours = years == year
@@ -147,6 +147,8 @@ def _read_record(folder: Path) -> dict[str, Any]:
     if not (folder / RECORD).is_file():
         raise InputError(Fault(str(folder), f"there is no {RECORD}", "Give a folder that --out wrote."))
     record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+    if record.keys() & {"schedule", "simulation"}:
+        raise InputError(Fault(str(folder), "this is a river's schedule, not a plan", "Read its CSV files."))
     if record["format"] > FORMAT:
         problem = f"format {record['format']} is from a later version"
         raise InputError(Fault(str(folder / RECORD), problem, "Upgrade tailrace."))

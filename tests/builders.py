@@ -10,14 +10,14 @@ from networks.settings import Settings
 def make_case(load, generators=(), *, years=1, first_year=2025, **given):
     """A case that has passed every check of the reader.
 
-    `load`, `availability`, `inflow` and `fuel_price` map a column to its hourly values, which serve every
-    year, or to a list of such lists, one for each year. A single number is a constant. Any other table is a
+    `load`, `availability`, `inflow`, `fuel_price` and `limits` map a column to its hourly values, which serve
+    every year, or to a list of them for each year. A single number is a constant. Any other table is a
     list of rows, and any other keyword is a key of `case.yaml`. Rows may leave out their name (g0, l0, d0,
     s0, ...), their node (the first) and a generator's technology (its name). A production row may leave out
     its dam (the first) and form. Weights are 1, nothing is discounted, and a unit of flow moves a unit of
     volume in an hour. The key `production` of `case.yaml` is `production_form` here.
     """
-    series = {name: given.pop(name, None) for name in ("availability", "inflow", "fuel_price")}
+    series = {name: given.pop(name, None) for name in ("availability", "inflow", "fuel_price", "limits")}
     production = given.pop("production", ())
     if isinstance(production, str):
         raise TypeError("production is the table; give the key of case.yaml as production_form")
@@ -41,6 +41,7 @@ def make_case(load, generators=(), *, years=1, first_year=2025, **given):
     ]
     rows["lines"] = [{"line": f"l{i}"} | row for i, row in enumerate(rows.get("lines", ()))]
     rows["dams"] = [{"dam": f"d{i}", "node": home} | row for i, row in enumerate(rows.get("dams", ()))]
+    rows["pumps"] = [{"pump": f"p{i}", "node": home} | row for i, row in enumerate(rows.get("pumps", ()))]
     rows["standards"] = [
         {"standard": f"s{i}", "year": first_year} | row for i, row in enumerate(rows.get("standards", ()))
     ]

@@ -33,8 +33,11 @@ class _Draw:
         return low + (high - low) * (0.25 + 0.25 * swing + 0.5 * self.rng.random(shape))
 
 
-def random_case(seed, hours=None, years=None):
-    """A valid case of at most `hours` hours in each year; only a few if left out."""
+def random_case(seed, hours=None, years=None, rich=False):
+    """A valid case of at most `hours` hours in each year; only a few if left out.
+
+    A `rich` one has a river with parallel paths, further plants, pumps, planes, reserves and varying limits.
+    """
     draw = _Draw(seed)
     shape = years, hours = years or draw.pick(1, 2, 3, 4), hours or draw.pick(1, 2, 5, 12, 30)
     nodes = [f"n{i}" for i in range(draw.pick(1, 2, 3))]
@@ -43,6 +46,7 @@ def random_case(seed, hours=None, years=None):
     generators = [_generator(draw, nodes, weight * hours) for _ in range(draw.pick(0, 1, 2, 3, 4, 4))]
     pairs = [pair[:: draw.pick(1, -1)] for pair in itertools.combinations(nodes, 2) if draw.chance(0.8)]
     count = draw.pick(0, 1, 2, 3, 4) or (0 if generators else 1)
+    count = max(count, 3) if rich else count
     hourly_volume = size * weight * volume_per_flow_hour(volume, flow)
     dams = [_dam(draw, i, count, nodes, hours, size, hourly_volume) for i in range(count)]
     curves = [
@@ -65,6 +69,7 @@ def random_case(seed, hours=None, years=None):
     ]
     for row in standards:
         row["technologies"] = next(s for s in standards if s["standard"] == row["standard"])["technologies"]
+    more = _enrich(draw, dams, curves, nodes, shape, size, hourly_volume) if rich else {}
     case = make_case(
         {node: draw.wave(shape, -10, 150).clip(0) * draw.chance(0.85) for node in nodes},
         generators,
@@ -94,6 +99,7 @@ def random_case(seed, hours=None, years=None):
         standard_shortfall_cost=draw.pick(0, 20, 500, 500),
         water_shortfall_cost=draw.pick(None, None, None, 0, 30 * weight / hourly_volume),
         production_form=draw.pick("linear", "linear", "linear", "flow"),
+        **more,
     )
     return _uneven(draw, case, hours) if draw.chance(0.4) else case
 
@@ -177,6 +183,70 @@ def _curves(draw, dam, size, hourly_volume):
     if draw.chance(0.6):
         head = draw.pick(0, draw.number(0, 0.02)) / hourly_volume
         yield {"dam": dam, "form": "linear", "flow": slope, "storage": head, "constant": draw.number(-8, 4)}
+
+
+def _enrich(draw, dams, curves, nodes, shape, size, hourly_volume):
+    """Add to the dams and their curves, and return the other tables."""
+    count, more = len(dams), {"segments": [], "planes": [], "pumps": [], "limits": {}}
+
+    def below(position):
+        return draw.pick(None, *(f"d{i}" for i in range(position + 1, count)))
+
+    def travel():
+        return draw.pick(0, 1, 0.4, draw.number(0, 4))
+
+    for i, dam in enumerate(dams[:count]):
+        name, held = f"d{i}", dam["initial_storage"]
+        most = 300 * hourly_volume if dam["max_storage"] is None else dam["max_storage"]
+        dam |= {
+            "spill_to": draw.pick(None, "sea", below(i), below(i)),
+            "spill_travel_hours": draw.pick(None, travel()),
+            "min_spill": draw.pick(None, draw.number(0, 8 * size)),
+            "max_spill": draw.pick(None, None, draw.number(8 * size, 40 * size)),
+            "max_release_change": draw.pick(None, draw.number(0, 15 * size)),
+            "min_storage": draw.pick(None, None, held * draw.number(0, 1)),
+            "final_storage": draw.pick(None, most * draw.number(0, 1)),
+            "end_water_value": draw.pick(None, draw.number(0, 40) * shape[1] / hourly_volume),
+        }
+        for limit, low, high in (
+            ("min_spill", -8 * size, 8 * size),
+            ("min_release", -20 * size, 25 * size),
+            ("max_release", 30 * size, 90 * size),
+            ("min_storage", -held, held),
+            ("max_storage", held, most),
+        ):
+            if draw.chance(0.25):
+                more["limits"][f"{name}:{limit}"] = draw.wave(shape, low, high).clip(0)
+        if draw.chance(0.5):
+            plant = {
+                "node": draw.pick(*nodes),
+                "draws_from": name,
+                "downstream": below(i),
+                "travel_hours": travel(),
+            }
+            plant |= {"max_mw": draw.pick(0, 30, 60), "max_turbine_flow": draw.maybe(5 * size, 50 * size)}
+            plant |= {"min_release": draw.maybe(0, 5 * size), "max_release_change": draw.maybe(0, 9 * size)}
+            curves += _curves(draw, f"d{len(dams)}", size, hourly_volume)
+            dams.append(plant)
+        if draw.chance(0.6):
+            ends = {"from": draw.pick(None, *(f"d{j}" for j in range(count) if j != i)), "to": name}
+            pump = {"max_flow": draw.number(0, 30 * size), "mw_per_flow": draw.number(0.5, 2) / size}
+            more["pumps"].append(ends | pump | {"node": draw.pick(*nodes), "travel_hours": travel()})
+    for name in dict.fromkeys(row["dam"] for row in curves):
+        if table := draw.pick(None, "segments", "planes"):
+            slope, curves[:] = draw.number(0.4, 1.2) / size, [row for row in curves if row["dam"] != name]
+            rows = {
+                "segments": [{"from_flow": 15 * size * k, "mw_per_flow": slope * 0.7**k} for k in range(3)],
+                "planes": [
+                    {"flow": slope},
+                    {"constant": 3, "flow": slope / 2, "storage": 0.05 / hourly_volume},
+                ],
+            }
+            more[table] += [row | {"dam": name} for row in rows[table]]
+    if sized := [f"d{i}" for i, dam in enumerate(dams) if dam["max_mw"] and draw.chance(0.7)]:
+        amounts = {"up_mw": draw.maybe(0, 60), "down_mw": draw.maybe(0, 25)}
+        more["reserves"] = [{"reserve": "spinning", "dams": "+".join(sized)} | amounts]
+    return more | {"reserve_shortfall_cost": draw.pick(15, 1000)}
 
 
 def _uneven(draw, case, hours):

@@ -72,21 +72,76 @@ class Facts:
         for dam in self.dams:
             dam.inflow = list(case.inflow[dam.name])
             dam.constant, dam.slope, dam.head, *dam.bends = self._curve(dam, self.settings.production)
+            dam.home, dam.planes = dam.draws_from or dam.name, self._planes(dam)
+            dam.plants = [other.name for other in self.dams if other.draws_from == dam.name]
+            dam.spill_to = {"": dam.downstream, "sea": ""}.get(dam.spill_to, dam.spill_to)
+            dam.final = otherwise(dam.final_storage, 0 if given(dam.end_water_value) else dam.initial_storage)
+            dam.has_head = dam.name in set(case.efficiency["dam"])
+            if dam.planes:
+                dam.slope = min(flow for constant, flow, storage in dam.planes if not constant + storage)
+        self.pumps, self.reserves = self._rows(case.pumps), self._rows(case.reserves)
+        for reserve in self.reserves:
+            reserve.members = [d for d in self.dams if not reserve.dams or d.name in reserve.dams.split("+")]
+        # What sets out from each asset: (kind of flow, asset, where to, hours, the flow before the horizon)
+        self.ways = [("pump_flow", pump.name, pump.to, pump.travel_hours, 0) for pump in self.pumps]
+        for dam in self.dams:
+            self.ways.append(
+                ("turbine_flow", dam.name, dam.downstream, dam.travel_hours, dam.initial_release)
+            )
+            self.ways.append(
+                ("spill", dam.name, dam.spill_to, otherwise(dam.spill_travel_hours, dam.travel_hours), 0)
+            )
         self.water_price = self.settings.water_shortfall_cost
         if self.water_price is None:
             most = max((self._yield_to_sea(dam.name) for dam in self.dams), default=0)
-            self.water_price = 2 * self.settings.value_of_lost_load * most / self.volume
+            most += sum(pump.mw_per_flow for pump in self.pumps)
+            kept = max((otherwise(dam.end_water_value, 0) for dam in self.dams), default=0)
+            self.water_price = 2 * (self.settings.value_of_lost_load * most / self.volume + kept)
 
     def arrivals(self, dam, t):
-        """What reaches a dam in hour t, as (dam above, hour of release, volume for each unit of flow)."""
-        for above in self.dams:
-            if above.downstream == dam.name:
-                whole, part = divmod(above.travel_hours, 1)
+        """What reaches a dam in hour t: (kind of flow, asset, hour of release), the volume for each unit of
+        that flow, and the flow itself if it set out before the horizon."""
+        for kind, name, target, hours, initial in self.ways:
+            if target == dam.name:
+                whole, part = divmod(hours, 1)
                 for lag, share in ((int(whole), 1 - part), (int(whole) + 1, part)):
                     for real in self.copies[t]:
                         then = self.calendar[max(real - lag, 0)]
                         volume = share * self.weight[then] / len(self.copies[then]) * self.volume
-                        yield above, then if real >= lag else -1, volume
+                        yield (kind, name, then), volume, None if real >= lag else initial
+
+    def limits(self, dam, name):
+        """In each hour, the dam's own limit and the one that varies. Either may be NaN."""
+        varying = self.case.limits.get(f"{dam.name}:{name}", [math.nan] * len(self.hours))
+        return np.full(len(self.hours), vars(dam)[name]), np.array(varying, float)
+
+    def bounds(self, dam, what):
+        """The least and the most in each hour that are priced. The size of a reservoir is not."""
+        most = self.limits(dam, f"max_{what}")
+        return np.fmax(*self.limits(dam, f"min_{what}")), most[1] if what == "storage" else np.fmin(*most)
+
+    def head_power(self, dam, flow, spill, storage):
+        """`storage` maps each dam to its storage."""
+
+        def curve(table, name, at):
+            points = sorted(row[2:] for row in getattr(self.case, table).itertuples() if row.dam == name)
+            return np.interp(at, *zip(*points, strict=True))
+
+        if dam.name in set(self.case.tailwater["dam"]):
+            below = curve("tailwater", dam.name, flow + spill * (dam.spill_to == dam.downstream))
+        else:
+            below = curve("levels", dam.downstream, storage[dam.downstream])
+        head = curve("levels", dam.home, storage[dam.home]) - below
+        head -= dam.head_loss_m * (flow / dam.max_turbine_flow) ** 2
+        kilograms = 1000 * flow * CUBIC_METRES_AN_HOUR[self.settings.units.flow] / 3600
+        return curve("efficiency", dam.name, flow) * kilograms * 9.81 * np.maximum(head, 0) / 1e6
+
+    def _planes(self, dam):
+        planes = [(r.constant, r.flow, r.storage) for r in self.case.planes.itertuples() if r.dam == dam.name]
+        for start, slope in sorted(row[2:] for row in self.case.segments.itertuples() if row.dam == dam.name):
+            height = planes[-1][0] + planes[-1][1] * start if planes else 0
+            planes.append((height - slope * start, slope, 0))
+        return planes
 
     def standards(self):
         """Each standard's year, hours, technologies and MWh asked for."""
@@ -144,8 +199,13 @@ class Facts:
         return 0, 0, 0, 0, 0, 0
 
     def _yield_to_sea(self, name):
-        (dam,) = (dam for dam in self.dams if dam.name == name)
-        return max(dam.slope, 0) + (self._yield_to_sea(dam.downstream) if dam.downstream else 0)
+        paths = [0]
+        for dam in self.dams:
+            if dam.home == name:
+                paths.append(max(dam.slope, 0) + self._yield_to_sea(dam.downstream))
+            if dam.name == name == dam.home and dam.spill_to != dam.downstream:
+                paths.append(self._yield_to_sea(dam.spill_to))
+        return max(paths)
 
 
 def optimum(case, plan=None):
@@ -213,54 +273,102 @@ def _line(lp, facts, line, held, supply):
             supply[node, t] += [(sign, flow), (-0.5, loss)]
 
 
-def _river(lp, facts, supply, made):
-    turbine = {(dam.name, t): lp.column(0, dam.max_turbine_flow) for dam in facts.dams for t in facts.hours}
-    spill = {key: lp.column() for key in turbine}
-    unit = facts.volume * np.mean(facts.weight)  # of storage; in cubic metres the solver loses digits
-    for dam in facts.dams:
-        levels = [lp.column(0, dam.initial_storage / unit, dam.initial_storage / unit)]
-        levels += [lp.column(0, dam.max_storage / unit) for _ in facts.calendar]
-        output = [lp.column(0, dam.max_mw) for _ in facts.hours]
-        for t in facts.hours:
-            volume, price = facts.weight[t] * facts.volume, facts.worth[t] * facts.volume * facts.water_price
-            release = [(1, turbine[dam.name, t]), (1, spill[dam.name, t])]
-            not_found = lp.column(price, max(-dam.inflow[t], 0))
-            terms = [(-volume, not_found), *((volume, c) for _, c in release)]
-            known = volume * dam.inflow[t]
-            for above, then, amount in facts.arrivals(dam, t):
-                if then < 0:
-                    known += amount * above.initial_release
-                else:
-                    terms += [(-amount, turbine[above.name, then]), (-amount, spill[above.name, then])]
-            days = len(facts.copies[t])
-            for real in facts.copies[t]:
-                change = [(days, levels[real + 1]), (-days, levels[real])]
-                lp.equal(change + [(value / unit, column) for value, column in terms], known / unit)
-            storage = levels[facts.copies[t][0] + 1]
-            if days > 1:
-                storage = lp.column()
-                lp.equal([(-days, storage), *((1, levels[real + 1]) for real in facts.copies[t])], 0)
+def best_schedule(case, prices):
+    """The most that the river alone can gain at these prices by node and hour."""
+    facts, lp, supply = Facts(case.with_settings(discount_rate=0)), PlainProgram(), defaultdict(list)
+    _river(lp, facts, supply, defaultdict(list))
+    for (node, t), terms in supply.items():
+        for share, column in terms:
+            lp.cost[column] -= share * facts.weight[t] * prices[node][t]
+    return -lp.solve()
 
-            lp.at_least([*release, (1, lp.column(price))], dam.min_release)
-            if given(dam.max_release):
-                lp.at_most([*release, (-1, lp.column(price))], dam.max_release)
-            curve = [(1, output[t]), (-dam.slope, turbine[dam.name, t]), (-dam.head * unit, storage)]
-            if dam.constant < 0:
-                curve.append((-1, lp.column(facts.worth[t] * 2 * facts.settings.value_of_lost_load)))
-            flow, (flow2, storage2, both) = turbine[dam.name, t], dam.bends
+
+def _river(lp, facts, supply, made):
+    flows, levels, stored, output = {}, {}, {}, {}
+    unit = facts.volume * np.mean(facts.weight)  # of storage; in cubic metres the solver loses digits
+    for pump in facts.pumps:
+        for t in facts.hours:
+            flows["pump_flow", pump.name, t] = lp.column(0, pump.max_flow)
+            supply[pump.node, t].append((-pump.mw_per_flow, flows["pump_flow", pump.name, t]))
+    for dam in facts.dams:
+        assert not dam.has_head, "head curves are only audited"
+        level = levels[dam.name] = [lp.column(0, dam.initial_storage / unit, dam.initial_storage / unit)]
+        level += [lp.column(0, 0 if dam.draws_from else dam.max_storage / unit) for _ in facts.calendar]
+        for t in facts.hours:
+            flows["turbine_flow", dam.name, t] = lp.column(0, dam.max_turbine_flow)
+            flows["spill", dam.name, t] = lp.column(0, 0 if dam.draws_from else math.nan)
+            stored[dam.name, t] = lp.column()
+            days = [(1, level[real + 1]) for real in facts.copies[t]]
+            lp.equal([(-len(days), stored[dam.name, t]), *days], 0)
+    for dam in facts.dams:
+        _reservoir(lp, facts, dam, flows, levels[dam.name], unit)
+        for t in facts.hours:
+            now = output[dam.name, t] = lp.column(0, dam.max_mw)
+            flow, storage = flows["turbine_flow", dam.name, t], stored[dam.home, t]
+            flow2, storage2, both = dam.bends
             bends = [
                 (-flow2, flow, flow),
                 (-storage2 * unit**2, storage, storage),
                 (-both * unit, flow, storage),
             ]
-            lp.at_most(curve, dam.constant, bends)
+            for constant, slope, head in dam.planes or [(dam.constant, dam.slope, dam.head)]:
+                curve = [(1, now), (-slope, flow), (-head * unit, storage)]
+                if constant < 0:
+                    curve.append((-1, lp.column(facts.worth[t] * 2 * facts.settings.value_of_lost_load)))
+                lp.at_most(curve, constant, bends)
             if t and given(dam.ramp * dam.max_mw):
                 for sign in (1, -1):
-                    lp.at_most([(sign, output[t]), (-sign, output[t - 1])], dam.ramp * dam.max_mw)
-            supply[dam.node, t].append((1, output[t]))
-            made[dam.technology, t].append(output[t])
-        short = lp.column(facts.discount[-1] * facts.water_price * unit)
-        lp.at_least([(1, levels[-1]), (1, short)], dam.initial_storage / unit)
+                    lp.at_most([(sign, now), (-sign, output[dam.name, t - 1])], dam.ramp * dam.max_mw)
+            supply[dam.node, t].append((1, now))
+            made[dam.technology, t].append(now)
+    for reserve in facts.reserves:
+        for t in facts.hours:
+            held = [(1, output[dam.name, t]) for dam in reserve.members]
+            most = sum(otherwise(dam.max_mw, 0) for dam in reserve.members) - reserve.up_mw
+            price = facts.worth[t] * facts.settings.reserve_shortfall_cost
+            _priced(lp, held, reserve.down_mw, most if reserve.up_mw else math.nan, price)
+
+
+def _priced(lp, terms, least, most, price):
+    if least > 0:
+        lp.at_least([*terms, (1, lp.column(price))], least)
+    if given(most):
+        lp.at_most([*terms, (-1, lp.column(price))], most)
+
+
+def _reservoir(lp, facts, dam, flows, levels, unit):
+    bounds, before = {what: facts.bounds(dam, what) for what in ("release", "spill", "storage")}, None
+    for t in facts.hours:
+        volume, price = facts.weight[t] * facts.volume, facts.worth[t] * facts.volume * facts.water_price
+        spill = [(1, flows["spill", dam.name, t])]
+        release = spill + [(1, flows["turbine_flow", name, t]) for name in (dam.name, *dam.plants)]
+        for what, terms in (("release", release), ("spill", spill)):
+            _priced(lp, terms, bounds[what][0][t], bounds[what][1][t], price)
+        for sign in (1, -1) if before else ():
+            change = [(sign, c) for _, c in release] + [(-sign, c) for _, c in before]
+            _priced(lp, change, 0, dam.max_release_change, price)
+        before = release
+        if dam.draws_from:
+            continue
+        terms = [(-volume, lp.column(price, max(-dam.inflow[t], 0))), *((volume, c) for _, c in release)]
+        terms += [(volume, flows["pump_flow", p.name, t]) for p in facts.pumps if vars(p)["from"] == dam.name]
+        known = volume * dam.inflow[t]
+        for source, amount, initial in facts.arrivals(dam, t):
+            if initial is None:
+                terms.append((-amount, flows[source]))
+            else:
+                known += amount * initial
+        days = len(facts.copies[t])
+        for real in facts.copies[t]:
+            change = [(days, levels[real + 1]), (-days, levels[real])]
+            lp.equal(change + [(value / unit, column) for value, column in terms], known / unit)
+            least, most = (each[t] / unit for each in bounds["storage"])
+            _priced(
+                lp, [(1, levels[real + 1])], least, most, facts.worth[t] / days * facts.water_price * unit
+            )
+    _priced(lp, [(1, levels[-1])], dam.final / unit, math.nan, facts.discount[-1] * facts.water_price * unit)
+    for column, sign in ((levels[0], 1), (levels[-1], -1)):
+        lp.cost[column] += sign * facts.discount[-1] * otherwise(dam.end_water_value, 0) * unit
 
 
 def audit(case, result, plan=None, tolerance=1e-6):
@@ -310,29 +418,57 @@ def audit(case, result, plan=None, tolerance=1e-6):
         for sign, node in zip((-1, 1), line.ends, strict=True):
             supply[node] += sign * flow - loss / 2
 
-    release = {dam.name: of("turbine_flow", dam.name) + of("spill", dam.name) for dam in facts.dams}
-    flows = tolerance * max([1, *(flow.max() for flow in release.values())])
+    sent = {(kind, name): of(kind, name) for kind, name, *_ in facts.ways}
+    stored = {dam.name: of("storage", dam.name) for dam in facts.dams}
+    flows = tolerance * max([1, *(2 * flow.max() for flow in sent.values())])
     volume, unsure = np.array(facts.weight) * facts.volume, 0.0
+    for pump in facts.pumps:
+        flow, used = sent["pump_flow", pump.name], of("pump_power", pump.name)
+        _within(f"{pump.name} flow", 0, flow, pump.max_flow, flows)
+        _within(f"{pump.name} power", flow * pump.mw_per_flow, used, flow * pump.mw_per_flow, megawatts)
+        supply[pump.node] -= used
+    for reserve in facts.reserves:
+        held = sum(of("hydro", dam.name) for dam in reserve.members)
+        room = sum(otherwise(dam.max_mw, 0) for dam in reserve.members) - held if reserve.up_mw else 0
+        missed = np.maximum(reserve.up_mw - room, 0) + np.maximum(reserve.down_mw - held, 0)
+        charge("shortfalls", missed * case.settings.reserve_shortfall_cost)
     for dam in facts.dams:
-        output, turbine, storage = (of(name, dam.name) for name in ("hydro", "turbine_flow", "storage"))
+        output, turbine, spill = (of(name, dam.name) for name in ("hydro", "turbine_flow", "spill"))
+        storage, most = stored[dam.name], 0 if dam.draws_from else math.nan
         _within(f"{dam.name} turbine flow", 0, turbine, dam.max_turbine_flow, flows)
-        _within(f"{dam.name} spill", 0, of("spill", dam.name), math.nan, flows)
-        _within(f"{dam.name} storage", 0, storage, dam.max_storage, flows * volume.max())
-        gained = np.diff(storage, prepend=dam.initial_storage) - volume * (dam.inflow - release[dam.name])
+        _within(f"{dam.name} spill", 0, spill, most, flows)
+        _within(f"{dam.name} storage", 0, storage, np.fmin(dam.max_storage, most), flows * volume.max())
+        release = turbine + spill + sum(sent["turbine_flow", name] for name in dam.plants)
+        leaving = release + sum(sent["pump_flow", p.name] for p in facts.pumps if vars(p)["from"] == dam.name)
+        gained = np.diff(storage, prepend=dam.initial_storage) - volume * (dam.inflow - leaving)
         for t in facts.hours:
-            for above, then, amount in facts.arrivals(dam, t):
-                gained[t] -= amount * (release[above.name][then] if then >= 0 else above.initial_release)
+            for (kind, name, then), amount, initial in facts.arrivals(dam, t):
+                gained[t] -= amount * (sent[kind, name][then] if initial is None else initial)
         taken = volume * np.maximum(np.negative(dam.inflow), 0)
-        _within(f"{dam.name} water balance", 0, gained, taken, flows * volume.max())
-        missed = np.clip(gained, 0, taken) / volume + np.fmax(dam.min_release - release[dam.name], 0)
-        missed += np.fmax(release[dam.name] - dam.max_release, 0)
+        if not dam.draws_from:
+            _within(f"{dam.name} water balance", 0, gained, taken, flows * volume.max())
+        missed = np.clip(gained, 0, taken) / volume
+        missed[1:] += np.fmax(abs(np.diff(release)) - dam.max_release_change, 0)
+        for what, value, size in (
+            ("release", release, 1),
+            ("spill", spill, 1),
+            ("storage", storage, facts.volume),
+        ):
+            least, most = facts.bounds(dam, what)
+            missed += (np.fmax(least - value, 0) + np.fmax(value - most, 0)) / size
         charge("shortfalls", missed * facts.volume * facts.water_price)
-        short = max(dam.initial_storage - storage[-1], 0)
-        costs["shortfalls"][-1] += facts.discount[-1] * facts.water_price * short
+        costs["shortfalls"][-1] += facts.discount[-1] * facts.water_price * max(dam.final - storage[-1], 0)
+        lost = dam.initial_storage - storage[-1]
+        costs["operation"][-1] += facts.discount[-1] * otherwise(dam.end_water_value, 0) * lost
         unsure += flows * volume.max() * facts.water_price
 
-        curve = dam.constant + dam.slope * turbine + dam.head * storage
+        storage = stored[dam.home]
+        planes = dam.planes or [(dam.constant, dam.slope, dam.head)]
+        curve = np.min(
+            [constant + slope * turbine + head * storage for constant, slope, head in planes], axis=0
+        )
         curve += np.dot(dam.bends, [turbine**2, storage**2, turbine * storage])
+        curve = facts.head_power(dam, turbine, spill, stored) if dam.has_head else curve
         _within(f"{dam.name} output", 0, output, dam.max_mw, megawatts)
         _within(f"{dam.name} ramp", 0, abs(np.diff(output)), dam.ramp * dam.max_mw, megawatts)
         if dam.constant < 0:

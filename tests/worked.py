@@ -1,5 +1,6 @@
 """Parts of the tiny cases whose answers are worked by hand. Lost load costs 1,000 $/MWh in all of them."""
 
+import numpy as np
 from builders import make_case
 
 NO_STORAGE = {"max_storage": 0, "initial_storage": 0}
@@ -34,3 +35,21 @@ def cascade(load, inflow, above, **given):
     dams = [NO_STORAGE | {"downstream": "d1", "max_mw": 0} | above, NO_STORAGE]
     curves = [{"dam": "d1", "flow": 1}]
     return system(load, [fixed(500, 10)], dams=dams, production=curves, inflow={"d0": inflow}, **given)
+
+
+def lake(hours=4, inflow=55, load=0, generators=(), **given):
+    """One dam with head curves, in hm3 and m3/s. Its efficiency is poor at low flow and best at 80."""
+    return system(
+        {"A": load + 0.0 * np.arange(hours)},
+        generators,
+        units={"volume": "hm3", "flow": "m3/s"},
+        dams=[{"max_storage": 1, "initial_storage": 0.72, "max_turbine_flow": 100, "head_loss_m": 2}],
+        levels=[{"dam": "d0", "storage": s, "level_m": m} for s, m in ((0, 110), (1, 130))],
+        tailwater=[{"dam": "d0", "flow": q, "level_m": m} for q, m in ((0, 100), (200, 102))],
+        efficiency=[
+            {"dam": "d0", "flow": q, "efficiency": e}
+            for q, e in ((20, 0.7), (50, 0.85), (80, 0.92), (100, 0.88))
+        ],
+        inflow={"d0": inflow},
+        **given,
+    )

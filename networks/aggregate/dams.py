@@ -79,9 +79,43 @@ def _membership(case: Case, groups: Mapping[str, Sequence[str]]) -> pd.Series:
         if len(exits := set(below[group == name]) - {name}) > 1:
             places = " and to ".join(sorted(place or "the sea" for place in exits))
             faults.append((f"the group {name!r} flows to {places}", "Split it, or add the dams between."))
+    changed = {dam for name, members in groups.items() for dam in members if list(members) != [name]}
+    for dam, feature in features_lost_in_merging(case).items():
+        if dam in changed:
+            fix = "List the groups yourself, and leave this dam out of them."
+            faults.append((f"{dam!r} has {feature}, which a merged dam cannot keep", fix))
     if faults:
         raise InputError(Fault("dam groups", *fault) for fault in faults)
     return group
+
+
+def features_lost_in_merging(case: Case) -> dict[str, str]:
+    """The dams that must stay as they are, each with one reason."""
+    dams = case.dams
+    features = {
+        "its own path for spill": dams.index[(dams["spill_to"] != "") | case.river().apart],
+        "spill from another dam": dams["spill_to"],
+        "several plants on one reservoir": [*dams.index[dams["draws_from"] != ""], *dams["draws_from"]],
+        "a pump": [*case.pumps["from"], *case.pumps["to"]],
+        "segments or planes (head:flow or head:linear, chained first, removes them)": [
+            *case.segments["dam"],
+            *case.planes["dam"],
+        ],
+        "head curves (head:flow or head:linear, chained first, removes them)": [
+            *case.efficiency["dam"],
+            *case.levels["dam"],
+            *case.tailwater["dam"],
+        ],
+        "limits that vary in time": [column.rpartition(":")[0] for column in case.limits],
+        "a share in a reserve": dams.index[case.reserve_members().any(axis=0)],
+    }
+    for column in ("min_spill", "min_storage"):
+        features[f"a {column}"] = dams.index[dams[column] > 0]
+    for column in ("max_spill", "max_release_change", "final_storage", "end_water_value"):
+        features[f"a value under {column}"] = dams.index[dams[column].notna()]
+    return {
+        dam: feature for feature, names in reversed(features.items()) for dam in names if dam in dams.index
+    }
 
 
 def _dam(case: Case, members: pd.DataFrame, outlets: pd.DataFrame) -> dict[str, Any]:
@@ -105,6 +139,7 @@ def _dam(case: Case, members: pd.DataFrame, outlets: pd.DataFrame) -> dict[str, 
         | {
             "travel_hours": leaving + round(inside) if outlets["downstream"].iloc[0] else 0,
             "ramp": mean(members["ramp"], weights, 1),
+            "spill_travel_hours": np.nan,
             "run_of_river": members["run_of_river"].all(),
         }
     )

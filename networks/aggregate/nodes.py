@@ -58,6 +58,7 @@ def merge_nodes(case: Case, mapping: Mapping[str, str]) -> Case:
     return case.replace(
         **{table: table_like(getattr(case, table), rows) for table, rows in tables.items()},
         dams=case.dams.assign(node=case.dams["node"].map(zone).astype(case.dams["node"].dtype)),
+        pumps=case.pumps.assign(node=case.pumps["node"].map(zone).astype(case.pumps["node"].dtype)),
         load=pd.DataFrame(merge.load),
         availability=series(merge.availability, [row["availability"] for row in generators.values()]),
         fuel_price=series(merge.fuel_price, [row["price_per_mmbtu"] for row in fuels.values()]),

@@ -73,6 +73,21 @@ def model_hours(load: Timeline, sources: np.ndarray, settings: Settings, finding
     )
 
 
+def river_hours(inflow: Timeline | None, sources: np.ndarray | None, settings: Settings) -> pd.DataFrame:
+    """The hours of a case with no load: those that its inflow spans, or with no inflow whole years."""
+    model = settings.years.first + np.arange(settings.years.count)
+    year, since = np.repeat(model, 8760), np.tile(np.arange(8760) * HOUR, len(model))
+    if inflow is not None and sources is not None:
+        wanted = steps.in_years(np.repeat(sources, 8760), since)
+        end = steps.step_ends(inflow.seconds, steps.usual_step(inflow.seconds))[-1]
+        spanned = (wanted >= inflow.seconds[0]) & (wanted < end)
+        year, since = year[spanned], since[spanned]
+        for missing in np.setdiff1d(model, year):
+            raise InputError(Fault(inflow.file, f"has no hours for {missing}", "Add them.", column="time"))
+    time = steps.in_years(year, since).astype("M8[s]").astype("M8[ns]")
+    return pd.DataFrame({"time": time, "year": year, "weight": 1.0})
+
+
 def on_hours(
     name: str, line: Timeline, sources: np.ndarray, hours: pd.DataFrame, findings: Findings
 ) -> pd.DataFrame:
@@ -122,7 +137,7 @@ def _gap(
     fix = f"Add the missing rows, or fill them with `series_gaps: {{{name}: interpolate}}` in case.yaml."
     if not 0 < following < len(line.rows):
         problem = f"{'ends too soon' if following else 'starts too late'}: it has no value for {when}"
-        fix = "Add rows to cover every hour of the load."
+        fix = "Add rows to cover every hour of the case."
         if _looks_hour_ending(line):
             fix += (
                 f" If its times mark the end of each hour, set `series_labels: {{{name}: end}}` in case.yaml."

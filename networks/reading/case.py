@@ -11,8 +11,10 @@ from networks.case import Case
 from networks.reading import align
 from networks.reading.clocks import on_model_clock
 from networks.reading.config import Keys, read_settings
-from networks.reading.findings import Findings, suggest
-from networks.reading.rules import RULES, Draft, split_technologies
+from networks.reading.draft import Draft, split_names
+from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.river_rules import check_series, limit_columns
+from networks.reading.rules import RULES
 from networks.reading.series import (
     TIME_HEADERS,
     Timeline,
@@ -63,7 +65,8 @@ def _assemble(source: Source, findings: Findings) -> Case:
     draft = Draft(settings, source.keys.file, wrong_keys, tables, findings)
     for rule in RULES:
         rule(draft)
-    series = _line_up(_timelines(sheets, draft), draft)
+    files, river_only = {name: sheet.file for name, sheet in sheets.items() if sheet}, "load" not in sheets
+    series = _line_up(_timelines(sheets, draft), draft, river_only)
     findings.raise_faults()
 
     frames = {name: finished(tables[name], table) for name, table in MAIN.items()}
@@ -71,9 +74,7 @@ def _assemble(source: Source, findings: Findings) -> Case:
     due = frames["standards"]["year"].between(first, first + count - 1)
     frames["standards"] = frames["standards"][due].reset_index(drop=True)
     technologies = frames["standards"]["technologies"]
-    frames["standards"]["technologies"] = technologies.map(lambda t: "+".join(split_technologies(t))).astype(
-        str
-    )
+    frames["standards"]["technologies"] = technologies.map(lambda t: "+".join(split_names(t))).astype(str)
     for name, declared in SERIES.items():
         frames[name] = series.get(
             name, pd.DataFrame(index=series["hours"].index, columns=pd.Index([], dtype=str))
@@ -83,7 +84,10 @@ def _assemble(source: Source, findings: Findings) -> Case:
             frames[name] = frames[name].reindex(columns=names, fill_value=0.0)
     by_year = {name: finished(tables[t.name], t) for name, t in BY_YEAR.items() if len(tables[t.name].frame)}
     notes = tuple(dict.fromkeys(filter(None, [settings.description, *findings.notes])))
-    return Case(settings=settings, hours=series["hours"], by_year=by_year, notes=notes, **frames)
+    case = Case(settings=settings, hours=series["hours"], by_year=by_year, notes=notes, **frames)
+    check_series(case, files, findings)
+    findings.raise_faults()
+    return case
 
 
 def _open_sheets(source: Source, settings: Settings, findings: Findings) -> dict[str, Sheet | None]:
@@ -91,6 +95,9 @@ def _open_sheets(source: Source, settings: Settings, findings: Findings) -> dict
     sheets: dict[str, Sheet | None] = {}
     for name in NAMES:
         required = (TABLES.get(name) or SERIES[name]).required
+        if name in ("generators", "load") and "dams" in source.tables and "load" not in source.tables:
+            generators = sheets.get("generators")
+            required = generators is not None and len(generators.cells) > 0  # else it is only a river
         if name in source.tables:
             sheets[name] = None
             expected = [column.name for column in TABLES[name].columns] if name in TABLES else TIME_HEADERS
@@ -98,11 +105,16 @@ def _open_sheets(source: Source, settings: Settings, findings: Findings) -> dict
                 sheets[name] = source.tables[name](expected, settings.encoding)
         elif required:
             sheets[name] = None
-            findings.add(source.label.format(name), "this table is missing", "Add it: every case needs one.")
+            fix = "Add it: every case needs one" + (
+                "." if name == "nodes" else ", unless it is only a river."
+            )
+            findings.add(source.label.format(name), "this table is missing", fix)
     return sheets
 
 
 def _known_columns(series: Series, draft: Draft) -> Collection[str] | None:
+    if series.name == "limits":
+        return limit_columns(draft)
     if series.names_from:
         names = draft.names(series.names_from)
         return None if names is None else dict.fromkeys(names)
@@ -119,7 +131,12 @@ def _timelines(sheets: dict[str, Sheet | None], draft: Draft) -> dict[str, Timel
             continue
         known = _known_columns(series, draft)
         columns = value_columns(sheet, series, known, findings)
-        if not series.names_from:
+        if name == "limits":
+            unknown = [column for column in columns if known is not None and column not in known]
+            for column in findings.each(sheet.file, "unknown columns", unknown):
+                fix = suggest(column, known or (), "Each is a dam, a colon and one of that dam's limits.")
+                findings.add(sheet.file, f"{quoted(column)} is not a limit", fix, sheet.header_row, column)
+        elif not series.names_from:
             for spelling in (spelling for spelling in known or () if spelling not in columns):
                 if same := match_name(spelling, columns):  # two cells spell one column in different ways
                     columns[spelling] = columns[same]
@@ -136,7 +153,7 @@ def _timelines(sheets: dict[str, Sheet | None], draft: Draft) -> dict[str, Timel
     return timelines
 
 
-def _line_up(timelines: Mapping[str, Timeline], draft: Draft) -> dict[str, pd.DataFrame]:
+def _line_up(timelines: Mapping[str, Timeline], draft: Draft, river_only: bool) -> dict[str, pd.DataFrame]:
     """The model's `hours`, and each series on them."""
     settings, findings = draft.settings, draft.findings
     sources, frames = {}, {}
@@ -146,10 +163,16 @@ def _line_up(timelines: Mapping[str, Timeline], draft: Draft) -> dict[str, pd.Da
     if "load" in sources:
         with findings.collecting():
             frames["hours"] = align.model_hours(timelines["load"], sources["load"], settings, findings)
+    elif (
+        river_only and "years" not in draft.wrong_keys and ("inflow" in sources or "inflow" not in timelines)
+    ):
+        with findings.collecting():
+            frames["hours"] = align.river_hours(timelines.get("inflow"), sources.get("inflow"), settings)
+    leader = "load" if "load" in sources else "inflow"
     for name, years in sources.items() if frames else ():
         with findings.collecting():
             frames[name] = align.on_hours(name, timelines[name], years, frames["hours"], findings)
-        if years[0] != sources["load"][0] and name not in settings.series_years:
-            load = f"{sources['load'][0]} of {timelines['load'].file}"
+        if leader in sources and years[0] != sources[leader][0] and name not in settings.series_years:
+            load = f"{sources[leader][0]} of {timelines[leader].file}"
             findings.note(timelines[name].file, f"its {years[0]} was matched by day and hour with {load}")
     return frames

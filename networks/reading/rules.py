@@ -1,59 +1,26 @@
 """Checks that span cells, rows or tables. A rule is a function in `RULES`."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
-
 import pandas as pd
 
 from networks.case import COEFFICIENTS
-from networks.reading.findings import Findings, quoted, suggest
-from networks.reading.tables import Rows
+from networks.reading.draft import Draft, split_names
+from networks.reading.findings import quoted, suggest
+from networks.reading.river_rules import DESCRIPTIONS, RIVER_RULES
 from networks.schema import TABLES
-from networks.settings import FORMS, Settings
+from networks.settings import FORMS
 
 _TERMS = {"flow": ("flow",), "linear": ("constant", "flow", "storage"), "quadratic": COEFFICIENTS}
-
-
-@dataclass(frozen=True)
-class Draft:
-    """A case that may still have faults. `wrong_keys` are the settings that hold stand-in values."""
-
-    settings: Settings
-    settings_file: str
-    wrong_keys: set[str]
-    tables: Mapping[str, Rows]
-    findings: Findings
-
-    def __getitem__(self, table: str) -> pd.DataFrame:
-        return self.tables[table].frame
-
-    def names(self, table: str) -> list[str] | None:
-        """The names in a table, or None if they could not be read."""
-        names = self[table][TABLES[table].key[0]]
-        return [name for name in dict.fromkeys(names) if name] if self.tables[table].sound else None
-
-    def where(self, table: str, wrong: pd.Series, kind: str) -> Iterator[tuple[int, dict[str, Any]]]:
-        rows = self[table][wrong.to_numpy(bool)].to_dict("index").items() if wrong.any() else ()
-        return self.findings.each(self.tables[table].file, kind, rows)
-
-    def fault(self, table: str, row: int, column: str, problem: str, fix: str) -> None:
-        self.findings.add(self.tables[table].file, problem, fix, row, column)
-
-    def note(self, table: str, odd: pd.Series, column: str, text: str) -> None:
-        for row in odd.index[odd.to_numpy(bool)][:1]:
-            self.findings.note(self.tables[table].file, text, row, column)
-
-
-def split_technologies(text: str) -> list[str]:
-    return list(dict.fromkeys(part.strip() for part in text.split("+")))
 
 
 def _names_exist(draft: Draft) -> None:
     for table in TABLES.values():
         for column in table.columns:
-            if column.refers_to and (known := draft.names(column.refers_to)) is not None:
-                unknown = ~draft[table.name][column.name].isin([*known, ""])
+            if (
+                column.refers_to
+                and len(draft[table.name])
+                and (known := draft.names(column.refers_to)) is not None
+            ):
+                unknown = ~draft[table.name][column.name].isin([*known, "", column.or_word])
                 file = draft.tables[column.refers_to].file
                 for row, cells in draft.where(table.name, unknown, f"unknown names under {column.name}"):
                     name = cells[column.name]
@@ -71,6 +38,10 @@ def _limits_agree(draft: Draft) -> None:
         ("lines", "initial_mw", "max_mw"),
         ("dams", "initial_storage", "max_storage"),
         ("dams", "min_release", "max_release"),
+        ("dams", "min_spill", "max_spill"),
+        ("dams", "min_spill", "max_release"),
+        ("dams", "min_storage", "initial_storage"),
+        ("dams", "final_storage", "max_storage"),
     ):
         for row, cells in draft.where(table, draft[table][least] > draft[table][most], "contradictions"):
             problem = f"{least} ({cells[least]:,.10g}) is above {most} ({cells[most]:,.10g})"
@@ -125,21 +96,8 @@ def _lines_join_two_nodes(draft: Draft) -> None:
         )
 
 
-def _rivers_reach_the_sea(draft: Draft) -> None:
+def _dams_have_units(draft: Draft) -> None:
     dams = draft["dams"][draft["dams"]["dam"] != ""]
-    below = dict(zip(dams["dam"], dams["downstream"], strict=True))
-    rows = dict(zip(dams["dam"], dams.index, strict=True))
-    seen: set[str] = set()
-    for dam in below:
-        path = []
-        while dam in below and dam not in seen:
-            seen.add(dam)
-            path.append(dam)
-            dam = below[dam]
-        if dam in path:
-            loop = " -> ".join([*path[path.index(dam) :], dam])
-            fix = "Leave downstream blank for the dam nearest the sea."
-            draft.fault("dams", rows[path[-1]], "downstream", f"the river runs in a loop: {loop}", fix)
     if len(dams) and draft.settings.units is None and "units" not in draft.wrong_keys:
         fix = "Add the units of water, such as `units: {volume: acre-ft, flow: cfs}`."
         draft.findings.add(draft.settings_file, "`units` is missing, and a case with dams needs it", fix)
@@ -161,11 +119,13 @@ def _dams_can_produce(draft: Draft) -> None:
         draft.fault(
             "production", row, "flow", f"{cells['flow']:g} is below 0", "Write the MW from a unit of flow."
         )
-    if not draft.tables["production"].sound or "production" in draft.wrong_keys:
+    if not all(draft.tables[table].sound for table in DESCRIPTIONS) or "production" in draft.wrong_keys:
         return
     forms = FORMS[FORMS.index(form) :]
     usable = dams["dam"].isin(production.loc[production["form"].isin([*forms, ""]), "dam"])
     powered = (dams["max_mw"] > 0) | (dams["max_mw"].isna() & dams["dam"].isin(production["dam"]))
+    described = dams["dam"].isin([name for table in DESCRIPTIONS[1:] for name in draft[table]["dam"]])
+    usable, powered = usable | described, powered | described
     file = draft.tables["production"].file
     for row, cells in draft.where("dams", powered & ~usable, "dams with no production"):
         problem = f"{cells['dam']!r} has no {' or '.join(forms)} row in {file}, so it could never produce"
@@ -188,7 +148,7 @@ def _standards_can_bind(draft: Draft) -> None:
     if draft.tables["generators"].sound and draft.tables["dams"].sound:
         known = sorted({*draft["generators"]["technology"], *draft["dams"]["technology"]} - {""})
         for row, text in standards["technologies"].items():
-            for name in split_technologies(text) if text else ():
+            for name in split_names(text) if text else ():
                 if name not in known:
                     problem = f"no generator or dam has the technology {quoted(name)}"
                     draft.fault(
@@ -209,7 +169,8 @@ RULES = (
     _one_way_to_cost,
     _fuel_is_priced_once,
     _lines_join_two_nodes,
-    _rivers_reach_the_sea,
+    *RIVER_RULES,
+    _dams_have_units,
     _dams_can_produce,
     _technologies_are_spelt_one_way,
     _standards_can_bind,

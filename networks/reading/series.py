@@ -105,12 +105,13 @@ def read_series(
     return stamps, Timeline(sheet.file, list(columns), stamps.rows, stamps.seconds, values, blank)
 
 
-def in_order(name: str, line: Timeline, findings: Findings) -> Timeline:
+def in_order(name: str, line: Timeline, findings: Findings, fix: str = "") -> Timeline:
     """Sorted by time, with each time once."""
     if (np.diff(line.seconds) <= 0).any():
         line = line.take(np.argsort(line.seconds, kind="stable"))
         repeat = np.diff(line.seconds, prepend=line.seconds[0] - 1) == 0
-        fix = f"Remove one. If the clocks went back, set `series_time_zones: {{{name}: ZONE}}` in case.yaml."
+        key = f"`series_time_zones: {{{name}: ZONE}}`"
+        fix = fix or f"Remove one. If the clocks went back, set {key} in case.yaml."
         for place in findings.each(line.file, "repeated times", np.flatnonzero(repeat)):
             problem = f"{shown(line.seconds[place])} is a duplicate of row {line.rows[place - 1]}"
             findings.add(line.file, problem, fix, line.rows[place], "time")

@@ -13,9 +13,10 @@ from networks.reading.findings import Findings, nearest
 from networks.reading.formats import SUFFIXES, Workbook, read_bytes, read_sheet
 from networks.reading.sheet import Sheet, header_key
 from networks.reading.text_files import decode
-from networks.schema import SERIES, TABLES
+from networks.schema import RIVER_TABLES, SERIES, TABLES
 
 NAMES = (*TABLES, *SERIES)
+_COMMON = {"limits", *(table.name for table in RIVER_TABLES)}
 _YAML = ("case.yaml", "case.yml")
 _OTHER_SUFFIXES = (
     ".xls",
@@ -142,9 +143,21 @@ def _match(stems: Mapping[str, str], findings: Findings) -> dict[str, str]:
         elif table in NAMES:
             found[table] = file
     for file, stem in stems.items():
-        if header_key(stem) in (*NAMES, "case", "case.yaml", "settings", "plan", "notes", "sources"):
+        if header_key(stem) in (
+            *NAMES,
+            "case",
+            "case.yaml",
+            "settings",
+            "plan",
+            "prices",
+            "notes",
+            "sources",
+        ):
             continue
-        near = nearest(header_key(stem), NAMES, 0.75)
+        # Cases keep other files with names near to these, such as `reservoirs` or `plants`.
+        near = nearest(header_key(stem), set(NAMES) - _COMMON, 0.75) or nearest(
+            header_key(stem), _COMMON, 0.88
+        )
         if near and (near not in found or stem.endswith("_by_year")):
             fix = f"Did you mean {near!r}? Rename it, or move it out of the case."
             findings.add(file, "no table has this name, so it would not be read", fix)

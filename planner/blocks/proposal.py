@@ -34,7 +34,7 @@ class Proposal:
 def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
     """Solve the coarse model, with the hours grouped by the latest plan and prices."""
     net_load, price = _net_load(job.case, job.plan or job.guess), job.hints.get("price")
-    travel = int(np.ceil(job.case.dams["travel_hours"].to_numpy().max(initial=0)))
+    travel = int(np.ceil(job.case.river().travel.max(initial=0)))
     tasks = [
         year.task(
             "coarsen",

@@ -88,7 +88,7 @@ class Ramps:
         fixed = np.flatnonzero((hour >= 0) & ~hours[hour])
         lower, upper = lp.lower.copy(), lp.upper.copy()
         stock = np.flatnonzero(self._program.columns.kind == Kind.STOCK)
-        leeway = _LEEWAY / abs(lp.matrix[:, stock]).max(axis=0).toarray().ravel()
+        leeway = _LEEWAY / abs(lp.matrix[:, stock]).max(axis=0).toarray().ravel().clip(1e-12)
         lower[stock], upper[stock] = (
             np.clip(x[stock] + way, lower[stock], upper[stock]) for way in (-leeway, leeway)
         )

@@ -4,22 +4,24 @@ The model is an investment program, and an operations program for each stretch o
 capacities, and the states at their borders, as links.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import linopy
+import numpy as np
 
 from networks.case import Case
 from networks.plan import Plan
-from planner.formulation.balance import add_balance
+from planner.formulation.balance import add_balance, add_market
 from planner.formulation.capacity import add_investment
 from planner.formulation.generation import add_generation
-from planner.formulation.hydro import add_hydro
+from planner.formulation.hydro import add_hydro, add_pumping
 from planner.formulation.matrices import take_matrices
-from planner.formulation.model import Model
+from planner.formulation.model import Labels, Model
+from planner.formulation.reserves import add_reserves
 from planner.formulation.standards import add_standards
 from planner.formulation.transmission import add_transmission
-from planner.formulation.water import add_water
+from planner.formulation.water import Water, add_water
 from planner.linearisation import ENVELOPE, Linearisation
 from planner.program import Program
 from planner.scales import Scales
@@ -40,10 +42,35 @@ def operations_program(
         model = Model(case, scales, start, linearisation)
         dispatch = add_generation(model)
         add_transmission(model)
-        hydro = add_hydro(model, None if linearisation.kind == "given" else add_water(model))
+        _, hydro = _add_river(model)
         add_standards(model, dispatch, hydro)
         add_balance(model)
         return take_matrices(model)
+
+
+def market_program(
+    case: Case,
+    scales: Scales,
+    prices: np.ndarray,
+    linearisation: Linearisation = ENVELOPE,
+    head_model: Callable[[Model, Water, Labels], None] | None = None,
+) -> Program:
+    """The river alone, trading at `prices` by hour and node. `head_model` limits `open` plants."""
+    with _strict_linopy():
+        model = Model(case, scales, 0, linearisation)
+        water, hydro = _add_river(model)
+        if head_model and water:
+            head_model(model, water, hydro)
+        add_market(model, prices)
+        return take_matrices(model)
+
+
+def _add_river(model: Model) -> tuple[Water | None, Labels]:
+    water = None if model.linearisation.kind == "given" else add_water(model)
+    hydro = add_hydro(model, water)
+    add_pumping(model, water)
+    add_reserves(model, hydro)
+    return water, hydro
 
 
 @contextmanager

@@ -16,3 +16,9 @@ def add_balance(model: Model) -> None:
     model.supply(nodes, 1, unserved)
     node, share, variables = (np.concatenate(each, axis=-1) for each in zip(*model.supplies, strict=True))
     model.constrain("power_balance", coords, unit, [gathered(node, len(nodes), share, variables)], "=", load)
+
+
+def add_market(model: Model, prices: np.ndarray) -> None:
+    """In place of the balance: whatever is supplied or used is traded at its node's price."""
+    for node, share, variables in model.supplies:
+        model.pay("operation", -model.weight * prices[:, node] * share, variables)

@@ -14,8 +14,8 @@ from planner.formulation.model import Labels, Model, Term, summed
 
 def link_storage(
     model: Model, calendar: Calendar, storage: Labels, unit: np.ndarray
-) -> tuple[Labels, Labels]:
-    """Returns the storage before each hour, and that at the end of the horizon."""
+) -> tuple[Labels, Labels, list[Term]]:
+    """Returns the storage before each hour, that at the end, and what each day holds above `storage`."""
     dams, full = model.case.dams.index, model.scales.storage_ceiling
     initial = model.case.dams["initial_storage"].to_numpy()
     prototype, owner, count = calendar.prototype, calendar.owner, calendar.days
@@ -46,11 +46,16 @@ def link_storage(
 
     before = np.roll(storage, 1, axis=0)
     before[calendar.starts] = mean
-    return before, closing[-1]
+    return before, closing[-1], above_mean
 
 
 def released_before_days(
-    model: Model, calendar: Calendar, lags: np.ndarray, flows: tuple[Labels, ...], unit: float
+    model: Model,
+    calendar: Calendar,
+    lags: np.ndarray,
+    initial: np.ndarray,
+    flows: tuple[Labels, ...],
+    unit: float,
 ) -> Labels:
     """By prototype, the volume released in each of the hours just before its days, added over those days."""
     case, count = model.case, calendar.days
@@ -58,7 +63,7 @@ def released_before_days(
     coords = [
         pd.RangeIndex(len(count), name="prototype"),
         pd.Index(back, name="hour_before"),
-        case.dams.index,
+        pd.RangeIndex(len(lags), name="route"),
     ]
     travelling = back[:, None] >= -lags
     ceiling = count[:, None, None] * model.scales.release_ceiling
@@ -76,6 +81,6 @@ def released_before_days(
         shares, labels = summed(-volumes, flow)
         terms.append((shares.reshape(*released.shape[:2], 1, -1), labels.reshape(*released.shape, -1)))
     early = np.bincount(row[hour < 0], minlength=shape[0]).reshape(len(count), -1, 1)
-    given = early * volume[0] * case.dams["initial_release"].to_numpy()
+    given = early * volume[0] * initial
     model.constrain("in_transit", coords, unit, terms, "=", given, where=travelling)
     return released

@@ -85,6 +85,16 @@ def solve_lp(
     return best
 
 
+def solve_integer(
+    lp: LP, whole: np.ndarray, start: np.ndarray, options: Options, seconds: float | None
+) -> tuple[Solution, float | None]:
+    """What the solver claims, unchecked, with the columns `whole` as integers; and its gap, if it has one."""
+    module = importlib.import_module(f"planner.solvers.{'gurobi' if options.solver == 'gurobi' else 'highs'}")
+    with solver_clock():
+        claim, gap = module.solve_integer(lp, whole, start, options.gap, seconds)
+    return claim, float(gap) if np.isfinite(gap) else None
+
+
 def _order(solver: str, columns: int) -> list[str]:
     if solver == "auto":
         return ["highs", "interior", "piqp"] if columns <= _SMALL else ["interior", "piqp", "highs"]

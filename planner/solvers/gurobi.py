@@ -1,5 +1,9 @@
 """Gurobi, where it is installed."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
 import gurobipy
 import numpy as np
 
@@ -10,9 +14,41 @@ _CROSSOVER_COLUMNS = 60_000
 
 
 def solve(lp: LP, *, tolerance: float, seconds: float | None = None) -> Solution:
-    parameters: dict[str, float] = {"OutputFlag": 0, "Threads": 1}
-    if len(lp.cost) > _CROSSOVER_COLUMNS:
-        parameters |= {"Method": 2, "Crossover": 0, "BarConvTol": tolerance}
+    large = len(lp.cost) > _CROSSOVER_COLUMNS
+    parameters = {"Method": 2, "Crossover": 0, "BarConvTol": tolerance} if large else {}
+    with _loaded(lp, seconds, parameters) as (model, variables, added):
+        model.optimize()
+        x, y = np.full(len(lp.cost), np.nan), np.zeros(len(lp.row_lower))
+        if model.Status == gurobipy.GRB.TIME_LIMIT:
+            return Solution("time_limit", x, y)
+        if model.Status not in (gurobipy.GRB.OPTIMAL, gurobipy.GRB.SUBOPTIMAL):
+            return Solution("infeasible" if model.Status == gurobipy.GRB.INFEASIBLE else "stalled", x, y)
+        for rows, constraints in added:
+            y[rows] += constraints.Pi
+        return Solution(
+            "solved" if model.Status == gurobipy.GRB.OPTIMAL else "stalled", np.array(variables.X), y
+        )
+
+
+def solve_integer(
+    lp: LP, whole: np.ndarray, start: np.ndarray, gap: float, seconds: float | None
+) -> tuple[Solution, float]:
+    with _loaded(lp, seconds, {"MIPGap": gap}) as (model, variables, _):
+        variables[whole].VType = gurobipy.GRB.INTEGER
+        variables.Start = start
+        model.optimize()
+        x, y = np.array(variables.X) if model.SolCount else start * np.nan, np.zeros(len(lp.row_lower))
+        if model.Status == gurobipy.GRB.TIME_LIMIT:
+            return Solution("time_limit", x, y), model.MIPGap
+        return Solution("solved" if model.Status == gurobipy.GRB.OPTIMAL else "stalled", x, y), model.MIPGap
+
+
+@contextmanager
+def _loaded(
+    lp: LP, seconds: float | None, settings: dict[str, float]
+) -> Iterator[tuple[Any, Any, list[Any]]]:
+    """The model, its variables, and each set of its rows with their constraints."""
+    parameters: dict[str, float] = {"OutputFlag": 0, "Threads": 1} | settings
     if seconds is not None:
         parameters["TimeLimit"] = seconds
     equal = lp.row_lower == lp.row_upper
@@ -29,17 +65,7 @@ def solve(lp: LP, *, tolerance: float, seconds: float | None = None) -> Solution
                 for sense, rows, limit in sides
                 if rows.any()
             ]
-            model.optimize()
-            x, y = np.full(len(lp.cost), np.nan), np.zeros(len(equal))
-            if model.Status == gurobipy.GRB.TIME_LIMIT:
-                return Solution("time_limit", x, y)
-            if model.Status not in (gurobipy.GRB.OPTIMAL, gurobipy.GRB.SUBOPTIMAL):
-                return Solution("infeasible" if model.Status == gurobipy.GRB.INFEASIBLE else "stalled", x, y)
-            for rows, constraints in added:
-                y[rows] += constraints.Pi
-            return Solution(
-                "solved" if model.Status == gurobipy.GRB.OPTIMAL else "stalled", np.array(variables.X), y
-            )
+            yield model, variables, added
     except gurobipy.GurobiError as error:
         raise SolveError(
             f"Gurobi refused the model ({error}). Leave out --solver to use the open solvers"

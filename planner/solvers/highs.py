@@ -15,13 +15,35 @@ def solve(
     seconds: float | None = None,
     settings: dict[str, bool | float | str] | None = None,
 ) -> Solution:
-    options: dict[str, bool | float | str] = {"output_flag": False, "threads": 1}
+    options: dict[str, bool | float | str] = {}
     if len(lp.cost) > _SIMPLEX_COLUMNS:
         options |= {"solver": "ipm", "run_crossover": "choose", "ipm_optimality_tolerance": tolerance}
+    highs = _load(lp, seconds, options | (settings or {}))
+    highs.run()
+    return _claim(highs)
+
+
+def solve_integer(
+    lp: LP, whole: np.ndarray, start: np.ndarray, gap: float, seconds: float | None
+) -> tuple[Solution, float]:
+    highs = _load(lp, seconds, {"mip_rel_gap": gap})
+    highs.changeColsIntegrality(len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8))
+    highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    highs.HandleUserInterrupt = True
+    search = highs.startSolve()  # in a thread, as a search may have no end in sight and Ctrl-C must stop it
+    try:
+        search.join()
+    finally:
+        highs.cancelSolve()
+    return _claim(highs), highs.getInfo().mip_gap
+
+
+def _load(lp: LP, seconds: float | None, settings: dict[str, bool | float | str]) -> highspy.Highs:
+    options: dict[str, bool | float | str] = {"output_flag": False, "threads": 1}
     if seconds is not None:
         options["time_limit"] = float(seconds)
     highs = highspy.Highs()
-    for name, value in (options | (settings or {})).items():
+    for name, value in (options | settings).items():
         highs.setOptionValue(name, value)
     rows, columns = lp.matrix.shape
     nothing = np.zeros(0, np.int32)
@@ -30,8 +52,11 @@ def solve(
     highs.addRows(
         rows, lp.row_lower, lp.row_upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
     )
-    highs.run()
+    return highs
 
+
+def _claim(highs: highspy.Highs) -> Solution:
+    rows, columns = highs.getNumRow(), highs.getNumCol()
     answer, info, known = highs.getSolution(), highs.getInfo(), highspy.HighsModelStatus
     x = np.array(answer.col_value) if answer.value_valid else np.full(columns, np.nan)
     y = np.array(answer.row_dual) if answer.dual_valid else np.zeros(rows)

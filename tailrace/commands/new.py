@@ -7,7 +7,8 @@ from typer import Argument, Option
 def command(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
     source: Annotated[
-        str, Option("--from", metavar="BUNDLED", help="The bundled case to copy: tutorial or western-demo.")
+        str,
+        Option("--from", metavar="BUNDLED", help="Which to copy: tutorial, river-tutorial or western-demo."),
     ] = "tutorial",
 ) -> None:
     """Start a case of your own from a bundled one."""

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from random_cases import random_case
 from reference import audit, optimum
 from worked import NO_STORAGE, RESERVOIR, cascade, fixed, link, river, system
 
@@ -24,6 +25,113 @@ def example(function):
 def power_balance():
     # 50 x 10, and then 60 x 10 + 40 x 30 + 20 unserved x 1,000.
     return system([50, 120], [fixed(60, 10), fixed(40, 30)]), 22_300
+
+
+@example
+def min_spill():
+    # The fish take 4 of the 10 in the second hour, so gas gives 4 MWh.
+    return river([10, 10], 10, NO_STORAGE, limits={"d0:min_spill": [0, 4]}), 40
+
+
+@example
+def max_spill():
+    # The turbine takes 10 of 30, so 5 more are spilt than is allowed, at 7 each.
+    return river([10], 30, NO_STORAGE | {"max_turbine_flow": 10, "max_spill": 15}, water_shortfall_cost=7), 35
+
+
+@example
+def min_storage():
+    # Only 5 of the 50 may go before the inflow comes, so gas gives 15 MWh.
+    return river([20, 0], [0, 20], RESERVOIR | {"min_storage": 45}), 150
+
+
+@example
+def flood_control():
+    # The reservoir must be at 30 while there is no load, so only 10 of the inflow is spare.
+    return river([0, 25], [0, 30], RESERVOIR, limits={"d0:max_storage": [30, 100]}), 150
+
+
+@example
+def release():
+    # A further plant's flow counts: with 8 through the better one, at 2 MW each, gas gives the other 14.
+    dams = [NO_STORAGE | {"max_release": 8, "max_storage": 100}, {"draws_from": "d0"}]
+    curves = [{"flow": 1}, {"dam": "d1", "flow": 2}]
+    return system([30], [fixed(500, 10)], dams=dams, production=curves, inflow={"d0": 20}), 140
+
+
+@example
+def release_rise():
+    # 20 in all, rising by at most 6 across the year's end: 7 wasted and then 13, so gas gives 7.
+    return river([[0], [20]], [[20], [0]], RESERVOIR | {"max_release_change": 6}, years=2), 70
+
+
+@example
+def release_fall():
+    return river([20, 0], 10, RESERVOIR | {"max_release_change": 6}), 70
+
+
+@example
+def up_reserve():
+    # Of 50 MW, 20 stay free.
+    reserves = [{"reserve": "r", "up_mw": 20}]
+    return river([45], 100, NO_STORAGE | {"max_mw": 50}, reserves=reserves), 150
+
+
+@example
+def down_reserve():
+    # Water for 4 MW is 6 short of the reserve, at 1,000 each, and gas gives 16.
+    return river([20], 4, NO_STORAGE, reserves=[{"reserve": "r", "down_mw": 10}]), 6160
+
+
+@example
+def pumped_storage():
+    # 20 MWh at 10 lift 16, which save 16 of the 30 MWh at 50: 200 + 20 x 10 + 14 x 50.
+    dams = [{"downstream": "d1", "max_storage": 99}, {"max_mw": 0, "initial_storage": 40}]
+    pumps = [{"from": "d1", "to": "d0", "max_flow": 30, "mw_per_flow": 1.25}]
+    return system(
+        [0, 50], [fixed(20, 10), fixed(99, 50)], dams=dams, production=[{"flow": 1}], pumps=pumps
+    ), 1100
+
+
+@example
+def spill_path():
+    # The upper turbine takes 4 at once, and the other 6 come an hour later, so gas gives 6 and then 3.
+    return cascade([10, 9], [10, 0], {"max_turbine_flow": 4, "spill_travel_hours": 1}), 60 + 30
+
+
+@example
+def spill_to_the_sea():
+    return cascade([10], 10, {"max_turbine_flow": 4, "spill_to": "sea"}), 60
+
+
+@example
+def segments():
+    # 10 x 1 + 10 x 0.5 in each hour beats any uneven split, and gas gives the other 2 x 15.
+    rows = [
+        {"dam": "d0", "from_flow": 0, "mw_per_flow": 1},
+        {"dam": "d0", "from_flow": 10, "mw_per_flow": 0.5},
+    ]
+    return system([30, 30], [fixed(500, 10)], dams=[RESERVOIR], segments=rows, inflow={"d0": 20}), 300
+
+
+@example
+def planes():
+    # With no flow a full reservoir gives nothing; with 20 it gives 20 x 0.5 + 50 x 0.1.
+    rows = [{"dam": "d0", "flow": 1}, {"dam": "d0", "flow": 0.5, "storage": 0.1}]
+    dam = {"max_storage": 50, "initial_storage": 50}
+    return system([30, 30], [fixed(500, 10)], dams=[dam], planes=rows, inflow={"d0": [20, 0]}), 450
+
+
+@example
+def end_level():
+    # It may end 8 lower than it starts.
+    return river([10], 0, RESERVOIR | {"final_storage": 42}), 20
+
+
+@example
+def end_water_value():
+    # Water at 4 is cheaper than gas, so 10 of the store is used up.
+    return river([10], 0, RESERVOIR | {"end_water_value": 4}), 40
 
 
 @example
@@ -227,4 +335,5 @@ def test_no_family_lacks_an_example(monkeypatch):
     solve(
         cascade([10], 5, {"travel_hours": 1}, years=2, standards=standards), options=Options(method="blocks")
     )
-    assert {"power_balance", "in_transit", "standard"} <= families <= set(EXAMPLES)
+    solve(random_case(0, hours=3, years=1, rich=True))
+    assert {"power_balance", "in_transit", "standard", "release", "up_reserve"} <= families <= set(EXAMPLES)

@@ -40,6 +40,19 @@ def test_the_whole_model_costs_what_the_reference_does(seed):
     assert result.shortfalls["cost"].sum() == pytest.approx(priced, rel=1e-4, abs=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_rich_rivers_cost_what_the_reference_does(seed):
+    result, _ = checked(*problem(seed, seed % 3 == 2, hours=6, rich=True), Options(1e-7, method="whole"))
+    priced = result.costs["lost_load"] + result.costs["shortfalls"]
+    assert result.shortfalls["cost"].sum() == pytest.approx(priced, rel=1e-4, abs=1e-3)
+
+
+@pytest.mark.parametrize(("seed", "fixed"), [(1, False), (4, True)])
+def test_rich_rivers_join_across_years(seed, fixed):
+    _, stages = checked(*problem(seed, fixed, hours=60, years=2, rich=True), Options(0.02, method="blocks"))
+    assert "upper bound" in stages
+
+
 @pytest.mark.parametrize("fixed", [False, True], ids=["plan", "evaluate"])
 @pytest.mark.parametrize(("seed", "years"), [(5, 2), (9, 2), (1002, 3)])
 def test_the_bounds_of_joined_years_enclose_the_optimum(seed, years, fixed):

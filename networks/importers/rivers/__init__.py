@@ -1,0 +1,1 @@
+"""Real rivers from public data: Skellefte, Lule and the Brazilian system."""

@@ -1,0 +1,87 @@
+"""The data folder that a river is built from, and the case that comes of it."""
+
+import hashlib
+import io
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from networks import Case, write_case
+from networks.errors import Fault, InputError
+
+UNITS = {"volume": "hm3", "flow": "m3/s"}
+YEARS = range(1900, 2200)
+
+
+@dataclass(frozen=True, eq=False)
+class Imported:
+    """`files` has the text of `PROVENANCE.md`, and of any other file that goes beside the tables."""
+
+    case: Case
+    files: Mapping[str, str]
+
+    def write(self, folder: str | Path) -> None:
+        write_case(self.case, folder, self.files)
+
+
+@dataclass
+class Source:
+    folder: Path
+    hashes: dict[str, str] = field(default_factory=dict)
+
+    def open(self, name: str) -> io.BytesIO:
+        try:
+            content = (self.folder / name).read_bytes()
+        except OSError as error:
+            fix = f"Give --data the folder that holds {name.partition('/')[0]}/."
+            raise InputError(
+                Fault(str(self.folder / name), f"cannot be read: {error.strerror}", fix)
+            ) from error
+        self.hashes[name] = hashlib.sha256(content).hexdigest()
+        return io.BytesIO(content)
+
+    def table(self, name: str, **options: Any) -> pd.DataFrame:
+        return pd.read_csv(self.open(name), compression="gzip" if name.endswith(".gz") else None, **options)
+
+    @contextmanager
+    def as_published(self) -> Iterator[None]:
+        """Turn whatever a damaged or different file breaks into bad input."""
+        try:
+            yield
+        except InputError:
+            raise
+        except (
+            LookupError,
+            ValueError,
+            TypeError,
+            AttributeError,
+            OSError,
+            EOFError,
+            zipfile.BadZipFile,
+        ) as error:
+            problem = f"one of {', '.join(self.hashes)} is not as published ({type(error).__name__}: {error})"
+            raise InputError(Fault(str(self.folder), problem, "Get the files again.")) from error
+
+    def provenance(self, title: str, origin: str, readings: Sequence[str]) -> str:
+        files = "\n".join(f"| `{name}` | `{digest[:16]}` |" for name, digest in self.hashes.items())
+        listed = "\n".join(f"- {reading}" for reading in readings)
+        table = f"| File | SHA-256 starts |\n|---|---|\n{files}"
+        return f"# {title}\n\n{origin}\n\n{table}\n\n## Readings and assumptions\n\n{listed}\n"
+
+
+def river_settings(name: str, year: int, description: str) -> dict[str, Any]:
+    if year not in YEARS:
+        raise InputError(Fault("--year", f"{year} is not on offer", f"Choose {YEARS[0]} to {YEARS[-1]}."))
+    remark = f"{description} PROVENANCE.md gives each source and assumption."
+    return {
+        "format": 1,
+        "name": name,
+        "description": remark,
+        "years": {"first": year, "count": 1},
+        "units": UNITS,
+    }

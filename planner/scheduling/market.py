@@ -1,0 +1,138 @@
+"""A river that faces prices: its LPs, and what their solutions truly earn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from networks.case import Case
+from planner.linearisation import ENVELOPE, Linearisation, flow_range
+from planner.lp import LP
+from planner.options import Options
+from planner.outputs import Schedule
+from planner.production import Production
+from planner.program import Axis, Program
+from planner.result import Status
+from planner.scales import Scales
+from planner.solvers import Answer, solve_lp
+
+HEAD_POWER = "head_power"  # the rows by hour and station with which a head model limits output
+
+
+class Market:
+    """Costs are revenues with their sign turned, as the formulation minimises. `left` tells the time left."""
+
+    def __init__(
+        self, case: Case, prices: np.ndarray, options: Options, left: Callable[[], float | None]
+    ) -> None:
+        self.case, self.prices, self.options, self.left = case, prices, options, left
+        self.production, self.solves = Production(case), 0
+        self.size = case.dams["max_mw"].to_numpy()
+        self.worth = case.hours["weight"].to_numpy()[:, None] * prices
+        self.scales = self._scales()
+
+    def _scales(self) -> Scales:
+        """With no load to go by, the unit of power comes from the dams, and its ceiling from their water."""
+        case, scales = self.case, Scales.of(self.case)
+        most = flow_range(case, scales)
+        peak = np.fmin(self.size, np.abs(self.production.curves.flow) * most).sum()
+        if np.isnan(self.size).any():
+            flood = scales.release_ceiling.sum() / (scales.least_weight * case.volume_per_flow_hour)
+            planes = ENVELOPE.planes(case, scales)
+            flow = case.dams["max_turbine_flow"].fillna(flood).to_numpy()
+            storage = scales.storage_ceiling[self.production.home]
+            top = (
+                np.abs(planes.constant)
+                + np.abs(planes.per_flow) * flow
+                + np.abs(planes.per_storage) * storage
+            )
+            scales = Scales.of(case, peak)
+            return Scales(**vars(scales) | {"power_ceiling": max(scales.power_ceiling, float(top.max()))})
+        return Scales.of(case, max(peak, self.size.max()))
+
+    def build(self, linearisation: Linearisation, head_model: Any = None) -> Program:
+        from planner.formulation import market_program
+
+        return market_program(self.case, self.scales, self.prices, linearisation, head_model)
+
+    def solve(self, program: Program, lp: LP | None = None, timed: bool = True, **more: Any) -> Answer:
+        self.solves += 1
+        tolerance = min(self.options.gap / 100, 1e-5) if self.production.bent.any() else 1e-8
+        seconds = self.left() if timed else None
+        return solve_lp(
+            lp or program.lp,
+            program.ceiling,
+            self.options.solver,
+            max(tolerance, 1e-9),
+            seconds=seconds,
+            **more,
+        )
+
+    def at(self, assets: str) -> np.ndarray:
+        """What a MW earns in each hour at each of the `dams` or `pumps`."""
+        return self.worth[:, self.case.nodes.index.get_indexer(getattr(self.case, assets)["node"])]
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A checked point of a market's program, and its duals."""
+
+    market: Market
+    program: Program
+    x: np.ndarray
+    y: np.ndarray
+    extra: np.ndarray | float = 0.0  # what a non-linear head model adds to each row
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        read = self.program.read(self.x, self.y)
+        if "value.production_missed" in read:  # a chord can fall below 0 where a head curve does not
+            read["value.production_missed"][:, self.market.production.has_head] = 0
+        return Schedule(self.market.case, [{}, read])
+
+    @property
+    def cost(self) -> float:
+        return float(self.program.lp.cost @ self.x * self.program.money)
+
+    @cached_property
+    def wanted(self) -> np.ndarray:
+        """By hour and dam: its output where that is less than its water allows, or else infinity."""
+        program, hydro = self.program, self.schedule.hourly("value.hydro", len(self.market.size))
+        slack = program.lp.row_upper - program.lp.matrix @ self.x - self.extra
+        binds = program.rows.spread((slack < 1e-4) + 0.0, len(hydro), ("production", HEAD_POWER))
+        bound = np.zeros(hydro.shape, bool)
+        if "production" in binds:
+            bound |= binds["production"].any(axis=2)
+        if HEAD_POWER in binds:
+            bound[:, self.market.production.has_head] = binds[HEAD_POWER] > 0
+        return np.where(bound, np.inf, hydro)
+
+    @cached_property
+    def true_cost(self) -> float:
+        """The cost with each dam's true power in place of the model's."""
+        market, water, shape = self.market, self.schedule.water(), (len(self.market.size),)
+        true = market.production.power(*map(np.asarray, (water.flow, water.storage, water.spill)))
+        output = np.fmin(np.minimum(true.clip(0), self.wanted), market.size)
+        read = self.program.columns.spread(self.x, len(true), ("production_missed",))
+        missed = read.get("production_missed", 0) * market.scales.power - (-true).clip(0)
+        fine = 2 * market.case.settings.value_of_lost_load * self.schedule.weight
+        gain = market.at("dams") * (output - self.schedule.hourly("value.hydro", *shape)) + fine * missed
+        return self.cost - float(gain.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a head model found. `lower` is a proven bound on the cost, and `gap` a solver's own claim."""
+
+    status: Status
+    solved: Solved | None
+    message: str = ""
+    lower: float | None = None
+    gap: float | None = None
+
+
+def positions(axis: Axis, name: str, hours: int) -> np.ndarray:
+    """Where each element of a family is on an axis, or -1."""
+    return axis.spread(np.arange(len(axis.slot)) + 1.0, hours, (name,))[name].astype(int) - 1
