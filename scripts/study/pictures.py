@@ -89,9 +89,9 @@ def errors(sheet: Sheet, design: Design) -> Figure | None:
     for offset, (scaling, features) in zip(np.linspace(-0.33, 0.33, len(methods)), methods, strict=True):
         for position, count in enumerate(counts):
             if row := regrets.get(days(count, scaling, features)):
-                style = _style(scaling, features)
-                seeming.plot(position + offset, 100 * row.objective_error, **style)
-                real.errorbar(position + offset, 100 * row.regret, _reach(row), capsize=2, **style)
+                style, at = _style(scaling, features), position + offset * (count != design.most)
+                seeming.plot(at, 100 * row.objective_error, **style)
+                real.errorbar(at, 100 * row.regret, _reach(row), capsize=2, **style)
                 drawn.append(row)
     seeming.axhline(0, color="black", linewidth=0.8)
     seeming.set(ylabel="Objective error, %")
@@ -126,7 +126,7 @@ def costs(sheet: Sheet, design: Design) -> Figure | None:
             axes.bar_label(stack, [f"{total:,.1f}" for total in top], padding=2)
             axes.set(title=f"{scaling.capitalize()} scaling, {title}", xlabel="Days a year")
         pair[0].set(ylabel="Discounted cost, $ billion")
-    grid[0, 0].set_ylim(0, 1.1 * max(axes.dataLim.y1 for axes in grid.flat))
+    grid[0, 0].set_ylim(0, 1.15 * max(axes.dataLim.y1 for axes in grid.flat))
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
     return figure
 
@@ -171,6 +171,9 @@ def _calendars(sheet: Sheet, specs: Sequence[str]) -> Figure | None:
         clusters = np.array(calendar["clusters"])
         shade = np.where(clusters < 0, np.nan, months[clusters])
         image = axes.imshow(shade, SEASONS, vmin=0, vmax=12, extent=(0.5, 31.5, 11.5, -0.5), aspect="auto")
+        month, day = np.nonzero(np.diff(clusters))
+        axes.vlines(day + 1.5, month - 0.5, month + 0.5, color="white", linewidth=0.8, antialiased=False)
+        axes.hlines(np.arange(11) + 0.5, 0.5, 31.5, color="white", linewidth=1.6, antialiased=False)
         axes.plot(prototypes.day, prototypes.month - 1, "o", ms=5, mfc="white", mec="black")
         axes.set(title=label(spec), xlabel="Day of the month", yticks=range(12), yticklabels=MONTHS)
         axes.tick_params(labelsize=8)

@@ -124,9 +124,10 @@ def toy(years=1):
     ]
     forms = [{"flow": 1.3}, {"flow": 1, "storage": 0.001}, {"flow": 1, "flow_storage": 0.001}]
     return make_case(
-        {"n": load},
+        {"n": load, "far": 10},
         [{"annual_cost_per_mw": 500, "variable_cost_per_mwh": 20}],
         years=years,
+        lines=[{"from": "n", "to": "far", "annual_cost_per_mw": 5}],
         dams=[{"max_mw": 0, "initial_storage": 0} | dam for dam in dams],
         production=[{"dam": "Grand Coulee"} | form for form in forms],
         inflow={"Above": 20, "Grand Coulee": 5, "Aside": 7},
@@ -157,7 +158,7 @@ def test_natural_inflow_is_all_that_drains_to_the_dam():
 def study(tmp_path, monkeypatch):
     """Runs the command on the toy case, and gives its status and the solves that it asked for."""
     monkeypatch.setattr(inputs.wecc, "import_wecc", lambda out, years, **_: write_case(toy(years), out))
-    monkeypatch.setattr(driver, "QUICK", Design(years=1, counts=(3, 4, 5), most=6, budget=3))
+    monkeypatch.setattr(driver, "QUICK", Design(years=1, counts=(3, 4, 5), most=6, budget=4))
     monkeypatch.setenv("TAILRACE_STORE_GB", "1")
     labels, solve = [], Session.solve
     monkeypatch.setattr(Session, "solve", lambda *a, **k: labels.append(a[1]) or solve(*a, **k))
@@ -206,6 +207,16 @@ def test_quick_days_agree_with_the_regret_command_and_lend_their_times(study, tm
             assert getattr(sheet.regrets[theirs.name], name) == pytest.approx(getattr(theirs, name), abs=1e-6)
         january = sheet.done[theirs.name]["calendar"]["clusters"][0]
         assert january[:6] == [*theirs.details["days"]["years"]["2025"]["clusters"], -1]
+
+
+def test_the_rivals_of_auto_get_the_days_that_it_used(study, tmp_path, monkeypatch):
+    monkeypatch.setattr("scripts.study.parts.SCALINGS", ("linear",))
+    monkeypatch.setattr("scripts.study.parts.FEATURES", ("inflow",))
+    assert study("--quick", "--only", "held-out")[0] == 0
+    done = {each["spec"]: each for each in rows.saved(tmp_path / "work/quick/rows")}
+    [used] = done[AUTO]["days"]
+    assert done.keys() == {FULL, AUTO, "auto:days=4", days(4, "linear"), days(used, "linear")}
+    assert done[days(used, "linear")]["days"] == [used]
 
 
 def test_a_failed_row_costs_no_other_and_is_tried_again(study, monkeypatch):
