@@ -25,7 +25,6 @@ class Reduction:
 
     def check(self, case: Case) -> None:
         """Raise `InputError` if this cannot apply to the case. Nothing is solved."""
-        case = _pinned(case, case)
         for step in self._steps:
             with _naming(self.name, step.text):
                 if hasattr(step.plugin, "check"):
@@ -39,7 +38,7 @@ class Reduction:
     def apply(self, case: Case, context: Context | None = None) -> Reduced:
         """The reduced case. Its `details` hold each step's own under the step's name."""
         context = LocalContext() if context is None else context
-        full, case = case, _pinned(case, case)
+        full = case
         restores: list[Callable[[Plan], Plan]] = []
         notes: list[str] = []
         details: dict[str, Any] = {}
@@ -49,6 +48,8 @@ class Reduction:
                 reduced = _run(step, case, context)
             case = _pinned(reduced.case, full)
             notes.extend(reduced.notes)
+            if len(self._steps) > 1 and reduced.details.get("regret_bound") is not None:
+                notes.append(f"That bound is for {step.text} alone, and leaves out the rest of the chain.")
             if reduced.restore is not same_plan:
                 restores.insert(0, reduced.restore)
             if reduced.details:
@@ -96,10 +97,14 @@ def _quick_check(step: Step, case: Case) -> None:
 
 
 def _pinned(case: Case, full: Case) -> Case:
-    """The default price of missed water follows the dams' coefficients, which a reduction may change."""
-    if case.settings.water_shortfall_cost is not None:
+    """The default price of missed water follows the dams' coefficients, which a reduction may change.
+
+    Otherwise the case stays the very one that the step saw, so that its solves need not be done again.
+    """
+    price = full.water_shortfall_cost()
+    if case.settings.water_shortfall_cost is not None or case.water_shortfall_cost() == price:
         return case
-    return case.with_settings(water_shortfall_cost=full.water_shortfall_cost())
+    return case.with_settings(water_shortfall_cost=price)
 
 
 def _restore(restores: tuple[Callable[[Plan], Plan], ...], plan: Plan) -> Plan:
@@ -113,5 +118,10 @@ class _WantsSolve(BaseException):
 
 
 class _NoSolving:
-    def solve(self, case: Case, plan: Plan | None = None, gap: float | None = None) -> Result:
+    def solve(
+        self, case: Case, plan: Plan | None = None, gap: float | None = None, start: Result | None = None
+    ) -> Result:
         raise _WantsSolve
+
+    def tell(self, stage: str) -> None:
+        pass

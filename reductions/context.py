@@ -12,8 +12,16 @@ from planner.tasks import OutOfTime, SolveError
 
 
 class Context(Protocol):
-    def solve(self, case: Case, plan: Plan | None = None, gap: float | None = None) -> Result:
-        """Find the cheapest plan, or cost this one. Without a `gap`, the run's own is used."""
+    def solve(
+        self, case: Case, plan: Plan | None = None, gap: float | None = None, start: Result | None = None
+    ) -> Result:
+        """Find the cheapest plan, or cost this one. Without a `gap`, the run's own is used.
+
+        `start` is an earlier result on the same case, whose cuts, prices and ramps save work.
+        """
+
+    def tell(self, stage: str) -> None:
+        """Say what the next solves are for, to be shown beside their progress."""
 
 
 @dataclass(frozen=True)
@@ -22,9 +30,14 @@ class LocalContext:
 
     options: Options = field(default_factory=Options)
 
-    def solve(self, case: Case, plan: Plan | None = None, gap: float | None = None) -> Result:
+    def solve(
+        self, case: Case, plan: Plan | None = None, gap: float | None = None, start: Result | None = None
+    ) -> Result:
         options = self.options if gap is None else replace(self.options, gap=gap)
-        return planner.solve(case, plan, options)
+        return planner.solve(case, plan, options, start=start)
+
+    def tell(self, stage: str) -> None:
+        pass
 
 
 def plan_of(result: Result, purpose: str) -> Plan:

@@ -17,6 +17,7 @@ BUILT_IN = {
     "hours": "reductions.hours:hours",
     "zones": "reductions.zones:zones",
     "dams": "reductions.dams:dams",
+    "auto": "reductions.auto:auto",
 }
 
 

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Iterable
 from dataclasses import dataclass
+from difflib import get_close_matches
 from inspect import Parameter
 from typing import Any, Literal, get_args, get_origin
 
@@ -36,6 +37,9 @@ def read_step(text: str) -> Step:
     positional = next((p for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD), None)
     keys = {p.name: p for p in parameters if p.kind is p.KEYWORD_ONLY}
 
+    key, equals, _ = value.partition("=")
+    if equals and get_close_matches(key.strip(), keys, cutoff=0.7):
+        pairs, colon = [value, *pairs], ""  # the value is left out, as in auto:days=15
     given, faults = _read_keys(name, pairs, keys)
     if positional is None and colon:
         faults.append(Fault("", f"{name} takes no value", f"Remove ':{value}'."))

@@ -6,9 +6,9 @@ import threading
 import time
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -45,6 +45,9 @@ class ReducedSolve:
     details: dict[str, Any] = field(default_factory=dict)
 
 
+_Costings = WeakKeyDictionary[Plan, tuple[Case, Result]]
+
+
 class Session:
     """Use it in a `with` block, which starts the workers and leaves none behind.
 
@@ -73,6 +76,7 @@ class Session:
         self._lock = threading.RLock()
         self._began = time.monotonic()
         self._cluster: Cluster | None = None
+        self._costed: _Costings = WeakKeyDictionary()
         self._store = None
         if store is not False:
             self._store = Store(default_folder() if store is True else Path(store).expanduser(), self.warn)
@@ -123,7 +127,12 @@ class Session:
         return fit if self.scheduler else min(fit, self.workers)
 
     def solve(self, label: str, case: Case, plan: Plan | None = None, start: Result | None = None) -> Result:
-        """Find the cheapest plan, or cost this one."""
+        """Find the cheapest plan, or cost this one. A plan that its reduction has costed keeps that cost."""
+        with self._lock:
+            known = None if plan is None else self._costed.pop(plan, None)
+        if known and known[0] is case:
+            self.watcher.finished(label, known[1])
+            return known[1]
         job = _Job(self, label)
         return job.finish(job.solve(case, plan, start=start))
 
@@ -139,17 +148,28 @@ class Session:
             status: Status = "time_limit" if isinstance(error, OutOfTime) else "failed"
             message = str(error) or "The time limit passed before the case was reduced."
             return ReducedSolve(job.finish(Result(status, None, None, None, "none", 0.0, message)))
-        result = job.solve(reduced.case)
+        job.tell("")
+        result = job.planned.get(reduced.case) or job.solve(reduced.case)
         if result.plan is not None:
-            result = replace(result, plan=reduced.restore(result.plan))
+            plan = reduced.restore(result.plan)
+            result = replace(result, plan=plan)
+            if plan in job.costed:
+                with self._lock:
+                    self._costed[plan] = job.costed[plan]
         return ReducedSolve(job.finish(result), reduced.notes, reduced.details)
 
 
 class _Job:
-    """The solves behind one result, timed together. It is also the `Context` that a reduction is given."""
+    """The solves behind one result, timed together. It is also the `Context` that a reduction is given.
+
+    It remembers the results that are as exact as the run asks, for as long as their case or plan is in use.
+    So the plan that a reduction checked is the one reported, even with no store or no time left.
+    """
 
     def __init__(self, session: Session, label: str) -> None:
-        self._session, self._label = session, label
+        self._session, self._label, self._stage = session, label, ""
+        self.planned: WeakKeyDictionary[Case, Result] = WeakKeyDictionary()
+        self.costed: _Costings = WeakKeyDictionary()
         self._runner = StoredRunner(
             session._cluster.stream if session._cluster else in_process, session._store
         )
@@ -165,8 +185,24 @@ class _Job:
             gap=session.options.gap if gap is None else gap,
             time_limit=None if left is None else max(left, 1e-6),
         )
-        progress = partial(session.watcher.progress, self._label)
-        return planner.solve(case, plan, options, runner=self._runner, progress=progress, start=start)
+        before = self._runner.seconds
+        result = planner.solve(case, plan, options, runner=self._runner, progress=self._show, start=start)
+        if options.gap <= session.options.gap:
+            if plan is None and result.plan is not None:
+                self.planned[case] = result
+            elif plan is not None and result.cost is not None:
+                self.costed[plan] = case, replace(result, seconds=self._runner.seconds - before)
+        return result
+
+    def tell(self, stage: str) -> None:
+        self._stage = stage
+        if stage:
+            self._session.watcher.progress(self._label, Progress(stage))
+
+    def _show(self, progress: Progress) -> None:
+        if self._stage and progress.stage != "done":
+            progress = replace(progress, stage=f"{self._stage}, {progress.stage}")
+        self._session.watcher.progress(self._label, progress)
 
     def finish(self, result: Result) -> Result:
         result = replace(result, seconds=self._runner.seconds)

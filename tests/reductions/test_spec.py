@@ -70,5 +70,14 @@ def test_the_built_in_table_matches_the_entry_points():
 def test_built_in_reductions_need_no_metadata(monkeypatch):
     monkeypatch.setattr(registry, "entry_points", lambda group: [])
     described = reductions.available()
-    assert list(described) == ["head", "zero-travel", "run-of-river", "days", "hours", "zones", "dams"]
+    assert list(described) == [
+        "head",
+        "zero-travel",
+        "run-of-river",
+        "days",
+        "hours",
+        "zones",
+        "dams",
+        "auto",
+    ]
     assert all(line and not line.startswith("Broken") for line in described.values())
