@@ -7,6 +7,7 @@ that very plan. The reduced model must also be right for the plans around it, or
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def nearby_scarcity(year: Year) -> Scarcity:
         moved = deficit - added @ areas - random.normal(0, line_spread) @ delivered
         needed = (moved / size).max(axis=1)
         worst = np.argsort(-needed, kind="stable")
-        count = np.searchsorted(np.cumsum(weight[worst]), paying * random.lognormal(0, _HOURS_SPREAD))
+        count = int(np.searchsorted(np.cumsum(weight[worst]), paying * random.lognormal(0, _HOURS_SPREAD)))
         level = needed[worst[min(count, len(worst) - 1)]]
         short.append(areas.T[(moved - level * size).argmax(axis=1)] * (needed >= level)[:, None])
     return Scarcity(hours, np.array(short))
@@ -91,7 +92,7 @@ def _shortage(year: Year) -> np.ndarray:
 def _areas(year: Year) -> np.ndarray:
     """A column for each set of nodes: the small ones, their complements, and those short in the run."""
     count = len(year.case.nodes)
-    areas = [np.ones((1, count), bool)]
+    areas: list[Any] = [np.ones((1, count), bool)]
     for size in range(1, count // 2 + 1):
         if size > 1 and comb(count, size) > _MOST_AREAS:
             break
