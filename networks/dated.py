@@ -3,6 +3,7 @@
 from dataclasses import replace
 from math import inf
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from networks.reading.sheet import Sheet, from_frame, header_key, is_blank, stri
 from networks.reading.tables import match_name
 from networks.schema import Column, Series
 
-Given = str | Path | pd.DataFrame | pd.Series
+Given: TypeAlias = str | Path | pd.DataFrame | pd.Series
 
 _PRICES = Series("prices", Column("price", "number", "the price of power", "$/MWh", low=-inf))
 _NORD_POOL_CLOCK = "Europe/Oslo"

@@ -137,7 +137,9 @@ def river_series(
         np.asarray(water.flow),
         np.asarray(water.spill),
     )
-    spare = Production(case).spare_flow(hydro if wanted is None else wanted, turbine, water.storage, spill)
+    spare = Production(case).spare_flow(
+        hydro if wanted is None else wanted, turbine, np.asarray(water.storage), spill
+    )
     spare *= river.stores & ~river.apart & (spill >= case.limit("min_spill") * (1 - 1e-6))
     spare = np.fmin(spare, np.maximum(case.limit("max_spill") - spill, 0))
     value = (

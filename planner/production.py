@@ -1,7 +1,6 @@
 """The true power of every dam, whichever way the case describes it."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from networks.case import Case
 from networks.stations import concave_planes, stations
@@ -59,10 +58,9 @@ class Production:
         return np.min([c + a * flow + b * storage for c, a, b in self.concave[dam]], axis=0)
 
     def spare_flow(
-        self, output: np.ndarray, flow: np.ndarray, storage: ArrayLike, spill: np.ndarray
+        self, output: np.ndarray, flow: np.ndarray, storage: np.ndarray, spill: np.ndarray
     ) -> np.ndarray:
         """The turbine flow that could be spilt instead, and still leave this output."""
-        storage = np.asarray(storage)
         needed = self.curves.flow_for(output, storage)
         # Output that a fit would give with no flow at all keeps the flow that it had.
         spare = np.where((needed > 0) | (output < 1e-6), flow - np.clip(needed, 0, flow), 0)

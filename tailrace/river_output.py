@@ -68,7 +68,8 @@ def schedule_text(name: str, result: ScheduleResult) -> str:
         table(rows, "<>"),
         simulation_text(result.simulation, result.ranking),
     ]
-    if len(missed := result.shortfalls.nlargest(_MOST_ROWS, "cost") if len(result.shortfalls) else []):
+    if len(result.shortfalls):
+        missed = result.shortfalls.nlargest(_MOST_ROWS, "cost")
         rows = [["Missed limit", "At", "From", "Hours", "Amount", "Cost"]] + [
             [
                 r.limit,
@@ -78,7 +79,7 @@ def schedule_text(name: str, result: ScheduleResult) -> str:
                 f"{r.amount:.4g} {r.unit}",
                 f"{r.cost:,.0f}",
             ]
-            for r in missed.itertuples()  # type: ignore[attr-defined]
+            for r in missed.itertuples()
         ]
         parts.append(table(rows, "<<<>>>", 1))
     return "\n\n".join(filter(None, parts))

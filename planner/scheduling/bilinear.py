@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -124,7 +124,7 @@ def _ipopt(
     if count:
         into = sp.csc_matrix((products.value, (products.row, np.arange(count))), (len(lp.row_lower), count))
         rows += casadi.mtimes(casadi.DM(into), x[products.flow.tolist()] * x[products.stock.tolist()])
-    options = {
+    options: Any = {
         "print_level": 0,
         "sb": "yes",
         "tol": 1e-8,
@@ -134,7 +134,7 @@ def _ipopt(
     options |= {"mu_strategy": "adaptive", "nlp_scaling_method": "none"}
     if seconds is not None:
         options["max_wall_time"] = seconds
-    problem = {"x": x, "f": casadi.dot(casadi.DM(lp.cost), x), "g": rows}
+    problem: Any = {"x": x, "f": casadi.dot(casadi.DM(lp.cost), x), "g": rows}
     solver = casadi.nlpsol("bilinear", "ipopt", problem, {"ipopt": options, "print_time": False})
     answer = solver(x0=start, lbx=lp.lower, ubx=lp.upper, lbg=lp.row_lower, ubg=lp.row_upper)
     found = np.array(answer["x"]).ravel().clip(lp.lower, lp.upper)

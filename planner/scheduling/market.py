@@ -1,7 +1,7 @@
 """A river that faces prices: its LPs, and what their solutions truly earn."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -49,7 +49,7 @@ class Market:
                 + np.abs(planes.per_storage) * storage
             )
             scales = Scales.of(case, peak)
-            return Scales(**vars(scales) | {"power_ceiling": max(scales.power_ceiling, float(top.max()))})
+            return replace(scales, power_ceiling=max(scales.power_ceiling, float(top.max())))
         return Scales.of(case, max(peak, self.size.max()))
 
     def build(self, linearisation: Linearisation, head_model: Any = None) -> Program:

@@ -20,7 +20,7 @@ from planner.solvers import solve_integer
 from planner.tasks import OutOfTime, SolveError
 
 if TYPE_CHECKING:
-    from planner.formulation.model import Labels, Model
+    from planner.formulation.model import Labels, Model, Term
     from planner.formulation.water import Water
 
 _WIDE = 0.1  # a head that ranges over more of its height than this gets three curves
@@ -133,10 +133,10 @@ def _add_triangles(market: Market, mesh: _Mesh, model: "Model", water: "Water", 
     on = binary[..., 4]
 
     model.constrain("running", coords, 1.0, [(1, weight), (-1, on)], "=")
-    flow = [(mesh.flow[:, None], weight), (-1, water.turbine_flow[:, own])]
+    flow: list[Term] = [(mesh.flow[:, None], weight), (-1, water.turbine_flow[:, own])]
     model.constrain("vertex_flow", coords, model.scales.flow, flow, "=")
     model.constrain(HEAD_POWER, coords, model.scales.power, [(1, hydro[:, own]), (-mesh.power, weight)], "<=")
-    above = [
+    above: list[Term] = [
         (mesh.per_storage, water.storage[:, production.home[own]]),
         (-mesh.per_below, water.storage[:, production.below[own]]),
         (-_CURVE, weight),

@@ -72,12 +72,12 @@ def test_built_in_reductions_need_no_metadata(monkeypatch):
     described = reductions.available()
     assert list(described) == [
         "head",
-        "head-stations",
         "zero-travel",
         "run-of-river",
         "days",
         "hours",
         "zones",
         "dams",
+        "auto",
     ]
     assert all(line and not line.startswith("Broken") for line in described.values())
