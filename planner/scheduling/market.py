@@ -19,6 +19,7 @@ from planner.scales import Scales
 from planner.solvers import Answer, solve_lp
 
 HEAD_POWER = "head_power"  # the rows by hour and station with which a head model limits output
+_SIMPLEX_ROWS = 5000  # above this, the simplex method is slow on many planes that are nearly alike
 
 
 class Market:
@@ -59,15 +60,12 @@ class Market:
 
     def solve(self, program: Program, lp: LP | None = None, timed: bool = True, **more: Any) -> Answer:
         self.solves += 1
-        tolerance = min(self.options.gap / 100, 1e-5) if self.production.bent.any() else 1e-8
-        seconds = self.left() if timed else None
+        lp, solver, tolerance = lp or program.lp, self.options.solver, 1e-8
+        if self.production.bent.any():
+            tolerance = float(np.clip(self.options.gap / 100, 1e-9, 1e-5))
+            solver = "interior" if solver == "auto" and len(lp.row_lower) > _SIMPLEX_ROWS else solver
         return solve_lp(
-            lp or program.lp,
-            program.ceiling,
-            self.options.solver,
-            max(tolerance, 1e-9),
-            seconds=seconds,
-            **more,
+            lp, program.ceiling, solver, tolerance, seconds=self.left() if timed else None, **more
         )
 
     def at(self, assets: str) -> np.ndarray:

@@ -81,7 +81,9 @@ def _shortage(year: Year) -> np.ndarray:
     generators_at, dams_at = year.at_nodes(case.generators["node"]), year.at_nodes(dams["node"])
     storage = dams["initial_storage"].to_numpy() if year.run is None else year.ran("storage")
     curve = {name: column.to_numpy() for name, column in case.production_in_use().items()}
-    hydro = np.fmin(power(curve, full_flow(case), storage).clip(0), dams["max_mw"].to_numpy(float))
+    hydro = np.fmin(
+        power(curve, full_flow(case), storage[..., case.river().home]).clip(0), dams["max_mw"].to_numpy(float)
+    )
     supply = (year.availability * year.held("generators")) @ generators_at + hydro @ dams_at
     if year.run is not None:
         made = year.ran("dispatch") @ generators_at + year.ran("hydro") @ dams_at

@@ -98,7 +98,7 @@ class Year:
         """The MW that each hour's inflow makes on its way to the sea."""
         case = self.case
         slope = case.production_in_use()["flow"].clip(lower=0)
-        to_sea = np.array([slope[case.river_to_sea(dam)].sum() for dam in case.dams.index])
+        to_sea = case.river().yield_to_sea(slope.to_numpy())
         return case.inflow[list(case.dams.index)].to_numpy(float) @ to_sea
 
     @cached_property

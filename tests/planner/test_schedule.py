@@ -8,7 +8,7 @@ import pytest
 from builders import make_case
 from pytest import approx
 from random_cases import random_case
-from reference import Facts, audit, best_schedule
+from reference import Facts, audit, best_schedule, optimum
 from worked import RESERVOIR, fixed, lake, system
 
 import planner
@@ -224,6 +224,26 @@ def test_a_plan_uses_head_curves_and_bounds_the_true_cost():
     result, best = solve(case, options=Options(1e-4)), 50 * PRICES.sum() - searched(lake(), PRICES)
     assert result.status == "local"
     assert result.lower_bound <= result.cost == approx(best, rel=1e-3)
+    audit(case, result)
+
+
+def test_a_further_plant_s_quadratic_follows_its_reservoir():
+    pytest.importorskip("casadi")
+    dams = [RESERVOIR | {"max_mw": 0, "min_spill": 1, "max_release_change": 9, "end_water_value": 6}]
+    dams.append({"draws_from": "d0", "max_turbine_flow": 40, "max_mw": 50})
+    case = system(
+        [5, 40, 60, 20],
+        [fixed(15, 2), fixed(99, 10)],
+        years=2,
+        dams=dams,
+        production=[{"dam": "d1", "flow": 0.8, "flow2": -0.005, "flow_storage": 0.004}],
+        pumps=[{"to": "d0", "max_flow": 6, "mw_per_flow": 1.5}],
+        reserves=[{"reserve": "r", "up_mw": 30}],
+        inflow={"d0": 12},
+        production_form="quadratic",
+    )
+    result, best = solve(case, options=Options(1e-4)), optimum(case)
+    assert result.lower_bound <= best == approx(result.cost, rel=5e-4)
     audit(case, result)
 
 

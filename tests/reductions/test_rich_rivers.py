@@ -36,6 +36,13 @@ def test_a_reduced_rich_river_is_a_sound_case(spec):
     assert solve(case, options=Options(1e-7)).cost == approx(optimum(case), rel=1e-6)
 
 
+def test_days_chosen_by_regret_keep_pumps_and_limits():
+    pumps = [{"from": "d1", "to": "d0", "max_flow": 1, "mw_per_flow": 1}]
+    full = cascade(np.repeat([9, 9, 20], 24), 5, RESERVOIR, pumps=pumps, limits={"d0:min_spill": [2] * 72})
+    case = reduced("auto:days=2", full).case
+    assert (len(case.pumps), case.limits.shape) == (1, (48, 1))
+
+
 def test_longer_steps_rescale_what_is_given_by_the_hour():
     above = {"travel_hours": 1, "spill_travel_hours": 3, "max_release_change": 5}
     pumps = [{"from": "d1", "to": "d0", "travel_hours": 2, "max_flow": 1, "mw_per_flow": 1}]

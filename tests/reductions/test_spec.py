@@ -72,6 +72,7 @@ def test_built_in_reductions_need_no_metadata(monkeypatch):
     described = reductions.available()
     assert list(described) == [
         "head",
+        "head-stations",
         "zero-travel",
         "run-of-river",
         "days",
