@@ -24,7 +24,7 @@ def _record_into(batches: list[dict[str, Any]]) -> None:
             | {name: float(result.get(name, 0.0)) for name in ("seconds", "solver_seconds")}
             for task, result in zip(tasks, results, strict=True)
         ]
-        solve = getattr(job.progress, "args", ("",))[0]  # a session binds the solve's label here
+        solve = getattr(getattr(job.progress, "__self__", None), "_label", "")  # the session's name for it
         batches.append({"solve": solve, "stage": stage, "elapsed": time.monotonic() - began, "tasks": times})
         return results
 
