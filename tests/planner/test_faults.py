@@ -92,7 +92,8 @@ def test_a_spent_time_limit_is_reported(case, method):
     assert (result.status, result.cost, result.lower_bound) == ("time_limit", None, None)
 
 
-def test_blocks_that_run_out_of_time_keep_the_bounds_that_they_had(case, best):
+def test_blocks_that_run_out_of_time_keep_the_bounds_that_they_had(case, best, monkeypatch):
+    monkeypatch.setattr("planner.blocks.rounds._first_level", lambda gap: 0)  # too coarse for one round
     seen = []
 
     class UntilTheFirstBound(InProcess):
