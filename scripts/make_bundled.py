@@ -59,18 +59,18 @@ def tutorial() -> Case:
         nodes=table("node\nHighlands\nHarbour"),
         nodes_by_year=load_growth(["Harbour"], 1.15),
         generators=table("""\
-generator, node, technology, initial_mw, annual_cost_per_mw, variable_cost_per_mwh, fuel, heat_rate,
-emissions_t_per_mwh, ramp, availability, max_growth, min_growth_mw, max_retirement Harbour combined cycle,
-Harbour, gas_cc, 220, 105000, 3.5, gas, 6.8, 0.36, 0.3, 1, 0.3, 0, 0.2 Harbour peaker, Harbour, gas_ct, 120,
-70000, 5, gas, 10.2, 0.54, , 1, 0.5, 50, 0.5 Ridge wind, Highlands, wind, 60, 165000, 0, , , , , wind, 0.5, 50, 0"""),  # noqa: E501
+generator, node, technology, initial_mw, annual_cost_per_mw, variable_cost_per_mwh, fuel, heat_rate, emissions_t_per_mwh, ramp, availability, max_growth, min_growth_mw, max_retirement
+Harbour combined cycle, Harbour, gas_cc, 220, 105000, 3.5, gas, 6.8, 0.36, 0.3, 1, 0.3, 0, 0.2
+Harbour peaker, Harbour, gas_ct, 120, 70000, 5, gas, 10.2, 0.54, , 1, 0.5, 50, 0.5
+Ridge wind, Highlands, wind, 60, 165000, 0, , , , , wind, 0.5, 50, 0"""),  # noqa: E501
         fuels=table("fuel, price_per_mmbtu\ngas, 4.2"),
         lines=table("""\
 line, from, to, initial_mw, annual_cost_per_mw, loss_at_capacity, max_growth
 Coast line, Highlands, Harbour, 260, 30000, 0.04, 0.3"""),
         dams=table("""\
-dam, node, downstream, travel_hours, max_mw, ramp, max_storage, initial_storage, max_turbine_flow,
-min_release, run_of_river High Lake, Highlands, Mill Weir, 3, 210, 0.5, 900, 550, 200, 25, false
-Mill Weir, Highlands, , 0, 90, 0.5, 24, 12, 240, 30, true"""),
+dam, node, downstream, travel_hours, max_mw, ramp, max_storage, initial_storage, max_turbine_flow, min_release, run_of_river
+High Lake, Highlands, Mill Weir, 3, 210, 0.5, 900, 550, 200, 25, false
+Mill Weir, Highlands, , 0, 90, 0.5, 24, 12, 240, 30, true"""),  # noqa: E501
         production=table("""\
 dam, form, constant, flow, storage, flow_storage
 High Lake, quadratic, , 0.9, , 0.0002
@@ -101,12 +101,12 @@ def river_tutorial() -> Case:
         },
         nodes=table("node\nValley"),
         dams=table("""\
-dam, node, draws_from, downstream, travel_hours, spill_to, spill_travel_hours, max_mw, max_storage,
-initial_storage, max_turbine_flow, min_release, max_release_change, initial_release, head_loss_m Tarn, Valley,
-, Long Lake, 0, , , 62, 2.5, 1.2, 30, , , , 6 Long Lake, Valley, , Gorge, 2, , 5, 75, 60, 36, 110, , , 40, 2
+dam, node, draws_from, downstream, travel_hours, spill_to, spill_travel_hours, max_mw, max_storage, initial_storage, max_turbine_flow, min_release, max_release_change, initial_release, head_loss_m
+Tarn, Valley, , Long Lake, 0, , , 62, 2.5, 1.2, 30, , , , 6
+Long Lake, Valley, , Gorge, 2, , 5, 75, 60, 36, 110, , , 40, 2
 Long Lake canal, Valley, Long Lake, Salmon Weir, 4, , , 12, , , 12, 2, , ,
 Gorge, Valley, , Salmon Weir, 1.5, , , 30, 3, 1.8, 130, , , 45, 0.5
-Salmon Weir, Valley, , , , , , 14, 1.5, 0.8, 140, 20, 30, ,"""),
+Salmon Weir, Valley, , , , , , 14, 1.5, 0.8, 140, 20, 30, ,"""),  # noqa: E501
         pumps=table(
             "pump, node, from, to, max_flow, mw_per_flow\nTarn pump, Valley, Long Lake, Tarn, 22, 2.65"
         ),
@@ -159,13 +159,13 @@ Northwest - California, Northwest, California, 7900, 0.066
 Northwest - Interior, Northwest, Interior, 5800, 0.03
 Interior - California, Interior, California, 16500, 0.031""")
 DAMS = table("""\
-dam, downstream, travel_hours, max_mw, max_storage, max_turbine_flow, min_release, run_of_river, latitude,
-longitude Upper Columbia, Grand Coulee, 2, 5470, 19170, 111, 5, false, 51.5, -118.4
+dam, downstream, travel_hours, max_mw, max_storage, max_turbine_flow, min_release, run_of_river, latitude, longitude
+Upper Columbia, Grand Coulee, 2, 5470, 19170, 111, 5, false, 51.5, -118.4
 Kootenay and Pend Oreille, Grand Coulee, 3, 3370, 12550, 107, 5, false, 48.5, -116.0
 Grand Coulee, Mid-Columbia, 1, 6550, 5860, 278, 30, false, 48.0, -119.0
 Mid-Columbia, Lower Columbia, 4, 7470, 240, 201, 0, true, 47.5, -119.9
 Snake and Deschutes, Lower Columbia, 4, 5140, 3430, 104, 2, false, 46.0, -117.9
-Lower Columbia, , 0, 6130, 350, 279, 0, true, 45.7, -120.8""").set_index("dam")
+Lower Columbia, , 0, 6130, 350, 279, 0, true, 45.7, -120.8""").set_index("dam")  # noqa: E501
 MEAN_INFLOW = pd.Series([38.9, 49.3, 13.4, 15.8, 50.3, 10.9], DAMS.index)
 PRODUCTION = table("""\
 dam, form, constant, flow, storage, flow2, storage2, flow_storage

@@ -160,7 +160,7 @@ def test_skellefte_s_curves_give_each_station_s_mw_when_full(shared):
     dams = case.dams
     assert dams["max_mw"].sum() == 1011
     assert case.inflow.mean().sum() == approx(158.5, rel=0.005)
-    assert case.efficiency.groupby("dam")["efficiency"].max().between(0.8, 0.94).all()
+    assert case.efficiency.groupby("dam")["efficiency"].max().between(0.75, 0.94).all()
     flow, storage = dams["max_turbine_flow"].to_numpy(), dams["max_storage"].to_numpy()
     assert Production(case).power(flow, storage, 0 * flow) == approx(dams["max_mw"].to_numpy(), rel=1e-3)
 

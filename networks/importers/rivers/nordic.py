@@ -133,7 +133,7 @@ def _year(source: Source, stations: pd.DataFrame, dams: pd.DataFrame, year: int)
         f"**Assumed efficiency,** as a share of the best, by share of full flow: {shape}. The head lost at "
         f"full flow is {_LOSS_SHARE:.0%}. The best efficiency is such that full flow from a full reservoir "
         "gives the station's MW.",
-        f"The tailwater is the level of the next reservoir where that agrees with the head: "
+        f"The tailwater is the level of the next reservoir where that is near the head: "
         f"{', '.join(head.index[backed_up])}. Elsewhere it is constant.",
         f"A constant tailwater is lowered where the published head needs an efficiency above "
         f"{_MOST_EFFICIENCY:.0%}: {', '.join(head.index[(head > stations['head_m']) & ~backed_up])}.",
