@@ -140,7 +140,7 @@ Gorge, 130, 0.89"""),
 
 
 def river_prices() -> str:
-    hour, weekend = RIVER_HOURS.hour.to_numpy(), RIVER_HOURS.dayofweek >= 5
+    hour, weekend = RIVER_HOURS.hour.to_numpy(), RIVER_HOURS.day_of_week >= 5
     peaks = 38 * bump(hour, 8, 2) + 52 * bump(hour, 19, 2.4)
     price = 41 + 6 * wave(np.arange(168), 60, 110) - 14 * bump(hour, 3, 3) + np.where(weekend, 0.3, 1) * peaks
     return pd.DataFrame({"price": price.round(2)}, RIVER_HOURS).to_csv(date_format="%Y-%m-%d %H:%M")
