@@ -171,6 +171,8 @@ def _read_result(folder: Path) -> Result:
     record = _read_record(folder)
     figures, types, exact = record["result"], record["shortfall_types"], read_arrays(folder / EXACT)
 
+    kinds = [name.removesuffix(".mw") for name in exact if name.endswith(".mw")]
+
     def capacities(kind: str) -> pd.DataFrame:
         years = pd.Index(exact[f"{kind}.years"], name="year")
         names = pd.Index(exact[f"{kind}.names"].tolist(), dtype=str, name=kind.removesuffix("s"))
@@ -178,7 +180,7 @@ def _read_result(folder: Path) -> Result:
 
     return Result(
         **{name: figures[name] for name in SCALARS},
-        plan=Plan(capacities("generators"), capacities("lines")) if "lines.mw" in exact else None,
+        plan=Plan(**{kind: capacities(kind) for kind in kinds}) if kinds else None,
         dataset=xr.load_dataset(folder / DATASET, engine="netcdf4") if record["has_dataset"] else None,
         shortfalls=pd.DataFrame(figures["shortfalls"], columns=list(types)).astype(types),
         warnings=tuple(figures["warnings"]),
