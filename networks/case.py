@@ -1,7 +1,7 @@
 """A power system and its rivers over a horizon, in the user's units."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from networks.calendar import Calendar
+from networks.extra import Extra, Scope
 from networks.river import River
 from networks.schema import SERIES
 from networks.settings import FORMS, Settings
@@ -16,6 +17,13 @@ from networks.stations import best_yields
 from networks.units import volume_per_flow_hour
 
 COEFFICIENTS = ("constant", "flow", "storage", "flow2", "storage2", "flow_storage")
+# What the energy of a store calls the columns of a capacity.
+_OF_ENERGY = {
+    "initial_mw": "initial_mwh",
+    "annual_cost_per_mw": "annual_cost_per_mwh",
+    "capital_cost_per_kw": "capital_cost_per_kwh",
+    "max_mw": "max_mwh",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +39,9 @@ class Case:
     series share its index. `load` has a column for every node, before `load_scale`, and `inflow` one for
     every dam. `notes` are what the reader wants every run to say, such as a dropped leap day. With a
     `calendar`, storage is linked from one calendar day to the next; without one it runs along `hours`.
+
+    With `weather` in the settings, the series are those of the first weather. `weather_series` maps each
+    other weather's name to the series in which it differs.
     """
 
     settings: Settings
@@ -54,9 +65,19 @@ class Case:
     efficiency: pd.DataFrame
     reserves: pd.DataFrame
     limits: pd.DataFrame
+    storage: pd.DataFrame
+    retirements: pd.DataFrame
+    resources: pd.DataFrame
+    flexible_demand: pd.DataFrame
+    carbon_caps: pd.DataFrame
+    credits: pd.DataFrame
+    margins: pd.DataFrame
+    operating_reserves: pd.DataFrame
     by_year: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     calendar: Calendar | None = None
+    weather_series: Mapping[str, Mapping[str, pd.DataFrame]] = field(default_factory=dict)
+    extras: tuple[Extra, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -71,8 +92,18 @@ class Case:
 
     @property
     def years(self) -> pd.Index:
+        """Those that are modelled: every year of the horizon, or the first of each period."""
         span = self.settings.years
-        return pd.Index(np.arange(span.first, span.first + span.count), name="year")
+        return pd.Index(
+            np.array(self.settings.periods or range(span.first, span.first + span.count)), name="year"
+        )
+
+    @property
+    def storage_energy(self) -> pd.DataFrame:
+        """The stores whose energy is sized apart, as a table of capacities with MWh in place of MW."""
+        stores = self.storage[self.storage["duration_hours"].isna()].rename_axis("storage_energy")
+        none = dict.fromkeys(("max_growth", "max_build_mw", "min_mw", "fixed_cost_per_kw_year"), np.nan)
+        return stores.assign(**none, **{name: stores[own] for name, own in _OF_ENERGY.items()})
 
     def replace(self, **changes: Any) -> "Case":
         """A copy with some tables changed."""
@@ -81,6 +112,10 @@ class Case:
     def with_settings(self, **changes: Any) -> "Case":
         """A copy with some keys of `case.yaml` changed."""
         return self.replace(settings=Settings.model_validate(self.settings.model_dump() | changes))
+
+    def with_extra(self, function: Callable[[Any], object], scope: Scope = "year") -> "Case":
+        """A copy with constraints or costs of your own, which `function` adds: see `docs/extras.md`."""
+        return self.replace(extras=(*self.extras, Extra(function, scope)))
 
     def take_hours(self, rows: Sequence[int] | np.ndarray, weights: np.ndarray | None = None) -> "Case":
         """A copy with only these positions of `hours` and of every series, and perhaps new weights.
@@ -91,23 +126,45 @@ class Case:
         taken = {name: getattr(self, name).iloc[rows].reset_index(drop=True) for name in names}
         if weights is not None:
             taken["hours"] = taken["hours"].assign(weight=np.asarray(weights, dtype=float))
+        others = {
+            weather: {name: frame.iloc[rows].reset_index(drop=True) for name, frame in series.items()}
+            for weather, series in self.weather_series.items()
+        }
         leading = weights is None and np.array_equal(rows, np.arange(len(rows)))
-        return self.replace(
-            **taken, calendar=self.calendar.head(len(rows)) if self.calendar and leading else None
-        )
+        calendar = self.calendar.head(len(rows)) if self.calendar and leading else None
+        return self.replace(**taken, calendar=calendar, weather_series=others)
 
     def first_years(self, count: int) -> "Case":
-        """A copy whose horizon ends after `count` years."""
-        first = self.settings.years.first
-        short = self.take_hours(np.flatnonzero(self.hours["year"] < first + count))
-        short = short.replace(standards=self.standards[self.standards["year"] < first + count])
-        return short.with_settings(years={"first": first, "count": count})
+        """A copy whose horizon ends after `count` modelled years. A carbon budget keeps their share."""
+        first, spans = self.settings.years.first, self.spans().to_numpy()
+        end = first + int(spans[:count].sum())
+        due = self.in_force("carbon_caps") * spans[:, None]
+        caps = self.carbon_caps.assign(
+            budget_t=self.carbon_caps["budget_t"] * due[:count].sum(axis=0) / due.sum(axis=0).clip(1)
+        )
+        short = self.take_hours(np.flatnonzero(self.hours["year"] < end))
+        short = short.replace(standards=self.standards[self.standards["year"] < end], carbon_caps=caps)
+        return short.with_settings(
+            years={"first": first, "count": end - first}, periods=self.settings.periods[:count]
+        )
 
     # Values by year
 
     def discount(self) -> pd.Series:
-        """What a dollar of each year is worth in the first."""
-        return pd.Series((1 + self.settings.discount_rate) ** -np.arange(len(self.years)), self.years)
+        """What a dollar a year is worth in the first, over the years that each modelled one stands for."""
+        span = self.settings.years
+        each = (1 + self.settings.discount_rate) ** -np.arange(span.count)
+        return pd.Series(np.add.reduceat(each, self.years - span.first), self.years)
+
+    def spans(self) -> pd.Series:
+        """How many years each modelled one stands for."""
+        span = self.settings.years
+        return pd.Series(np.diff(self.years, append=span.first + span.count), self.years)
+
+    def in_force(self, table: str) -> np.ndarray:
+        """By year and row of a table of policies, whether it applies."""
+        rows, years = getattr(self, table), self.years.to_numpy()[:, None]
+        return ~((years < rows["first_year"].to_numpy()) | (years > rows["last_year"].to_numpy()))
 
     def carbon_price(self) -> pd.Series:
         price = self.settings.carbon_price
@@ -119,6 +176,10 @@ class Case:
     def yearly(self, table: str, column: str) -> pd.DataFrame:
         """A number for each year and name: from the values by year, or else the table's own. Blank is NaN."""
         assets = getattr(self, table)
+        if table == "storage_energy":
+            of_all = self.yearly("storage", _OF_ENERGY[column]) if column in _OF_ENERGY else None
+            own = assets[column].to_dict() if of_all is None else of_all
+            return pd.DataFrame(own, self.years, assets.index, float)
         base = np.array([np.nan if isinstance(value, str) else value for value in assets[column]], float)
         values = np.tile(base, (len(self.years), 1))
         given = self.by_year.get(table)
@@ -128,19 +189,37 @@ class Case:
         return pd.DataFrame(values, self.years, assets.index)
 
     def annual_cost(self, table: str) -> pd.DataFrame:
-        """The rent of a MW of each of the `generators` or `lines` in each year, before discounting."""
+        """The rent of a MW in each year, for a table of a plan, before discounting and credits."""
+        return self.annuity(table) + self.fixed_cost(table)
+
+    def annuity(self, table: str) -> pd.DataFrame:
+        """The part of the rent that repays capital. A store of fixed duration pays for its energy too."""
         rate = self.settings.discount_rate
         life = getattr(self, table)["lifetime_years"]
-        annuity = rate / (1 - (1 + rate) ** -life) if rate else 1 / life
-        capital = (self.yearly(table, "capital_cost_per_kw") * annuity).fillna(0)
-        fixed = self.yearly(table, "fixed_cost_per_kw_year").fillna(0)
-        return self.yearly(table, "annual_cost_per_mw").fillna(1000 * (capital + fixed))
+        share = rate / (1 - (1 + rate) ** -life) if rate else 1 / life
+
+        def of(rent: str, capital: str) -> pd.DataFrame:
+            return self.yearly(table, rent).fillna(1000 * self.yearly(table, capital) * share).fillna(0)
+
+        power = of("annual_cost_per_mw", "capital_cost_per_kw")
+        if table != "storage":
+            return power
+        return power + of("annual_cost_per_mwh", "capital_cost_per_kwh") * self.storage[
+            "duration_hours"
+        ].fillna(0)
+
+    def fixed_cost(self, table: str) -> pd.DataFrame:
+        return 1000 * self.yearly(table, "fixed_cost_per_kw_year").fillna(0)
 
     # Values by hour
 
     def hourly(self, by_year: pd.DataFrame | pd.Series) -> np.ndarray:
         """Values by year, repeated for each hour of their year."""
-        return by_year.to_numpy()[self.hours["year"].to_numpy() - self.settings.years.first]
+        return by_year.to_numpy()[np.searchsorted(self.years, self.hours["year"].to_numpy())]
+
+    def steps(self) -> np.ndarray:
+        """The clock hours that each row of `hours` lasts: 1, unless a reduction has left a `step` column."""
+        return self.hours["step"].to_numpy(float) if "step" in self.hours else np.ones(len(self.hours))
 
     def demand(self) -> pd.DataFrame:
         """Each node's load in MW, with its `load_scale`."""

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from networks.capacity import next_range
+from networks.capacity import Limits, shared_limits
 from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.files import atomic_file, write_csv
@@ -14,7 +14,7 @@ from networks.reading.findings import Findings, quoted, suggest
 from networks.reading.formats import read_sheet
 from networks.reading.sheet import Sheet, from_frame
 from networks.reading.tables import read_table
-from networks.schema import PLAN
+from networks.schema import CAPACITIES, PLAN
 
 
 def read_plan(path: str | Path, case: Case) -> Plan:
@@ -47,7 +47,8 @@ def _checked(sheet: Sheet, case: Case, findings: Findings) -> Plan:
     if not rows.sound:
         findings.raise_faults()
     file, years, tables = sheet.file, case.years, []
-    for kind, assets in (("generator", case.generators), ("line", case.lines)):
+    for table, kind in CAPACITIES.items():
+        assets = getattr(case, table)
         own = rows.frame[
             (rows.frame["kind"] == kind) & (rows.frame["name"] != "") & rows.frame["year"].notna()
         ]
@@ -64,6 +65,8 @@ def _checked(sheet: Sheet, case: Case, findings: Findings) -> Plan:
             )
         for row, value in findings.each(file, "years outside the horizon", own["year"][year < 0].items()):
             problem = f"{value:g} is outside the horizon, {years[0]} to {years[-1]}"
+            if case.settings.periods:
+                problem = f"{value:g} is not the first year of one of the case's periods"
             findings.add(file, problem, "Change the year or remove the row.", row, "year")
         known = (asset >= 0) & (year >= 0)
         capacity = np.full((len(years), len(assets)), np.nan)
@@ -76,10 +79,13 @@ def _checked(sheet: Sheet, case: Case, findings: Findings) -> Plan:
             missing = ", ".join(map(str, years[places[:, position] == 0]))
             problem = f"{kind} {assets.index[position]!r} has no row for {missing}"
             findings.add(file, problem, "Add a row for each year, with 0 for no capacity.")
-        _check_limits(file, assets, years, capacity, places, findings)
+        _check_limits(file, case, table, capacity, places, findings)
         tables.append(pd.DataFrame(capacity, years, assets.index))
     findings.raise_faults()
-    return Plan(*tables)
+    plan = Plan(*tables)
+    _check_resources(file, case, plan, findings)
+    findings.raise_faults()
+    return plan
 
 
 def _rounding(capacity: np.ndarray) -> np.ndarray:
@@ -88,35 +94,41 @@ def _rounding(capacity: np.ndarray) -> np.ndarray:
     return np.select([whole, tenths], [0.5, 0.05], 0.005) + 1e-6 * abs(capacity)
 
 
+def _check_resources(file: str, case: Case, plan: Plan, findings: Findings) -> None:
+    for name, members, initial, most, build in shared_limits(case):
+        held = np.hstack([getattr(plan, table).to_numpy()[:, counted] for table, counted in members.items()])
+        total, slack = held.sum(axis=1), _rounding(held).sum(axis=1)
+        growth = np.diff(total, prepend=initial) - np.r_[0, slack[:-1]]
+        for column, over in (("max_mw", total - slack > most), ("max_build_mw", growth - slack > build)):
+            for year in np.flatnonzero(over)[:1]:
+                problem = f"the resource {name!r} has {total[year]:,.10g} MW in {case.years[year]}"
+                findings.add(
+                    file, f"{problem}, more than its {column} allows", "Lower its assets' capacities."
+                )
+
+
 def _check_limits(
-    file: str,
-    assets: pd.DataFrame,
-    years: pd.Index,
-    capacity: np.ndarray,
-    rows: np.ndarray,
-    findings: Findings,
+    file: str, case: Case, table: str, capacity: np.ndarray, rows: np.ndarray, findings: Findings
 ) -> None:
     """Follow the true capacities that the rounded ones could stand for, so that slack cannot add up."""
-    low = high = before = assets["initial_mw"].to_numpy(float)
-    for year, held, slack, row in zip(years, capacity, _rounding(capacity), rows, strict=True):
-        low, high = next_range(assets, low, high)
-        least, most = next_range(assets, before, before)
+    limits, names = Limits.of(case, table), getattr(case, table).index
+    low = high = before = limits.initial
+    for at, (held, slack, row) in enumerate(zip(capacity, _rounding(capacity), rows, strict=True)):
+        low, high = limits.next_range(at, low, high)
+        least, most = limits.next_range(at, before, before)
         over, under = held - slack > high, (held + slack < low) | (held < -1e-3)
         for i in findings.each(file, "broken limits", np.flatnonzero(over | under)):
             if over[i]:
-                limit = "max_mw" if held[i] > assets["max_mw"].iloc[i] else "its growth limit (max_growth)"
-                broken, fix = (
-                    f"more than {limit} allows",
-                    f"Lower it to {min(most[i], high[i]):,.3f} or less.",
-                )
+                broken = f"more than {limits.upper_name(at, i, held[i], before[i])} allows"
+                fix = f"Lower it to {min(most[i], high[i]):,.3f} or less."
             else:
                 limit = "its retirement limit (max_retirement) allows"
-                limit = (
-                    limit if "max_retirement" in assets else "the year before, and a line cannot be retired"
-                )
+                limit = "the year before, and a line cannot be retired" if table == "lines" else limit
+                limit = "its min_mw" if held[i] < limits.least[at, i] else limit
                 broken = "a negative capacity" if held[i] < 0 else f"less than {limit}"
                 fix = f"Raise it to {max(least[i], low[i]):,.3f} or more."
-            problem = f"{assets.index[i]!r} has {held[i]:,.10g} MW in {year}, {broken}"
+            unit = "MWh" if table == "storage_energy" else "MW"
+            problem = f"{names[i]!r} has {held[i]:,.10g} {unit} in {case.years[at]}, {broken}"
             findings.add(file, problem, fix, row[i], "capacity_mw")
         fresh = over | under  # judge the next year from this one as written, so one slip is one fault
         low = np.where(fresh, np.minimum(low, held - slack), np.fmax(low, held - slack))

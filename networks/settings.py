@@ -1,8 +1,9 @@
 """The keys of `case.yaml`, each declared once with its default and meaning."""
 
-from typing import Literal
+import re
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, field_validator
 
 from networks.units import FlowUnit, VolumeUnit
 
@@ -24,10 +25,27 @@ class Units(_Strict):
     flow: FlowUnit
 
 
+class Weather(_Strict):
+    """`year` is read from every series file that has several, and `years` names one for a file."""
+
+    weight: float = Field(1, ge=0)
+    year: int | None = None
+    years: dict[str, int] = Field(default_factory=dict)
+
+
 class Settings(_Strict):
     format: Literal[1] = Field(description="the version of the case format")
     name: str = Field("", description="shown in results; the folder's name if left out")
     years: Years = Field(description="the horizon, such as `{first: 2025, count: 20}`")
+    periods: tuple[int, ...] = Field(
+        (), description="model only these years, each standing for those up to the next: `[2025, 2030, 2040]`"
+    )
+    accounting: Literal["rental", "vintage"] = Field(
+        "rental", description="`rental` or `vintage`: how capital is paid for"
+    )
+    weather: dict[str, Weather] = Field(
+        default_factory=dict, description="several weathers for one plan: `{dry: {year: 2001, weight: 2}}`"
+    )
     year_hours: float = Field(8760, gt=0, description="real hours that one modelled year stands for")
     discount_rate: float = Field(0.07, ge=0, lt=1, description="per year, as a fraction")
     value_of_lost_load: float = Field(5000, gt=0, description="$/MWh")
@@ -39,6 +57,8 @@ class Settings(_Strict):
     standard_shortfall_cost: float = Field(500, ge=0, description="$/MWh by which a standard is missed")
     water_shortfall_cost: float | None = Field(None, ge=0, description="$ per unit of volume missed")
     reserve_shortfall_cost: float = Field(1000, ge=0, description="$ per MW of reserve missed for an hour")
+    carbon_shortfall_cost: float = Field(1000, ge=0, description="$/t above a cap or a budget")
+    margin_shortfall_cost: float = Field(1e6, ge=0, description="$ per MW of margin missed for a year")
     units: Units | None = Field(None, description="of water, such as `{volume: acre-ft, flow: cfs}`")
     production: Form = Field("linear", description="the form of the dams' production function")
     series_years: dict[str, int] = Field(
@@ -70,6 +90,12 @@ class Settings(_Strict):
     encoding: str | None = Field(
         None, description="of tables that are not Unicode, such as `cp1250`; Windows-1252 if left out"
     )
+
+    @field_validator("periods", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        """A workbook's cell holds the list as text."""
+        return re.findall(r"[^][,;\s]+", value) if isinstance(value, str) else value
 
 
 # These say how the files were saved. They are spent once a case is read.

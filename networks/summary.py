@@ -10,7 +10,11 @@ def summarise(case: Case) -> dict[str, Any]:
     load, year = case.demand().sum(axis=1), case.hours["year"]
     energy, peak = (load * case.hours["weight"]).groupby(year).sum(), load.groupby(year).max()
     capacity: dict[str, float] = {}
-    for table, column in ((case.generators, "initial_mw"), (case.dams, "max_mw")):
+    for table, column in (
+        (case.generators, "initial_mw"),
+        (case.dams, "max_mw"),
+        (case.storage, "initial_mw"),
+    ):
         for technology, mw in table.groupby("technology")[column].sum().items():
             capacity[technology] = capacity.get(technology, 0.0) + float(mw)
     units = case.settings.units
@@ -24,6 +28,8 @@ def summarise(case: Case) -> dict[str, Any]:
         "lines": len(case.lines),
         "dams": len(case.dams),
         "pumps": len(case.pumps),
+        "storage_units": len(case.storage),
+        "weathers": list(case.settings.weather),
         "standards": int(case.standards["standard"].nunique()),
         "load_mwh": {str(year): float(value) for year, value in energy.items()},
         "peak_load_mw": {str(year): float(value) for year, value in peak.items()},

@@ -22,7 +22,12 @@ _COMPRESS_ABOVE = 200_000  # cells
 def write_case(case: Case, folder: str | Path, extra_files: Mapping[str, str] = MappingProxyType({})) -> None:
     """Write a case into a new or empty folder, with the text of any `extra_files`, such as a README."""
     _check_hours(case, folder)
+    if case.extras:
+        problem = "a case folder cannot hold constraints that were added in Python"
+        raise InputError(Fault(str(folder), problem, "Write the case as it was before `with_extra`."))
     keys = case.settings.model_dump(exclude_defaults=True, exclude=set(READING_KEYS))
+    if case.settings.weather:
+        keys["weather"] = {name: {"weight": each.weight} for name, each in case.settings.weather.items()}
     text = yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
     with atomic_folder(folder) as draft:
         (draft / "case.yaml").write_text(text, "utf-8")
@@ -67,8 +72,12 @@ def _write_table(frame: pd.DataFrame, table: Table, folder: Path) -> None:
 def _write_series(case: Case, name: str, folder: Path) -> None:
     """One year if all are alike, and at the longest step that loses nothing."""
     frame = getattr(case, name)
+    for weather, series in case.weather_series.items():
+        if name in series:
+            differs = (series[name] != getattr(case, name)).any()
+            frame = frame.join(series[name].loc[:, differs].add_suffix(f"@{weather}"))
     sets_hours = name == ("inflow" if case.river_only else "load")
-    if SERIES[name].value.default == 0 and not sets_hours:
+    if SERIES[name].value.default == 0 and not sets_hours and not case.weather_series:
         frame = frame.loc[:, frame.any()]
     if frame.columns.empty:
         return

@@ -1,42 +1,75 @@
 """Tasks that build programs. linopy is imported only where one runs."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
 from networks.case import Case
+from networks.digest import digest
 from networks.plan import Plan
 from planner.job import Job
-from planner.linearisation import Linearisation
 from planner.memory import variables_per_hour
 from planner.scales import Scales
 from planner.tasks import Arrays, Shared, Task
 from planner.timing import timed
 
 
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """The hours of one program: `rows` in its weather's horizon, and `hours` in the job's."""
+
+    name: str
+    weather: int
+    rows: np.ndarray
+    hours: np.ndarray
+
+
+def stretches(job: Job, by_year: bool) -> list[Stretch]:
+    """For each weather, each year or the whole horizon."""
+    found = []
+    for number, weather in enumerate(job.weathers):
+        years = weather.case.hours["year"].to_numpy()
+        for rows in np.split(np.arange(len(years)), np.flatnonzero(np.diff(years)) + 1 if by_year else 1):
+            name = f"{years[rows[0]]} {weather.name}".strip()
+            found.append(Stretch(name, number, rows, rows + number * len(years)))
+    return found
+
+
 def build_programs(job: Job, by_year: bool) -> list[Shared]:
-    """The investment program, then the operations of each year or of the whole horizon, packed."""
+    """The investment program, then the operations of each stretch, packed."""
     case, scales = job.case, job.scales
-    tasks = [Task("build the investments", _investment, (case.take_hours([]), scales, job.plan))]
-    for rows in hours_by_year(case) if by_year else [np.arange(len(case.hours))]:
-        args = (case.take_hours(rows), scales, int(rows[0]), job.linearisation.take_hours(rows))
-        label = f"build {case.hours['year'].iloc[rows[0]]}"
-        tasks.append(Task(label, _operations, args, len(rows) * variables_per_hour(case)))
+    tasks = [
+        Task("build the investments", _investment, (case.take_hours([]), scales, job.plan, len(job.weathers)))
+    ]
+    for each in stretches(job, by_year):
+        weather, planes = job.weathers[each.weather], job.linearisation.take_hours(each.hours)
+        args = (
+            weather.case.take_hours(each.rows),
+            scales,
+            int(each.rows[0]),
+            planes,
+            each.weather,
+            weather.chance,
+        )
+        tasks.append(Task(f"build {each.name}", _operations, args, len(each.rows) * variables_per_hour(case)))
     results = job.run("building", tasks)
+    if case.extras:  # these are built anew in each run, but the solves of what they build are remembered
+        return [
+            Shared(digest({k: v for k, v in each.items() if "seconds" not in k}), each) for each in results
+        ]
     return [Shared(task.key, packed) for task, packed in zip(tasks, results, strict=True)]
 
 
-def hours_by_year(case: Case) -> list[np.ndarray]:
-    return [np.flatnonzero(case.hours["year"].to_numpy() == year) for year in case.years]
-
-
 @timed
-def _investment(case: Case, scales: Scales, plan: Plan | None, **_: object) -> Arrays:
+def _investment(case: Case, scales: Scales, plan: Plan | None, weathers: int, **_: object) -> Arrays:
     from planner.formulation import investment_program
 
-    return investment_program(case, scales, plan).pack()
+    return investment_program(case, scales, plan, weathers).pack()
 
 
 @timed
-def _operations(case: Case, scales: Scales, start: int, linearisation: Linearisation, **_: object) -> Arrays:
+def _operations(*args: Any, **_: object) -> Arrays:
     from planner.formulation import operations_program
 
-    return operations_program(case, scales, start, linearisation).pack()
+    return operations_program(*args).pack()

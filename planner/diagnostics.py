@@ -1,5 +1,7 @@
 """What a schedule missed, and what the formulation let it get away with."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -18,8 +20,13 @@ _MATTERS = 1e-4  # of the load's energy
 _SHUT = 1e-3  # of a dam's highest turbine flow
 
 
-def totals(case: Case, dataset: xr.Dataset) -> dict[str, float]:
-    weight = dataset["weight"].to_numpy()
+def loses_load(dataset: xr.Dataset, scales: Scales) -> np.ndarray:
+    """By hour, whether any node is short by more than the solver's tolerance."""
+    return (dataset["unserved"].to_numpy() > 100 * FEASIBILITY * scales.power).any(axis=1)
+
+
+def totals(case: Case, dataset: xr.Dataset, scales: Scales) -> dict[str, float]:
+    weight = dataset["weight"].to_numpy() * case.hourly(case.spans())
     loss, flow, hydro, turbine = (
         dataset[name].to_numpy() for name in ("loss", "flow", "hydro", "turbine_flow")
     )
@@ -29,6 +36,7 @@ def totals(case: Case, dataset: xr.Dataset) -> dict[str, float]:
     amounts = {
         "load_mwh": dataset["load"].to_numpy(),
         "lost_load_mwh": dataset["unserved"].to_numpy(),
+        "loss_of_load_hours": loses_load(dataset, scales)[:, None],
         "emissions_t": dataset["dispatch"].to_numpy()
         * case.generators["emissions_t_per_mwh"].fillna(0).to_numpy(),
         "fictitious_loss_mwh": np.maximum(loss - least_loss(case, flow, capacity), 0),
@@ -90,6 +98,8 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
     in_reserve = (case.reserves.index, 1, small_power, "MW h", settings.reserve_shortfall_cost)
     held = hydro @ case.reserve_members().T
     unpowered = schedule.hourly("value.pump_power_missed", len(case.pumps))
+    too_low = schedule.hourly("value.min_output_missed", len(case.generators))
+    no_room = schedule.hourly("value.operating_reserve_missed", len(case.operating_reserves))
     hourly = {
         "load": (unserved, case.nodes.index, 1, small_power, "MWh", lost),
         "production": (beyond, dams, 1, small_power, "MWh", 2 * lost),
@@ -103,6 +113,8 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
         "max_storage": (_beyond_storage(schedule, case.limit("max_storage", constant=False), 1), *in_store),
         "up_reserve": (held - most_beside_reserves(case), *in_reserve),
         "down_reserve": (case.reserves["down_mw"].to_numpy() - held, *in_reserve),
+        "min_output": (too_low, case.generators.index, 1, small_power, "MWh", lost),
+        "operating_reserve": (no_room * (in_reserve[-1] > 0), case.operating_reserves.index, *in_reserve[1:]),
         "pump_power": (unpowered, case.pumps.index, 1, small_power, "MWh", 2 * lost),
     }
     rows = []
@@ -124,18 +136,34 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
                 ("last_storage", dam, last["year"], last["time"], last["time"], 0.0, amount, volume, water)
             )
     output = np.hstack([schedule.hourly("value.dispatch", len(case.generators)), hydro])
-    needed, counted = standard_terms(case)
-    for row, (name, year) in enumerate(zip(case.standards["standard"], case.standards["year"], strict=True)):
-        due = hours["year"].to_numpy() == year
-        amount = needed[row] - (schedule.weight[due] * output[due][:, counted[row]]).sum()
-        if amount > small_power * np.sqrt(settings.year_hours):
+    for limit, name, year, amount, unit, price in _yearly(schedule, output):
+        if amount > small_power * (1 if unit == "MW" else np.sqrt(settings.year_hours)):
             times = hours["time"][hours["year"] == year]
-            when = (times.iloc[0], times.iloc[-1], settings.year_hours)
-            rows.append(("standard", name, year, *when, amount, "MWh", settings.standard_shortfall_cost))
+            rows.append(
+                (limit, name, year, times.iloc[0], times.iloc[-1], settings.year_hours, amount, unit, price)
+            )
 
     table = pd.DataFrame(rows, columns=list(SHORTFALL_COLUMNS))  # with the price where the cost will be
     table["cost"] *= table["amount"] * case.discount().reindex(table["year"]).to_numpy()
     return table
+
+
+def _yearly(schedule: Schedule, output: np.ndarray) -> Iterator[tuple[str, str, int, float, str, float]]:
+    """How far each policy is missed in each year, with the unit and the price."""
+    case, settings = schedule.case, schedule.case.settings
+    needed, counted = standard_terms(case)
+    for row, (name, year) in enumerate(zip(case.standards["standard"], case.standards["year"], strict=True)):
+        due = case.hours["year"].to_numpy() == year
+        amount = needed[row] - (schedule.weight[due] * output[due][:, counted[row]]).sum()
+        yield "standard", name, year, amount, "MWh", settings.standard_shortfall_cost
+    for limit, names, unit, price in (
+        ("carbon_cap", case.carbon_caps.index, "t", settings.carbon_shortfall_cost),
+        ("carbon_budget", case.carbon_caps.index, "t", settings.carbon_shortfall_cost),
+        ("margin", case.margins.index, "MW", settings.margin_shortfall_cost),
+    ):
+        missed = schedule.single(f"value.{limit}_missed", len(case.years), len(names))
+        for at, position in zip(*np.nonzero(missed * price), strict=True):
+            yield limit, names[position], case.years[at], missed[at, position], unit, price
 
 
 def _beyond_storage(schedule: Schedule, limit: np.ndarray, way: int) -> np.ndarray:

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from networks.case import Case
+from networks.margins import with_peaks
 from networks.plan import Plan
+from networks.weather import chances, end_to_end, in_weather
 from planner.linearisation import ENVELOPE, Linearisation
 from planner.options import Options
 from planner.result import relative_gap
@@ -19,9 +21,19 @@ _ROUNDING = 1e-8  # the gap that floating-point arithmetic leaves at an exact op
 _CROSSING = 1e-6  # how far the tolerance on constraints can put a cost below its bound
 
 
+@dataclass(frozen=True, eq=False)
+class Weather:
+    name: str
+    chance: float
+    case: Case
+
+
 @dataclass(eq=False)
 class Job:
-    """`schedule` holds what was read from the investment program, and then from each stretch of hours."""
+    """`schedule` holds what was read from the investment program, and then from each stretch of hours.
+
+    Once made, its `case` has the hours of all its `weathers`, one after another.
+    """
 
     case: Case
     plan: Plan | None
@@ -39,7 +51,12 @@ class Job:
 
     def __post_init__(self) -> None:
         self.began = time.monotonic()
-        self.scales = Scales.of(self.case)
+        case = with_peaks(self.case)
+        self.weathers = [
+            Weather(name, chance, in_weather(case, name)) for name, chance in chances(case).items()
+        ]
+        self.case = end_to_end(case)
+        self.scales = replace(Scales.of(self.case), hours=len(case.hours))
 
     def variant(self, linearisation: Linearisation, gap: float | None = None) -> "Job":
         """A linear job within this one, on its clock. It has bounds of its own, but shows this one's."""

@@ -13,7 +13,7 @@ def loss_slopes(case: Case) -> np.ndarray:
 
 def least_loss(case: Case, flow: np.ndarray, capacity: np.ndarray) -> np.ndarray:
     """The loss on the chords, for each hour and line."""
-    width = capacity / case.settings.loss_segments
+    width = capacity * np.where(flow < 0, case.lines["reverse_share"], 1) / case.settings.loss_segments
     loss = np.zeros_like(flow)
     for segment, slope in enumerate(loss_slopes(case).T):
         loss += slope * np.clip(np.abs(flow) - segment * width, 0, width)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from networks.case import Case
 from networks.plan import Plan
+from networks.schema import CAPACITIES
 from planner.linearisation import Linearisation
 from planner.losses import loss_slopes
 from planner.production import Production
@@ -17,10 +18,10 @@ from planner.tasks import Arrays
 
 
 class Schedule:
-    """The variables of the whole horizon, in the user's units."""
+    """The variables of the whole horizon, in the user's units, in a weather that has this `chance`."""
 
-    def __init__(self, case: Case, pieces: Sequence[Arrays]) -> None:
-        self.case, self._pieces = case, pieces
+    def __init__(self, case: Case, pieces: Sequence[Arrays], chance: float = 1.0) -> None:
+        self.case, self._pieces, self.chance = case, pieces, chance
         self.weight = case.hours["weight"].to_numpy()[:, None]
 
     def hourly(self, name: str, *shape: int) -> np.ndarray:
@@ -35,9 +36,15 @@ class Schedule:
         pumped = self.hourly("value.pump_flow", len(self.case.pumps))
         return Linearisation("given", flow, storage[:, self.case.river().home], spill=spill, pump_flow=pumped)
 
-    def single(self, name: str, count: int) -> np.ndarray:
+    def price(self, name: str, count: int) -> np.ndarray:
+        """The duals of an hourly family, in the dollars of their own year."""
+        return self.hourly(f"dual.{name}", count) / (
+            self.chance * self.case.hourly(self.case.discount())[:, None]
+        )
+
+    def single(self, name: str, *shape: int) -> np.ndarray:
         """A family that belongs to no hour, summed over the stretches that have it."""
-        return sum((piece[name] for piece in self._pieces if name in piece), np.zeros(count))
+        return sum((piece[name] for piece in self._pieces if name in piece), np.zeros(shape))
 
     def day_storage(self) -> np.ndarray:
         """With linked days, the storage at the end of each calendar day."""
@@ -66,17 +73,16 @@ def read_plan(case: Case, investment: Arrays) -> Plan:
         held = investment.get(f"value.{assets.name}_capacity", np.zeros((len(case.years), 0)))
         return pd.DataFrame(held + 0.0, case.years, assets)  # the sum turns -0.0 into 0.0
 
-    return Plan(table(case.generators.index), table(case.lines.index))
+    return Plan(*(table(getattr(case, name).index) for name in CAPACITIES))
 
 
 def to_dataset(schedule: Schedule, plan: Plan) -> xr.Dataset:
     case = schedule.case
-    discount = case.hourly(case.discount())[:, None]
     units = case.settings.units
     volume, nodes = units.volume if units else "", len(case.nodes)
     line_flow, loss = _flow_and_loss(schedule)
     # Where all of a load is lost the dual can be higher, but one more MWh would simply be lost too.
-    dual = schedule.hourly("dual.power_balance", nodes) / (schedule.weight * discount)
+    dual = schedule.price("power_balance", nodes) / schedule.weight
     price = np.minimum(dual, case.settings.value_of_lost_load)
     by_hour = {
         "dispatch": ("generator", schedule.hourly("value.dispatch", len(case.generators)), "MW"),
@@ -142,9 +148,7 @@ def river_series(
     )
     spare *= river.stores & ~river.apart & (spill >= case.limit("min_spill") * (1 - 1e-6))
     spare = np.fmin(spare, np.maximum(case.limit("max_spill") - spill, 0))
-    value = (
-        -schedule.hourly("dual.water_balance", dams)[:, river.home] / case.hourly(case.discount())[:, None]
-    )
+    value = -schedule.price("water_balance", dams)[:, river.home]
     series = {
         "hydro": ("dam", hydro, "MW"),
         "turbine_flow": ("dam", turbine - spare, flow),

@@ -17,7 +17,8 @@ from planner.tasks import Arrays
 RIVER_PARTS = {"water": "shortfalls", "stored": "operation"}
 PAID = (*COST_PARTS, *RIVER_PARTS)
 _VECTORS = ("cost", "row_lower", "row_upper", "lower", "upper")
-_PRICED = ("power_balance", "water_balance")
+_PRICED = ("power_balance", "water_balance", "operating_reserve")
+POLICY = "policy/"  # starts the name of a single row whose shadow price is reported
 
 
 class Kind(IntEnum):
@@ -27,6 +28,7 @@ class Kind(IntEnum):
     HOURLY = 1  # a rate, or a limit on the rates of one hour
     STOCK = 2  # a stored amount, or the balance that carries it from hour to hour
     RAMP = 3  # a limit on the change from the hour before
+    CYCLE = 4  # of what goes round within hours or days, such as a battery's charge
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,18 @@ class Links:
 
 
 @dataclass(frozen=True, eq=False)
+class PolicyRows:
+    """A row's dual times its `scale` is in discounted dollars for each of the user's units."""
+
+    name: np.ndarray
+    row: np.ndarray
+    scale: np.ndarray
+
+    def pack(self) -> Arrays:
+        return {f"policy.{name}": array for name, array in vars(self).items()}
+
+
+@dataclass(frozen=True, eq=False)
 class Piece:
     """A scaled LP that can be joined to others.
 
@@ -137,6 +151,17 @@ class Program(Piece):
     weight: np.ndarray
     money: float
 
+    @property
+    def policies(self) -> PolicyRows:
+        rows = self.rows
+        families = [family for family in rows.families if family.name.startswith(POLICY)]
+        slots = np.array([family.first_slot for family in families], int)
+        single = np.flatnonzero(rows.hour < 0)
+        names = np.array([family.name.removeprefix(POLICY) for family in families], str)
+        return PolicyRows(
+            names, single[np.searchsorted(rows.slot[single], slots)], self.money / rows.unit[slots]
+        )
+
     def read(self, x: np.ndarray, y: np.ndarray) -> Arrays:
         """The links; and in the user's units, every variable, the costs, and power and water prices."""
         hours = len(self.weight)
@@ -146,6 +171,8 @@ class Program(Piece):
             {f"value.{name}": array for name, array in values.items()}
             | {f"dual.{name}": array for name, array in duals.items()}
             | {
+                "shadow_prices": self.policies.scale * y[self.policies.row],
+                "policies": self.policies.name,
                 "parts": self.parts @ x * self.money,
                 "links": self.links.name,
                 "reached": x[self.links.column],
@@ -159,7 +186,7 @@ class Program(Piece):
             vectors |= {f"{name}.{part}": getattr(axis, part) for part in ("hour", "slot", "unit")}
             families[name] = [dataclasses.astuple(family) for family in axis.families]
         plain = {"money": np.array(self.money), "families": np.array(json.dumps(families))}
-        return super().pack() | pack(vectors) | plain
+        return super().pack() | pack(vectors) | plain | self.policies.pack()
 
     @classmethod
     def unpack(cls, packed: Arrays) -> "Program":

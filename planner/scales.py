@@ -31,7 +31,7 @@ class Scales:
         """`peak` stands in for the peak load, where there is none."""
         weight = case.hours["weight"].to_numpy()
         peak = max(float(case.demand().sum(axis=1).max()) if peak is None else peak, 1.0)
-        power = _round(peak / 100)
+        power = power_of_two(peak / 100)
         storage, release = _water_ceilings(case)
         dams = case.dams
         throughput = case.inflow.abs().mean().sum() + dams["initial_storage"].sum() / (
@@ -39,20 +39,20 @@ class Scales:
         )
         throughput += case.pumps["max_flow"].sum() / 4
         return cls(
-            money=power * _round(10 * weight.mean()),
+            money=power * power_of_two(10 * weight.mean()),
             power=power,
-            flow=_round(max(throughput, dams["min_release"].to_numpy().max(initial=0)) / 10),
+            flow=power_of_two(max(throughput, dams["min_release"].to_numpy().max(initial=0)) / 10),
             power_ceiling=POWER_CEILING * peak,
             storage_ceiling=storage,
             release_ceiling=release,
             first_weight=float(weight[0]),
             least_weight=float(weight.min()),
-            mean_weight=_round(weight.mean()),
+            mean_weight=power_of_two(weight.mean()),
             hours=len(weight),
         )
 
 
-def _round(value: float) -> float:
+def power_of_two(value: float) -> float:
     """The nearest power of two, by which one can scale without rounding."""
     return float(2.0 ** np.round(np.log2(value))) if value > 0 else 1.0
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from networks.case import Case
 from networks.plan import Plan
-from planner import diagnostics
 from planner.job import Job
 from planner.linear import solve_linear
 from planner.memory import choose_method
 from planner.options import Options
-from planner.outputs import Schedule, read_plan, to_dataset
+from planner.outcome import outcome
+from planner.outputs import read_plan
 from planner.production import Production
-from planner.result import COST_PARTS, Result, Status
+from planner.result import Result, Status
 from planner.scales import POWER_CEILING
 from planner.solvers import check_solver
 from planner.successive import solve_successively
@@ -59,20 +59,12 @@ def _local(job: Job) -> str:
 
 
 def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
-    case = job.case
     details: dict[str, Any] = {}
     plan = job.plan or job.guess
     if job.schedule:
-        schedule, plan = Schedule(case, job.schedule), read_plan(case, job.schedule[0])
-        dataset, missed = to_dataset(schedule, plan), diagnostics.shortfalls(schedule, job.scales)
-        totals = diagnostics.totals(case, dataset)
-        details = {
-            "costs": dict(zip(COST_PARTS, map(float, schedule.costs().sum(axis=0)), strict=True)),
-            "totals": totals,
-            "dataset": dataset,
-            "shortfalls": missed,
-            "warnings": diagnostics.warnings(totals, missed) + _at_ceiling(job, plan),
-        }
+        plan = read_plan(job.case, job.schedule[0])
+        details = outcome(job, plan)
+        details["warnings"] += _at_ceiling(job, plan)
     job.tell("done")
     return Result(
         status="optimal" if job.closed else if_open,
@@ -92,6 +84,6 @@ def _at_ceiling(job: Job, plan: Plan) -> tuple[str, ...]:
     """Capacity is bounded far above any real need, so reaching that bound shows a fault in the case."""
     return tuple(
         f"{name} is at the model's limit of {POWER_CEILING:,} times the peak load. Give it a max_mw or cost."
-        for table in (plan.generators, plan.lines)
+        for table in plan.tables().values()
         for name in table.columns[table.max() >= 0.999 * job.scales.power_ceiling]
     )

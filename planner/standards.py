@@ -3,13 +3,14 @@
 import numpy as np
 
 from networks.case import Case
+from networks.members import counted, listed
 
 
 def standard_terms(case: Case) -> tuple[np.ndarray, list[np.ndarray]]:
     """For each row of `case.standards`, the MWh needed, and a mask over the generators and then the dams."""
-    standards, hours = case.standards, case.hours
-    energy = (hours["weight"] * case.demand().sum(axis=1)).groupby(hours["year"]).sum()
-    needed = standards["share"].to_numpy() * energy.reindex(standards["year"], fill_value=0).to_numpy()
-    technology = np.concatenate([case.generators["technology"], case.dams["technology"]])
-    listed = ([name.strip() for name in names.split("+")] for names in standards["technologies"])
-    return needed, [np.isin(technology, names) for names in listed]
+    energy = case.demand().mul(case.hours["weight"], axis=0).groupby(case.hours["year"]).sum()
+    energy, rows = energy.reindex(case.years, fill_value=0), case.standards.to_dict("records")
+    needed = [
+        row["share"] * energy.loc[row["year"], listed(row["nodes"], case.nodes.index)].sum() for row in rows
+    ]
+    return np.array(needed), [np.r_[counted(row, case.generators), counted(row, case.dams)] for row in rows]

@@ -33,7 +33,7 @@ def true_schedule(linear: Job) -> list[Arrays] | None:
     """From the schedule of a job that has one. None if its years could not be joined again."""
     investment, *stretches = linear.schedule
     job = linear.variant(water_of(linear, linear.schedule))
-    _, *programs = build_programs(job, by_year=len(stretches) > 1)
+    _, *programs = build_programs(job, by_year=len(stretches) > len(job.weathers))
     values = pd.concat([pd.Series(each["reached"], each["links"]) for each in stretches])
 
     def task(index: int, asked: np.ndarray, last: Arrays | None) -> Task:

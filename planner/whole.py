@@ -18,20 +18,20 @@ def solve_whole(job: Job) -> None:
     programs = build_programs(job, by_year=False)
     size = len(job.case.hours) * variables_per_hour(job.case)
     # Near its optimum a model is flat, so a loose gap would leave the plan itself vague.
-    args = (*programs, job.options.solver, min(job.tolerance, 1e-6))
+    args = (job.options.solver, min(job.tolerance, 1e-6), *programs)
     (result,) = job.run("solving", [Task("solve the whole model", _whole, args, size)])
     job.offer_schedule(
         [
             {name.removeprefix(prefix): array for name, array in result.items() if name.startswith(prefix)}
-            for prefix in ("0/", "1/")
+            for prefix in (f"{index}/" for index in range(len(programs)))
         ]
     )
     job.offer_bound(float(result["bound"]))
 
 
 @timed
-def _whole(investment: Arrays, operations: Arrays, solver: str, tolerance: float, **limits: Any) -> Arrays:
-    programs = [Program.unpack(investment), Program.unpack(operations)]
+def _whole(solver: str, tolerance: float, *packed: Arrays, **limits: Any) -> Arrays:
+    programs = [Program.unpack(each) for each in packed]
     joint = Joint(programs)
     answer = solve_lp(joint.lp, joint.ceiling, solver, tolerance, **limits)
     result = {"bound": np.array(answer.bound * programs[0].money)}

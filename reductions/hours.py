@@ -7,6 +7,7 @@ from pydantic import PositiveInt
 from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.schema import SERIES
+from networks.weather import in_each_weather
 from reductions.context import Context
 from reductions.plugin import Reduced
 from reductions.timeline import refuse_linked, rows_by_year, step_hours
@@ -23,6 +24,10 @@ def hours(case: Case, context: Context, length: PositiveInt) -> Reduced:
     if merged == 1:
         return Reduced(case, notes=(f"hours:{length} changes nothing: the case already has that step.",))
 
+    return Reduced(in_each_weather(case, lambda each: _merged(each, merged)))
+
+
+def _merged(case: Case, merged: int) -> Case:
     starts = np.concatenate([rows[::merged] for _, rows in rows_by_year(case)])
     weight = case.hours["weight"].to_numpy(float)
     total = np.add.reduceat(weight, starts)
@@ -37,17 +42,15 @@ def hours(case: Case, context: Context, length: PositiveInt) -> Reduced:
         return (assets["ramp"] * merged).where(lambda share: share < 1)
 
     coarse = case.take_hours(starts, total)
-    return Reduced(
-        coarse.replace(
-            hours=coarse.hours.assign(step=length),
-            generators=case.generators.assign(ramp=ramp),
-            dams=case.dams.assign(
-                ramp=ramp,
-                travel_hours=case.dams["travel_hours"] / merged,
-                spill_travel_hours=case.dams["spill_travel_hours"] / merged,
-                max_release_change=case.dams["max_release_change"] * merged,
-            ),
-            pumps=case.pumps.assign(travel_hours=case.pumps["travel_hours"] / merged),
-            **{name: mean(getattr(case, name)) for name in SERIES},
-        )
+    return coarse.replace(
+        hours=coarse.hours.assign(step=np.add.reduceat(case.steps(), starts).astype(int)),
+        generators=case.generators.assign(ramp=ramp),
+        dams=case.dams.assign(
+            ramp=ramp,
+            travel_hours=case.dams["travel_hours"] / merged,
+            spill_travel_hours=case.dams["spill_travel_hours"] / merged,
+            max_release_change=case.dams["max_release_change"] * merged,
+        ),
+        pumps=case.pumps.assign(travel_hours=case.pumps["travel_hours"] / merged),
+        **{name: mean(getattr(case, name)) for name in SERIES},
     )

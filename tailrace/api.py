@@ -20,8 +20,8 @@ def plan(case: Case | Location, reduce: Spec | None = None, **options: Any) -> R
     With `reduce`, the cost is the reduced model's own, and the plan is for the full case's assets.
 
     The options are `gap`, `solver`, `method`, `time_limit`, `workers`, `scheduler`, `memory`, `store` (a
-    folder, or False), `years`, `out`, `overwrite` and `quiet`. Bad input raises `InputError`. A solve that
-    stops short raises nothing: see the result's `status`.
+    folder, or False), `years`, `weather`, `out`, `overwrite` and `quiet`. Bad input raises `InputError`.
+    A solve that stops short raises nothing: see the result's `status`.
     """
     return run_plan(case, reduce, RunOptions(**options)).save()
 

@@ -10,6 +10,14 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write the results to this folder.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the results that are already in --out.")]
 Years = Annotated[int | None, Option("--years", metavar="N", help="Keep only the first N years of the case.")]
+Weather = Annotated[
+    list[str] | None,
+    Option(
+        "--weather",
+        metavar="YEAR",
+        help="In place of the case's weather: a year of its series, inflow=YEAR, or a name. May be repeated.",
+    ),
+]
 Gap = Annotated[float, Option("--gap", metavar="G", help="Stop at this proven gap, as a fraction.")]
 Solver = Annotated[str, Option("--solver", metavar="NAME", help="auto, highs, piqp, gurobi or interior.")]
 Method = Annotated[str, Option("--method", metavar="NAME", help="auto, whole (one LP) or blocks (by year).")]

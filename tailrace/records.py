@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from planner.outcome import by_weather, shadow_prices
 from planner.result import Result
 from scenarios.report import COLUMNS, Regret, RegretReport
 from tailrace.terminal import plain
@@ -11,7 +12,12 @@ SCALARS = ("status", "message", "cost", "lower_bound", "costs", "totals", "metho
 
 def result_record(result: Result) -> dict[str, Any]:
     record = {name: getattr(result, name) for name in (*SCALARS, "gap", "warnings")}
-    return plain(record | {"shortfalls": result.shortfalls.to_dict("records")})
+    tables = {
+        "shortfalls": result.shortfalls,
+        "shadow_prices": shadow_prices(result),
+        "weather": by_weather(result),
+    }
+    return plain(record | {name: table.to_dict("records") for name, table in tables.items()})
 
 
 def regret_record(report: RegretReport) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from networks.case import Case
 from networks.digest import digest
 from networks.errors import Fault, InputError
 from networks.plan import Plan
+from networks.weather import only_weather
 from planner.options import Options
 from planner.result import Result
 from planner.tasks import model_version
@@ -45,6 +46,7 @@ class RunOptions:
     memory: float | None = None
     store: Location | bool = True
     years: int | None = None
+    weather: Sequence[str | int] | None = None
     out: Location | None = None
     overwrite: bool = False
     quiet: bool = False
@@ -129,7 +131,7 @@ def _started(
         watcher=display,
     )
     with session, display:
-        uncut, case, reductions = _inputs(source, specs, given.years)
+        uncut, case, reductions = _inputs(source, specs, given.years, given.weather or ())
         for note in case.notes:
             display.note(note)
         about: dict[str, Any] = {
@@ -144,6 +146,7 @@ def _started(
     workers = None if given.scheduler else session.workers
     about["settings"] = asdict(options) | {
         "years": given.years,
+        "weather": given.weather,
         "workers": workers,
         "scheduler": given.scheduler,
     }
@@ -151,7 +154,7 @@ def _started(
 
 
 def _inputs(
-    source: Case | Location, specs: Sequence[Spec], years: int | None
+    source: Case | Location, specs: Sequence[Spec], years: int | None, weather: Sequence[str | int]
 ) -> tuple[Case, Case, list[Reduction]]:
     """The case as given and as cut to `years`, and the reductions. Raises the faults of all at once."""
     faults: list[Fault] = []
@@ -168,7 +171,11 @@ def _inputs(
         with gathering():
             reductions.append(parse(spec) if isinstance(spec, str) else spec)
     with gathering():
-        uncut = source if isinstance(source, Case) else read_case(os.fspath(source))
+        weather = [weather] if isinstance(weather, str | int) else weather
+        if isinstance(source, Case):
+            uncut = only_weather(source, weather) if weather else source
+        else:
+            uncut = read_case(os.fspath(source), weather)
         case = _first_years(uncut, years)
         for reduction in reductions:
             with gathering():
@@ -200,7 +207,7 @@ def _shortened(plan: Plan | Result | Location, job: _Job, error: InputError) -> 
     if job.uncut is not job.case:
         with suppress(InputError):
             whole = _plan_for(plan, job.uncut)
-            return Plan(whole.generators.loc[job.case.years], whole.lines.loc[job.case.years])
+            return Plan(**{table: held.loc[job.case.years] for table, held in whole.tables().items()})
     raise error
 
 

@@ -19,6 +19,7 @@ FLAGS: dict[str, tuple[Any, Any]] = {
     "overwrite": (flags.Overwrite, False),
     "as_json": (flags.Json, False),
     "years": (flags.Years, None),
+    "weather": (flags.Weather, None),
     "time_limit": (flags.TimeLimit, None),
     "solver": (flags.Solver, "auto"),
     "method": (flags.Method, "auto"),

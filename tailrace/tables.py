@@ -1,5 +1,6 @@
 """Results as text for a terminal of 80 columns."""
 
+from planner.outcome import by_weather, shadow_prices
 from planner.result import FINISHED, Result
 from scenarios.report import Regret, RegretReport
 from tailrace.terminal import duration, energy, money, paragraph, percent, table
@@ -28,14 +29,36 @@ def result_text(title: str, result: Result) -> str:
     rows += [["Proven lower bound", money(result.lower_bound)], ["Gap", percent(result.gap)]]
     if "lost_load_mwh" in result.totals:
         rows.append(["Lost load", energy(result.totals["lost_load_mwh"])])
+    if result.totals.get("loss_of_load_hours"):
+        rows.append(["Hours with lost load", f"{result.totals['loss_of_load_hours']:,.1f}"])
     if "emissions_t" in result.totals:
         rows.append(["Emissions", f"{result.totals['emissions_t']:z,.0f} t"])
     rows.append(["Work, on one core", duration(result.seconds)])
     blocks.append(table(rows, "<>"))
+    blocks += [*_weather(result), *_shadow_prices(result)]
     if len(result.shortfalls):
         blocks.append(_shortfalls(result))
     blocks += [paragraph(f"Warning: {warning}") for warning in result.warnings]
     return "\n\n".join(blocks)
+
+
+def _weather(result: Result) -> list[str]:
+    rows = [
+        [name, f"{chance:.0%}", money(cost), energy(lost), f"{hours:,.1f}"]
+        for name, chance, cost, lost, hours in by_weather(result).itertuples(index=False)
+    ]
+    return (
+        [table([["Weather", "Chance", "Cost", "Lost load", "Hours"], *rows], "<>>>>", rule=1)] if rows else []
+    )
+
+
+def _shadow_prices(result: Result) -> list[str]:
+    """Each policy's first and last year."""
+    rows = []
+    for (kind, name, unit), own in shadow_prices(result).groupby(["kind", "name", "unit"], sort=False):
+        ends = [f"{price:z,.2f} in {year}" for year, price in own[["year", "price"]].itertuples(index=False)]
+        rows.append([f"{name}: {_words(kind)}", unit, ends[0], ends[-1] if len(ends) > 1 else ""])
+    return [table([["Shadow price", "Unit", "First", "Last"], *rows], "<<>>", rule=1)] if rows else []
 
 
 def _shortfalls(result: Result) -> str:

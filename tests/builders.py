@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from networks import Plan, build_case
+from networks.schema import CAPACITIES, MAIN
 from networks.settings import Settings
 
 
@@ -42,6 +43,11 @@ def make_case(load, generators=(), *, years=1, first_year=2025, **given):
     rows["lines"] = [{"line": f"l{i}"} | row for i, row in enumerate(rows.get("lines", ()))]
     rows["dams"] = [{"dam": f"d{i}", "node": home} | row for i, row in enumerate(rows.get("dams", ()))]
     rows["pumps"] = [{"pump": f"p{i}", "node": home} | row for i, row in enumerate(rows.get("pumps", ()))]
+    for table, key in (("storage", "storage"), ("flexible_demand", "demand")):
+        rows[table] = [{key: f"{key}{i}", "node": home} | row for i, row in enumerate(rows.get(table, ()))]
+    for table in ("resources", "carbon_caps", "credits", "margins", "operating_reserves"):
+        key = MAIN[table].key[0]
+        rows[table] = [{key: f"{key}{i}"} | row for i, row in enumerate(rows.get(table, ()))]
     rows["standards"] = [
         {"standard": f"s{i}", "year": first_year} | row for i, row in enumerate(rows.get("standards", ()))
     ]
@@ -49,23 +55,33 @@ def make_case(load, generators=(), *, years=1, first_year=2025, **given):
         {"dam": rows["dams"][0]["dam"], "form": _form(row)} | row for row in _rows(production)
     ]
 
-    tables = {name: pd.DataFrame(table) for name, table in rows.items()}
+    tables = {name: pd.DataFrame(table) for name, table in rows.items() if table or name == "generators"}
     series["load"] = {row["node"]: 0 for row in rows["nodes"]} | dict(load)
     tables |= {name: _series(columns, hours, first_year) for name, columns in series.items() if columns}
     return build_case(settings, **tables)
 
 
 def make_plan(case, **capacities):
-    """A plan that holds each asset's initial MW, except those named: a number, or one for each year."""
+    """A plan that holds each asset's initial MW, except those named: a number, or one for each year.
+
+    A store's energy is named `NAME_mwh`.
+    """
+
+    def suffix(assets):
+        return "_mwh" if assets.index.name == "storage_energy" else ""
+
     return Plan(
         *(
             pd.DataFrame(
-                {name: capacities.get(name, initial) for name, initial in assets["initial_mw"].items()},
+                {
+                    name: capacities.get(name + suffix(assets), initial)
+                    for name, initial in assets["initial_mw"].items()
+                },
                 index=case.years,
                 columns=assets.index,
                 dtype=float,
             )
-            for assets in (case.generators, case.lines)
+            for assets in (getattr(case, table) for table in CAPACITIES)
         )
     )
 

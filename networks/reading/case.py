@@ -1,6 +1,6 @@
 """Reads a case from files or from tables in memory, by one path."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,11 +8,13 @@ from typing import Any
 import pandas as pd
 
 from networks.case import Case
-from networks.reading import align
+from networks.members import split_names
 from networks.reading.clocks import on_model_clock
 from networks.reading.config import Keys, read_settings
-from networks.reading.draft import Draft, split_names
+from networks.reading.draft import Draft
+from networks.reading.feature_rules import check_capacities
 from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.line_up import chosen_weather, line_up, own_columns
 from networks.reading.river_rules import check_series, limit_columns
 from networks.reading.rules import RULES
 from networks.reading.series import (
@@ -28,13 +30,16 @@ from networks.reading.sheet import Sheet, from_frame
 from networks.reading.sources import NAMES, Opener, Source, open_source
 from networks.reading.tables import finished, match_name, no_rows, read_table
 from networks.schema import BY_YEAR, MAIN, SERIES, TABLES, Series
-from networks.settings import READING_KEYS, Settings
+from networks.settings import READING_KEYS, Settings, Weather
 
 
-def read_case(source: str | Path) -> Case:
-    """Read a folder, a workbook or a bundled case. An `InputError` lists every fault in it."""
+def read_case(source: str | Path, weather: Sequence[str | int] = ()) -> Case:
+    """Read a folder, a workbook or a bundled case. An `InputError` lists every fault in it.
+
+    `weather` replaces the case's own. Each is a name in `case.yaml`, a year, or such as `inflow=2001`.
+    """
     findings = Findings()
-    return _assemble(open_source(source, findings), findings)
+    return _assemble(open_source(source, findings), findings, weather)
 
 
 def build_case(settings: Mapping[str, Any], /, **tables: pd.DataFrame | None) -> Case:
@@ -52,7 +57,7 @@ def build_case(settings: Mapping[str, Any], /, **tables: pd.DataFrame | None) ->
     return _assemble(Source("", Keys("case.yaml", dict(settings)), openers), findings)
 
 
-def _assemble(source: Source, findings: Findings) -> Case:
+def _assemble(source: Source, findings: Findings, weather: Sequence[str | int] = ()) -> Case:
     settings, wrong_keys = read_settings(source.keys, source.name, findings)
     sheets = _open_sheets(source, settings, findings)
     headers = {name: sheet.header if sheet else None for name, sheet in sheets.items() if name in SERIES}
@@ -66,26 +71,38 @@ def _assemble(source: Source, findings: Findings) -> Case:
     for rule in RULES:
         rule(draft)
     files, river_only = {name: sheet.file for name, sheet in sheets.items() if sheet}, "load" not in sheets
-    series = _line_up(_timelines(sheets, draft), draft, river_only)
+    weathers = chosen_weather(settings, weather)
+    hours, (series, *others) = line_up(_timelines(sheets, draft), draft, river_only, weathers)
     findings.raise_faults()
+    assert hours is not None
 
     frames = {name: finished(tables[name], table) for name, table in MAIN.items()}
     first, count = settings.years.first, settings.years.count
-    due = frames["standards"]["year"].between(first, first + count - 1)
+    due = frames["standards"]["year"].isin(settings.periods or range(first, first + count))
     frames["standards"] = frames["standards"][due].reset_index(drop=True)
     technologies = frames["standards"]["technologies"]
     frames["standards"]["technologies"] = technologies.map(lambda t: "+".join(split_names(t))).astype(str)
     for name, declared in SERIES.items():
-        frames[name] = series.get(
-            name, pd.DataFrame(index=series["hours"].index, columns=pd.Index([], dtype=str))
-        )
-        if declared.names_from:
-            names = frames[declared.names_from].index.rename(None)
-            frames[name] = frames[name].reindex(columns=names, fill_value=0.0)
+        series.setdefault(name, pd.DataFrame(index=hours.index, columns=pd.Index([], dtype=str)))
+        for each in (series, *others):
+            if declared.names_from and name in each:
+                names = frames[declared.names_from].index.rename(None)
+                each[name] = each[name].reindex(columns=names, fill_value=0.0)
     by_year = {name: finished(tables[t.name], t) for name, t in BY_YEAR.items() if len(tables[t.name].frame)}
     notes = tuple(dict.fromkeys(filter(None, [settings.description, *findings.notes])))
-    case = Case(settings=settings, hours=series["hours"], by_year=by_year, notes=notes, **frames)
-    check_series(case, files, findings)
+    weights = {name: Weather(weight=each.weight) for name, each in weathers.items()}  # its years are spent
+    case = Case(
+        settings=settings.model_copy(update={"weather": weights}),
+        hours=hours,
+        by_year=by_year,
+        notes=notes,
+        weather_series=dict(zip(list(weathers)[1:], others, strict=True)),
+        **frames,
+        **series,
+    )
+    for each in (case, *(case.replace(**other) for other in others)):
+        check_series(each, files, findings)
+    check_capacities(case, draft)
     findings.raise_faults()
     return case
 
@@ -130,6 +147,7 @@ def _timelines(sheets: dict[str, Sheet | None], draft: Draft) -> dict[str, Timel
         if (sheet := sheets.pop(name, None)) is None:
             continue
         known = _known_columns(series, draft)
+        known = known and {**dict.fromkeys(known), **own_columns(known, sheet.header, settings)}
         columns = value_columns(sheet, series, known, findings)
         if name == "limits":
             unknown = [column for column in columns if known is not None and column not in known]
@@ -151,28 +169,3 @@ def _timelines(sheets: dict[str, Sheet | None], draft: Draft) -> dict[str, Timel
             method = settings.series_gaps.get(name)
             timelines[name] = by_hour(filled(line, method, findings) if method else line, findings)
     return timelines
-
-
-def _line_up(timelines: Mapping[str, Timeline], draft: Draft, river_only: bool) -> dict[str, pd.DataFrame]:
-    """The model's `hours`, and each series on them."""
-    settings, findings = draft.settings, draft.findings
-    sources, frames = {}, {}
-    for name, line in timelines.items() if "years" not in draft.wrong_keys else ():
-        with findings.collecting():
-            sources[name] = align.source_years(name, line, settings)
-    if "load" in sources:
-        with findings.collecting():
-            frames["hours"] = align.model_hours(timelines["load"], sources["load"], settings, findings)
-    elif (
-        river_only and "years" not in draft.wrong_keys and ("inflow" in sources or "inflow" not in timelines)
-    ):
-        with findings.collecting():
-            frames["hours"] = align.river_hours(timelines.get("inflow"), sources.get("inflow"), settings)
-    leader = "load" if "load" in sources else "inflow"
-    for name, years in sources.items() if frames else ():
-        with findings.collecting():
-            frames[name] = align.on_hours(name, timelines[name], years, frames["hours"], findings)
-        if leader in sources and years[0] != sources[leader][0] and name not in settings.series_years:
-            load = f"{sources[leader][0]} of {timelines[leader].file}"
-            findings.note(timelines[name].file, f"its {years[0]} was matched by day and hour with {load}")
-    return frames

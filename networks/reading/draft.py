@@ -30,6 +30,11 @@ class Draft:
         names = self[table][TABLES[table].key[0]]
         return [name for name in dict.fromkeys(names) if name] if self.tables[table].sound else None
 
+    def given(self, table: str, column: str) -> pd.Series:
+        """Which rows have a value, in the table or by year."""
+        rows, yearly, key = self[table], self[f"{table}_by_year"], TABLES[table].key[0]
+        return rows[column].notna() | rows[key].isin(yearly.loc[yearly[column].notna(), key])
+
     def where(self, table: str, wrong: pd.Series, kind: str) -> Iterator[tuple[int, dict[str, Any]]]:
         rows = self[table][wrong.to_numpy(bool)].to_dict("index").items() if wrong.any() else ()
         return self.findings.each(self.tables[table].file, kind, rows)
@@ -40,7 +45,3 @@ class Draft:
     def note(self, table: str, odd: pd.Series, column: str, text: str) -> None:
         for row in odd.index[odd.to_numpy(bool)][:1]:
             self.findings.note(self.tables[table].file, text, row, column)
-
-
-def split_names(text: str) -> list[str]:
-    return list(dict.fromkeys(part.strip() for part in text.split("+")))

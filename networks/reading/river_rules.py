@@ -5,7 +5,8 @@ from graphlib import CycleError, TopologicalSorter
 import pandas as pd
 
 from networks.case import Case
-from networks.reading.draft import Draft, split_names
+from networks.members import split_names
+from networks.reading.draft import Draft
 from networks.reading.findings import MOST_ALIKE, Findings, quoted, suggest
 from networks.schema import WATER_LIMITS
 

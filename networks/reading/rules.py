@@ -3,7 +3,9 @@
 import pandas as pd
 
 from networks.case import COEFFICIENTS
-from networks.reading.draft import Draft, split_names
+from networks.members import split_names
+from networks.reading.draft import Draft
+from networks.reading.feature_rules import FEATURE_RULES
 from networks.reading.findings import quoted, suggest
 from networks.reading.river_rules import DESCRIPTIONS, RIVER_RULES
 from networks.schema import TABLES
@@ -36,6 +38,8 @@ def _limits_agree(draft: Draft) -> None:
     for table, least, most in (
         ("generators", "initial_mw", "max_mw"),
         ("lines", "initial_mw", "max_mw"),
+        ("storage", "initial_mw", "max_mw"),
+        ("storage", "initial_mwh", "max_mwh"),
         ("dams", "initial_storage", "max_storage"),
         ("dams", "min_release", "max_release"),
         ("dams", "min_spill", "max_spill"),
@@ -49,16 +53,15 @@ def _limits_agree(draft: Draft) -> None:
 
 
 def _one_way_to_cost(draft: Draft) -> None:
-    for table in ("generators", "lines"):
-        assets, yearly, key = draft[table], draft[f"{table}_by_year"], TABLES[table].key[0]
+    for table in ("generators", "lines", "storage"):
         annual, capital, fixed = (
-            assets[cost].notna() | assets[key].isin(yearly.loc[yearly[cost].notna(), key])
+            draft.given(table, cost)
             for cost in ("annual_cost_per_mw", "capital_cost_per_kw", "fixed_cost_per_kw_year")
         )
         for row, _ in draft.where(table, annual & (capital | fixed), "costs given twice"):
             problem = "is given as well as capital_cost_per_kw or fixed_cost_per_kw_year, here or by year"
             draft.fault(table, row, "annual_cost_per_mw", problem, "Keep the annual cost or the others.")
-        life = assets["lifetime_years"]
+        life = draft[table]["lifetime_years"]
         for row, _ in draft.where(table, capital & ~(life > 0), "missing lifetimes"):
             problem = "capital_cost_per_kw needs a lifetime above 0"
             draft.fault(table, row, "lifetime_years", problem, "Give the years over which it is repaid.")
@@ -136,7 +139,7 @@ def _dams_can_produce(draft: Draft) -> None:
 
 def _technologies_are_spelt_one_way(draft: Draft) -> None:
     first: dict[str, str] = {}
-    for table in ("generators", "dams"):
+    for table in ("generators", "dams", "storage"):
         names = draft[table]["technology"]
         odd = pd.Series([first.setdefault(name.casefold(), name) != name for name in names], names.index)
         text = "differs from an earlier technology only in letter case, and counts as another"
@@ -161,6 +164,9 @@ def _standards_can_bind(draft: Draft) -> None:
             f"this year is outside the horizon, {years.first} to {last}, so the standard does not bind in it"
         )
         draft.note("standards", outside, "year", text)
+        if periods := draft.settings.periods:
+            text = "this year does not start a period, so the standard does not bind in it"
+            draft.note("standards", ~outside & ~standards["year"].isin(periods), "year", text)
 
 
 RULES = (
@@ -174,4 +180,5 @@ RULES = (
     _dams_can_produce,
     _technologies_are_spelt_one_way,
     _standards_can_bind,
+    *FEATURE_RULES,
 )

@@ -4,12 +4,13 @@ It has no formulation of its own. It is each year's matrices with the columns of
 stocks drawn straight between the ends of periods, and the rows averaged to match.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from planner.blocks.partition import Detail, Partition, partition
+from planner.blocks.partition import Detail, Partition, partition, with_phases
 from planner.joint import Joint
 from planner.lp import LP
 from planner.program import Axis, Kind, Links, Piece, Program
@@ -23,8 +24,14 @@ def coarsen_year(
     packed: Arrays, net_load: np.ndarray, price: np.ndarray | None, level: int, travel: int, **_: object
 ) -> Arrays:
     program = Program.unpack(packed)
-    hours = partition(net_load, price, program.weight, Detail(level, len(program.weight)), travel)
-    return coarsen(program, hours).pack() | {"alone": hours.alone}
+    detail = Detail(level, len(program.weight))
+    hours = partition(net_load, price, program.weight, detail, travel)
+    if (program.columns.kind == Kind.CYCLE).any():
+        hours = with_phases(hours, net_load, program.weight)
+    piece, policies = coarsen(program, hours), program.policies
+    # The rows of no hour come last, and none is merged.
+    policies = replace(policies, row=policies.row + len(piece.lp.row_lower) - len(program.lp.row_lower))
+    return piece.pack() | policies.pack() | {"alone": hours.alone}
 
 
 @timed
@@ -38,6 +45,7 @@ def solve_coarse(solver: str, tolerance: float, *packed: Arrays, **limits: Any) 
     for index, piece in enumerate(pieces):
         _, y = joint.share(index, answer.x, answer.y)
         result[f"slope.{index}"] = (piece.lp.cost - piece.lp.matrix.T @ y)[piece.links.column]
+        result[f"shadow_prices.{index}"] = packed[index]["policy.scale"] * y[packed[index]["policy.row"]]
     return result
 
 
@@ -74,7 +82,10 @@ def _merged(axis: Axis, hours: Partition, kept: np.ndarray) -> np.ndarray:
     """The coarse column or row that each one goes into, or -1."""
     last_group = np.maximum.reduceat(hours.group, np.flatnonzero(np.diff(hours.period, prepend=-1)))
     place = np.where(axis.kind == Kind.STOCK, last_group[hours.period][axis.hour], hours.group[axis.hour])
-    places = hours.group.max() + 2
+    first_phase = np.full(hours.group.max() + 1, len(hours.phase))
+    np.minimum.at(first_phase, hours.group, hours.phase)
+    place = np.where(axis.kind == Kind.CYCLE, hours.phase[axis.hour], first_phase[place])
+    places = hours.phase.max() + 2
     cell = np.where(axis.hour < 0, places - 1, place) * len(axis.unit) + axis.slot
     used = np.zeros(places * len(axis.unit), bool)
     used[cell[kept]] = True

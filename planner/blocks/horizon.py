@@ -7,7 +7,7 @@ import numpy as np
 
 from networks.digest import digest
 from planner.blocks.partition import Detail
-from planner.build import build_programs, hours_by_year
+from planner.build import build_programs, stretches
 from planner.job import Job
 from planner.memory import variables_per_hour
 from planner.tasks import Arrays, Shared, Task
@@ -15,7 +15,7 @@ from planner.tasks import Arrays, Shared, Task
 
 @dataclass(eq=False)
 class Year:
-    year: int
+    name: str
     hours: np.ndarray  # their positions in the horizon
     program: Shared
     size: int
@@ -27,7 +27,7 @@ class Year:
         return self.program.value["links.name"]
 
     def task(self, verb: str, function: Callable[..., Arrays], *args: object) -> Task:
-        return Task(f"{verb} {self.year}", function, (self.program, *args), self.size)
+        return Task(f"{verb} {self.name}", function, (self.program, *args), self.size)
 
     def learn(self, result: Arrays) -> None:
         self.cuts.append(result["cut"])
@@ -39,8 +39,8 @@ class Horizon:
         self.investment, *programs = build_programs(job, by_year=True)
         self._per_hour = variables_per_hour(job.case)
         self.years = [
-            Year(int(year), hours, program, len(hours) * self._per_hour)
-            for year, hours, program in zip(job.case.years, hours_by_year(job.case), programs, strict=True)
+            Year(each.name, each.hours, program, len(each.hours) * self._per_hour)
+            for each, program in zip(stretches(job, by_year=True), programs, strict=True)
         ]
         self._key = digest(programs)
 
@@ -52,8 +52,8 @@ class Horizon:
 
     def lessons(self) -> Arrays:
         """What holds for any plan of the same case."""
-        cuts = {f"cuts.{year.year}": np.array(year.cuts) for year in self.years}
-        pressed = {f"pressed.{year.year}": year.pressed for year in self.years}
+        cuts = {f"cuts.{year.name}": np.array(year.cuts) for year in self.years}
+        pressed = {f"pressed.{year.name}": year.pressed for year in self.years}
         return cuts | pressed | {"programs": np.array(self._key)}
 
     def recall(self, lessons: Arrays) -> bool:
@@ -61,11 +61,11 @@ class Horizon:
         if str(lessons.get("programs")) != self._key:
             return False
         for year in self.years:
-            year.cuts = list(lessons[f"cuts.{year.year}"])
+            year.cuts = list(lessons[f"cuts.{year.name}"])
         self.recall_ramps(lessons)
         return all(year.cuts for year in self.years)
 
     def recall_ramps(self, lessons: Arrays) -> None:
         """These need only the same case, however its curves are made linear."""
         for year in self.years:
-            year.pressed = lessons.get(f"pressed.{year.year}", year.pressed)
+            year.pressed = lessons.get(f"pressed.{year.name}", year.pressed)

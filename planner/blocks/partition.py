@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+_PHASES = 4  # in a group, on average
+_MEMORY = 4  # hours
+
 
 @dataclass(frozen=True)
 class Detail:
@@ -33,10 +36,14 @@ class Detail:
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """Storage is kept at the end of each `period`. Within a period, the hours of a `group` act as one."""
+    """Storage is kept at the end of each `period`. Within a period, the hours of a `group` act as one.
+
+    For batteries and other cycles, a group is split into phases. Those are numbered in the groups' order.
+    """
 
     period: np.ndarray
     group: np.ndarray
+    phase: np.ndarray
 
     @property
     def alone(self) -> np.ndarray:
@@ -53,7 +60,7 @@ def partition(
     """
     hours = len(weight)
     if detail.exact:
-        return Partition(np.arange(hours), np.arange(hours))
+        return Partition(*[np.arange(hours)] * 3)
     steepness = _steepness(net_load, price)
     alone = np.zeros(hours, bool)
     alone[: detail.border] = alone[-detail.border - travel :] = True
@@ -64,7 +71,22 @@ def partition(
     starts[np.arange(detail.periods) * hours // detail.periods] = True
     period = np.cumsum(starts) - 1
     features = np.column_stack([net_load, net_load.sum(axis=1)])
-    return Partition(period, _split(period, features, weight * steepness, detail.groups))
+    group = _split(period, features, weight * steepness, detail.groups)
+    return Partition(period, group, group)
+
+
+def with_phases(hours: Partition, net_load: np.ndarray, weight: np.ndarray) -> Partition:
+    """Two hours with one load find a battery full or empty, by the load before them and the load to come."""
+    load = net_load.sum(axis=1)
+    fading = np.exp(-np.arange(1, 4 * _MEMORY) / _MEMORY)
+    lags = np.arange(1, len(fading) + 1)
+    features = np.column_stack(
+        [load[(np.arange(len(load))[:, None] + way * lags) % len(load)] @ fading for way in (-1, 1)]
+    )
+    phase = _split(hours.group, features, weight, _PHASES * (hours.group.max() + 1))
+    return Partition(
+        hours.period, hours.group, np.unique(hours.group * len(load) + phase, return_inverse=True)[1]
+    )
 
 
 def _steepness(net_load: np.ndarray, price: np.ndarray | None) -> np.ndarray:
@@ -100,9 +122,8 @@ def _split(period: np.ndarray, features: np.ndarray, weight: np.ndarray, count: 
         centred = features[members] - share @ features[members] / share.sum()
         return -float(share @ (centred**2).sum(axis=1)), int(members[0]), members, centred
 
-    heap = [
-        entry(members) for members in np.split(np.arange(len(period)), np.flatnonzero(np.diff(period)) + 1)
-    ]
+    order = np.argsort(period, kind="stable")
+    heap = [entry(members) for members in np.split(order, np.flatnonzero(np.diff(period[order])) + 1)]
     heapq.heapify(heap)
     whole: list[np.ndarray] = []
     while heap and len(heap) + len(whole) < count:

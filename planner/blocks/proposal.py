@@ -22,13 +22,15 @@ class Proposal:
     """`links` has each link's `value`, its `lower` and `upper` limits, and whether it is a `capacity`.
 
     For each year, `slopes` are those of its cost in its links, and `alone` marks the hours modelled in full.
-    `investment` is the investment program, read at these values.
+    `investment` is the investment program, read at these values. `shadow_prices` are those of its policies,
+    and then of each year's.
     """
 
     links: pd.DataFrame
     slopes: list[np.ndarray]
     alone: list[np.ndarray]
     investment: Arrays
+    shadow_prices: list[np.ndarray]
 
 
 def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
@@ -66,7 +68,8 @@ def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
     links.loc[names, "value"] = investment["reached"]
     job.guess = read_plan(job.case, investment)
     slopes = [answer[f"slope.{index + 1}"] for index in range(len(pieces))]
-    return Proposal(links, slopes, [each["alone"] for each in coarse], investment)
+    prices = [answer[f"shadow_prices.{index}"] for index in range(len(pieces) + 1)]
+    return Proposal(links, slopes, [each["alone"] for each in coarse], investment, prices)
 
 
 def _net_load(case: Case, plan: Plan | None) -> np.ndarray:

@@ -92,8 +92,11 @@ class _Rounds:
             return
         for year, result in zip(years, found, strict=True):
             year.learn(result)
-        job.offer_schedule([proposal.investment, *found])
+        # With the plan fixed, a year's own duals on a policy would leave out the cost of capacity.
+        pieces = zip([proposal.investment, *found], proposal.shadow_prices, strict=True)
+        job.offer_schedule([piece | {"shadow_prices": prices} for piece, prices in pieces])
         worth = job.case.hourly(job.case.discount()) * job.case.hours["weight"].to_numpy()
+        worth *= np.repeat([weather.chance for weather in job.weathers], job.scales.hours)
         job.hints["price"] = np.vstack([each["dual.power_balance"] for each in found]) / worth[:, None]
         self.prove(proposal)
 

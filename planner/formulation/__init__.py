@@ -14,12 +14,19 @@ from networks.case import Case
 from networks.plan import Plan
 from planner.formulation.balance import add_balance, add_market
 from planner.formulation.capacity import add_investment
+from planner.formulation.carbon import add_budgets, add_carbon_caps
+from planner.formulation.credits import add_production_credits
+from planner.formulation.demand import add_demand
+from planner.formulation.extras import add_extras
 from planner.formulation.generation import add_generation
 from planner.formulation.hydro import add_hydro, add_pumping
+from planner.formulation.margins import add_margins
 from planner.formulation.matrices import take_matrices
 from planner.formulation.model import Labels, Model
+from planner.formulation.operating_reserves import add_operating_reserves
 from planner.formulation.reserves import add_reserves
 from planner.formulation.standards import add_standards
+from planner.formulation.storage import add_storage
 from planner.formulation.transmission import add_transmission
 from planner.formulation.water import Water, add_water
 from planner.linearisation import ENVELOPE, Linearisation
@@ -27,23 +34,37 @@ from planner.program import Program
 from planner.scales import Scales
 
 
-def investment_program(case: Case, scales: Scales, plan: Plan | None) -> Program:
+def investment_program(case: Case, scales: Scales, plan: Plan | None, weathers: int = 1) -> Program:
     with _strict_linopy():
         model = Model(case, scales)
-        add_investment(model, plan)
+        add_margins(model, add_investment(model, plan))
+        add_budgets(model, weathers)
+        add_extras(model, ("investment",))
         return take_matrices(model)
 
 
 def operations_program(
-    case: Case, scales: Scales, start: int = 0, linearisation: Linearisation = ENVELOPE
+    case: Case,
+    scales: Scales,
+    start: int = 0,
+    linearisation: Linearisation = ENVELOPE,
+    weather: int = 0,
+    chance: float = 1.0,
 ) -> Program:
     """The program of `case.hours`, which begin `start` hours into the horizon."""
     with _strict_linopy():
-        model = Model(case, scales, start, linearisation)
-        dispatch = add_generation(model)
+        model = Model(case, scales, start, linearisation, weather, chance)
+        plant, stores = add_generation(model), add_storage(model)
         add_transmission(model)
         _, hydro = _add_river(model)
-        add_standards(model, dispatch, hydro)
+        add_demand(model)
+        add_operating_reserves(model, plant, hydro, stores)
+        add_standards(model, plant.dispatch, hydro)
+        add_carbon_caps(model, plant.dispatch)
+        add_production_credits(
+            model, {"generators": plant.dispatch, "dams": hydro, "storage": stores.discharge}
+        )
+        add_extras(model, ("year", "horizon"))
         add_balance(model)
         return take_matrices(model)
 

@@ -1,4 +1,4 @@
-"""The power balance: at each node, everything supplied plus the unserved load equals the load."""
+"""The power balance: at each node, everything supplied, unserved load included, equals the load."""
 
 import numpy as np
 
@@ -6,14 +6,11 @@ from planner.formulation.model import Model, gathered
 
 
 def add_balance(model: Model) -> None:
-    """Closes the sum that the other topics added to, so it comes last."""
+    """Closes the sum that the other topics added to, so it comes after them."""
     case, unit = model.case, model.scales.power
     nodes = case.nodes.index
     coords = [model.hours, nodes]
     load = case.demand().to_numpy()
-    unserved = model.variable("unserved", coords, unit, upper=np.maximum(load, 0))
-    model.pay("lost_load", case.settings.value_of_lost_load * model.weight, unserved)
-    model.supply(nodes, 1, unserved)
     node, share, variables = (np.concatenate(each, axis=-1) for each in zip(*model.supplies, strict=True))
     model.constrain("power_balance", coords, unit, [gathered(node, len(nodes), share, variables)], "=", load)
 

@@ -1,14 +1,31 @@
-"""Generators: 0 <= dispatch <= availability K, and |dispatch[t] - dispatch[t-1]| <= ramp K."""
+"""Generators: 0 <= dispatch <= availability K, and |dispatch[t] - dispatch[t-1]| <= ramp K.
+
+With commitment, what is online takes the place of K in the first. Dispatch is at least `min_output` of that.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from planner.formulation.capacity import capacity_each_hour
-from planner.formulation.model import Labels, Model
+from planner.formulation.commitment import add_commitment
+from planner.formulation.model import Labels, Model, Term
 from planner.formulation.ramps import output_before
 from planner.program import Kind
 
 
-def add_generation(model: Model) -> Labels:
+@dataclass(frozen=True, eq=False)
+class Generation:
+    """By hour and generator. `above` is the room to raise output, and `below` the room to lower it."""
+
+    dispatch: Labels
+    online: Labels
+    ceiling: np.ndarray
+    above: list[Term]
+    below: list[Term]
+
+
+def add_generation(model: Model) -> Generation:
     case, unit = model.case, model.scales.power
     generators = case.generators
     coords = [model.hours, generators.index]
@@ -19,9 +36,17 @@ def add_generation(model: Model) -> Labels:
 
     runs = (availability > 0) | limited
     dispatch = model.variable("dispatch", coords, unit, ceiling=ceiling, where=runs)
-    model.constrain(
-        "availability", coords, unit, [(1, dispatch), (-availability, capacity)], "<=", where=runs
-    )
+    online = add_commitment(model, capacity, ceiling)
+    model.constrain("availability", coords, unit, [(1, dispatch), (-availability, online)], "<=", where=runs)
+
+    # Plant that cannot be switched off may have nowhere to send its minimum, so that has a price.
+    floor = np.minimum(generators["min_output"].to_numpy(), availability)
+    must_run = (floor > 0) & ~generators["commitment"].to_numpy(bool)
+    missed = model.variable("min_output_missed", coords, unit, ceiling=ceiling, where=must_run)
+    model.pay("shortfalls", case.settings.value_of_lost_load * model.weight, missed)
+    below: list[Term] = [(1, dispatch), (1, missed), (-floor, online)]
+    model.constrain("min_output", coords, unit, below, ">=", where=floor > 0)
+
     model.supply(generators["node"], 1, dispatch)
     model.pay("operation", model.weight * case.running_cost().to_numpy(), dispatch)
     emitted = model.weight * generators["emissions_t_per_mwh"].fillna(0).to_numpy()
@@ -34,4 +59,4 @@ def add_generation(model: Model) -> Labels:
     change = [(1, dispatch), (-1, output_before(model, "dispatch", dispatch, generators, ceiling, limited))]
     model.constrain("ramp_up", coords, unit, [*change, (-ramp, capacity)], "<=", where=where, kind=Kind.RAMP)
     model.constrain("ramp_down", coords, unit, [*change, (ramp, capacity)], ">=", where=where, kind=Kind.RAMP)
-    return dispatch
+    return Generation(dispatch, online, ceiling, [(availability, online), (-1, dispatch)], below)

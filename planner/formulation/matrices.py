@@ -50,6 +50,7 @@ def take_matrices(model: Model) -> Program:
     parts = _cost_parts(model, column_of, column_unit / money)
     linked = column_of[np.array([label for label, _ in model.links.values()], int)]
     miss_cost = np.array([cost for _, cost in model.links.values()], float) * column_unit[linked] / money
+    miss_cost *= model.case.discount().max()  # above 1 where a year stands for several
     return Program(
         LP(
             parts.sum(axis=0),
@@ -94,10 +95,10 @@ def _axis(labels: Mapping[str, Labels], declared: Mapping[str, Declared], hours:
 
 
 def _cost_parts(model: Model, column_of: Labels, scale: np.ndarray) -> sp.csr_array:
-    discount = model.case.discount().to_numpy()
+    discount = model.case.discount().to_numpy() * model.chance
     entries = [(np.zeros(0), np.zeros(0, np.int32), np.zeros(0, np.int32))]
     for part, years, prices, labels in model.costs:
-        year, column = (years - model.case.years[0]).astype(np.int32), column_of[labels]
+        year, column = np.searchsorted(model.case.years, years).astype(np.int32), column_of[labels]
         row = year * len(PAID) + PAID.index(part)
         entries.append((prices * discount[year] * scale[column], row, column))
     value, row, column = map(np.concatenate, zip(*entries, strict=True))

@@ -18,8 +18,8 @@ from numpy.typing import ArrayLike
 
 from networks.case import Case
 from planner.linearisation import ENVELOPE, Linearisation
-from planner.program import Kind
-from planner.scales import Scales
+from planner.program import POLICY, Kind
+from planner.scales import Scales, power_of_two
 
 Labels = np.ndarray
 Term = tuple[ArrayLike, Labels]
@@ -36,12 +36,17 @@ class Declared:
 
 @dataclass(eq=False)
 class Model:
-    """The model of `case.hours`, which begin `start` hours into the horizon."""
+    """The model of `case.hours`, which begin `start` hours into the horizon.
+
+    They are those of the `weather` with this number, and their costs count with its `chance`.
+    """
 
     case: Case
     scales: Scales
     start: int = 0
     linearisation: Linearisation = ENVELOPE
+    weather: int = 0
+    chance: float = 1.0
     variables: dict[str, Declared] = field(default_factory=dict)
     constraints: dict[str, Declared] = field(default_factory=dict)
     costs: list[tuple[str, np.ndarray, np.ndarray, Labels]] = field(default_factory=list)
@@ -53,6 +58,7 @@ class Model:
         self.hours = pd.RangeIndex(self.start, self.start + len(self.case.hours), name="hour")
         self.weight = self.case.hours["weight"].to_numpy()[:, None]
         self.year = self.case.hours["year"].to_numpy()
+        self.yearly_unit = self.scales.power * power_of_two(self.case.settings.year_hours**0.5)
 
     def variable(
         self,
@@ -114,6 +120,20 @@ class Model:
         self.linopy.add_constraints(rows, name=name, mask=_mask(present, coords))
         self.constraints[name] = Declared(kind or _usual_kind(coords), unit)
 
+    def policy(
+        self,
+        key: tuple[str, int, int],
+        unit: float,
+        terms: Sequence[Term],
+        sign: Literal["<=", ">="],
+        limit: float,
+    ) -> None:
+        """One row, the sum of all its terms, with a shadow price. `key` is its kind, position and year."""
+        summed = [(np.broadcast_to(share, each.shape)[None], each[None]) for share, each in terms]
+        self.constrain(
+            POLICY + "/".join(map(str, key)), [pd.Index([0], name="policy")], unit, summed, sign, limit
+        )
+
     def pay(self, part: str, price: ArrayLike, variables: Labels, year: ArrayLike | None = None) -> None:
         """Add to a part of the cost, undiscounted. The first axis is the hours unless `year` is given."""
         years = self.year[:, None] if year is None else year
@@ -129,8 +149,20 @@ class Model:
         used = (flat >= 0).any(axis=0)
         self.supplies.append((node[used], shares[used], flat[:, used]))
 
-    def link(self, name: str, variables: Labels, when: ArrayLike, miss_cost: ArrayLike = 0.0) -> None:
-        """Share variables with other programs, by `name`, position on the last axis, and year or hour."""
+    def link(
+        self,
+        name: str,
+        variables: Labels,
+        when: ArrayLike,
+        miss_cost: ArrayLike = 0.0,
+        weather: int | None = None,
+    ) -> None:
+        """Share variables with other programs, by `name`, position on the last axis, and year or hour.
+
+        Each weather has links of its own, unless it names another's.
+        """
+        weather = self.weather if weather is None else weather
+        name += f"@{weather}" if weather else ""
         asset = np.arange(variables.shape[-1])
         for label, position, time, cost in np.broadcast(variables, asset, when, miss_cost):
             if label >= 0:

@@ -3,6 +3,7 @@
 A line is Z segments each way. Each carries at most K / Z, and segment z loses `loss_at_capacity (2z - 1) / Z`
 of what it carries. With `burnt` for any loss beyond that, this allows exactly the flows and losses that the
 chords as inequalities do, and it needs no rows once K is fixed.
+Backwards, K is `reverse_share` of the capacity.
 """
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from planner.formulation.capacity import capacity_each_hour
 from planner.formulation.model import Model, Term
+from planner.formulation.power_flow import add_power_flow
 from planner.losses import loss_slopes
 
 
@@ -23,13 +25,20 @@ def add_transmission(model: Model) -> None:
     width = np.where(lossy, 1 / count, 1.0)
 
     coords = [model.hours, lines.index, pd.RangeIndex(count, name="segment")]
-    for name, source, sink in (("forward", "from", "to"), ("backward", "to", "from")):
-        flow = model.variable(name, coords, unit, ceiling=ceiling[:, None], where=used)
-        terms: list[Term] = [(1, flow), (-width, capacity[..., None])]
-        model.constrain(f"{name}_limit", coords, unit, terms, "<=", where=used)
+    flows = []
+    for name, source, sink, share in (
+        ("forward", "from", "to", np.ones((len(lines), 1))),
+        ("backward", "to", "from", lines[["reverse_share"]].to_numpy()),
+    ):
+        where = used & (share > 0)
+        flow = model.variable(name, coords, unit, ceiling=ceiling[:, None] * share, where=where)
+        terms: list[Term] = [(1, flow), (-width * share, capacity[..., None])]
+        model.constrain(f"{name}_limit", coords, unit, terms, "<=", where=where)
+        flows.append(flow)
         model.supply(lines[source], -1 - slope / 2, flow)
         model.supply(lines[sink], 1 - slope / 2, flow)
 
     burnt = model.variable("burnt", coords[:2], unit, ceiling=model.scales.power_ceiling, where=lossy[:, 0])
     for end in ("from", "to"):
         model.supply(lines[end], -0.5, burnt)
+    add_power_flow(model, *flows)

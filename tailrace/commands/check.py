@@ -21,7 +21,12 @@ def _text(summary: dict[str, Any]) -> str:
     rows = [["Years", " to ".join(ends)]]
     counted = ("hours", "nodes", "generators", "lines", "dams", "standards")
     rows += [[name.capitalize(), f"{summary[name]:,}"] for name in counted]
-    rows += [["Pumps", f"{summary['pumps']:,}"]] if summary["pumps"] else []
+    others = {
+        "Pumps": summary["pumps"],
+        "Stores": summary["storage_units"],
+        "Weathers": len(summary["weathers"]),
+    }
+    rows += [[name, f"{count:,}"] for name, count in others.items() if count]
     for year in ends:
         rows.append([f"Load in {year}", energy(summary["load_mwh"][year])])
         rows.append([f"Peak in {year}", f"{summary['peak_load_mw'][year]:,.0f} MW"])

@@ -327,7 +327,7 @@ def test_no_family_lacks_an_example(monkeypatch):
     families, constrain = set(), Model.constrain
 
     def note(model, name, *args, **keywords):
-        families.add(re.sub(r"_\d+$", "", name))
+        families.add(re.sub(r"^policy/|[_/][\d/]+$", "", name))
         constrain(model, name, *args, **keywords)
 
     monkeypatch.setattr(Model, "constrain", note)
