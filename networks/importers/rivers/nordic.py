@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from networks import build_case
+from networks.dated import read_prices
 from networks.importers.rivers.source import Imported, Source, river_settings
 from networks.stations import MW_PER_M3S_M
 
@@ -21,6 +22,7 @@ _EFFICIENCY = {0.3: 0.88, 0.5: 0.96, _BEST_FLOW: 1.0, 0.9: 0.994, 1.0: 0.9875}  
 _MOST_EFFICIENCY = 0.92
 _LOSS_SHARE = 0.02
 _EMPTY_AREA = 0.7
+_WEATHER = {2013: 2013, 2014: 2014, 2015: 2015, 2016: 2010, 2017: 2011, 2018: 2012}  # each year's inflow
 
 _SEASONS = (
     "**Inflow is derived, not measured.** Each station's mean local inflow follows the mean weekly energy "
@@ -31,6 +33,11 @@ _START = (
     f"**Assumed:** each reservoir starts {_START_SHARE:.0%} full and ends no lower. Before the start, each "
     "station released its mean flow."
 )
+_SEGMENTS = (
+    f"**Assumed segments:** {_BEST_FLOW:.0%} of full flow at the best efficiency and the rest at "
+    f"{_LAST_SLOPE:.0%} of it, scaled to the station's MW."
+)
+_LULE = "Compiled from the JRC hydro-power database and public pages, which each row of the table names."
 _SKELLEFTE = (
     "Stations, paths and travel times are from a KTH master's thesis (diva2:1215858) and from the Spine "
     "project's case study A5. Heads and level limits are from Ek Fälth et al. "
@@ -42,15 +49,19 @@ def build_skellefte(data: str | Path, year: int | None = None) -> Imported:
     """The week of the case study A5 with its prices; or a whole `year`, with head curves."""
     source = Source(Path(data))
     with source.as_published():
-        stations = source.table("nordic/skellefte_stations.csv", index_col="station")
-        dams = _dams(stations).assign(
-            travel_hours=stations["discharge_delay_min"] / 60,
-            spill_travel_hours=(stations["spill_delay_min"] / 60).where(
-                stations["spill_delay_min"] != stations["discharge_delay_min"]
-            ),
-            min_release=stations["min_discharge_m3s"],
-        )
+        stations, dams = _skellefte(source)
         return _week(source, dams) if year is None else _year(source, stations, dams, year)
+
+
+def _skellefte(source: Source) -> tuple[pd.DataFrame, pd.DataFrame]:
+    stations = source.table("nordic/skellefte_stations.csv", index_col="station")
+    return stations, _dams(stations).assign(
+        travel_hours=stations["discharge_delay_min"] / 60,
+        spill_travel_hours=(stations["spill_delay_min"] / 60).where(
+            stations["spill_delay_min"] != stations["discharge_delay_min"]
+        ),
+        min_release=stations["min_discharge_m3s"],
+    )
 
 
 def _week(source: Source, dams: pd.DataFrame) -> Imported:
@@ -144,15 +155,13 @@ def _year(source: Source, stations: pd.DataFrame, dams: pd.DataFrame, year: int)
 def build_lule(data: str | Path, year: int = 2018) -> Imported:
     source = Source(Path(data))
     with source.as_published():
-        stations = source.table("nordic/lule_stations.csv", index_col="station")
-        flow, unknown = stations["max_discharge_m3s"], stations["volume_mm3"].isna()
-        dams = _dams(stations.fillna({"volume_mm3": (_POND_HOURS * flow * HM3_PER_HE).round(3)}))
-        slope = stations["capacity_mw"] / (flow * (_BEST_FLOW + (1 - _BEST_FLOW) * _LAST_SLOPE))
+        stations, dams = _lule(source)
+        unknown = stations["volume_mm3"].isna()
         case = build_case(
             river_settings(f"Lule, {year}", year, "Much of this river's table is estimated, not published."),
             nodes=_NODES,
             dams=dams.reset_index(names="dam"),
-            segments=_two_segments(_BEST_FLOW * flow, slope, _LAST_SLOPE * slope),
+            segments=_assumed_segments(dams),
             inflow=_inflow(source, stations, year),
         )
         estimated = [
@@ -164,15 +173,59 @@ def build_lule(data: str | Path, year: int = 2018) -> Imported:
         "**Not in the data:** travel times and minimum flows, which are taken as 0; the Satihaure reservoir; "
         "and most level limits, so the case has no head curves.",
         f"**Assumed volumes** of {_POND_HOURS} hours at full flow: {', '.join(stations.index[unknown])}.",
-        f"**Assumed segments:** {_BEST_FLOW:.0%} of full flow at the best efficiency and the rest at "
-        f"{_LAST_SLOPE:.0%} of it, scaled to the station's MW.",
+        _SEGMENTS,
         _SEASONS,
         _START,
     )
-    origin = "Compiled from the JRC hydro-power database and public pages, which each row of the table names."
     table = "\n".join(["| Station | Estimated |", "|---|---|", *estimated])
-    text = f"{source.provenance(case.name, origin, readings)}\n## Estimated figures\n\n{table}\n"
+    text = f"{source.provenance(case.name, _LULE, readings)}\n## Estimated figures\n\n{table}\n"
     return Imported(case, {"PROVENANCE.md": text})
+
+
+def _lule(source: Source) -> tuple[pd.DataFrame, pd.DataFrame]:
+    stations = source.table("nordic/lule_stations.csv", index_col="station")
+    ponds = (_POND_HOURS * stations["max_discharge_m3s"] * HM3_PER_HE).round(3)
+    return stations, _dams(stations.fillna({"volume_mm3": ponds}))
+
+
+def build_se1(data: str | Path) -> Imported:
+    """Lule and Skellefte together from 2013 to 2018, with the prices of their area."""
+    source = Source(Path(data))
+    with source.as_published():
+        stations, dams = map(pd.concat, zip(_lule(source), _skellefte(source), strict=True))
+        weekly = _weekly_inflow(source)
+        usual = weekly.mean()
+        inflow = [
+            _local_flows(weekly.loc[weather].fillna(usual) / usual.mean(), stations, year)
+            for year, weather in _WEATHER.items()
+        ]
+        settings = river_settings("Lule and Skellefte", min(_WEATHER), "Many figures are estimates.")
+        case = build_case(
+            settings | {"years": {"first": min(_WEATHER), "count": len(_WEATHER)}},
+            nodes=_NODES,
+            dams=dams.reset_index(names="dam"),
+            segments=_assumed_segments(dams),
+            inflow=pd.concat(inflow),
+        )
+        prices = []
+        for year in _WEATHER:
+            source.open(file := f"nordic/prices/elspot-prices_{year}_hourly_eur.csv.gz")
+            hours = case.take_hours(np.flatnonzero(case.hours["year"] == year))
+            prices.append(read_prices(source.folder / file, hours, NODE).set_index(hours.hours["time"]))
+    borrowed = ", ".join(f"{year} has that of {other}" for year, other in _WEATHER.items() if year != other)
+    readings = (
+        "The stations are those of `tailrace import lule` and `tailrace import skellefte`, whose own "
+        "PROVENANCE.md files list the estimates. There are no head curves.",
+        _SEGMENTS,
+        "**Inflow is derived, not measured.** Each station's mean local inflow is multiplied by the week's "
+        "energy inflow to the zone SE01 over its mean for 1982 to 2015, from ENTSO-E's Pan-European Climate "
+        f"Database. A missing week takes that week's mean. The records end in 2015, so {borrowed}.",
+        _START,
+        "`prices.csv` is Nord Pool's day-ahead price for SE1 in EUR/MWh, on Central European standard time. "
+        "It carries no open licence.",
+    )
+    text = source.provenance(case.name, f"Skellefte: {_SKELLEFTE} Lule: {_LULE}", readings)
+    return Imported(case, {"PROVENANCE.md": text, "prices.csv": pd.concat(prices).to_csv()})
 
 
 def _dams(stations: pd.DataFrame) -> pd.DataFrame:
@@ -195,12 +248,27 @@ def _two_segments(bend: pd.Series, first: pd.Series, second: pd.Series) -> pd.Da
     return pd.concat(parts).loc[first.index].reset_index(names="dam")
 
 
-def _inflow(source: Source, stations: pd.DataFrame, year: int) -> pd.DataFrame:
+def _assumed_segments(dams: pd.DataFrame) -> pd.DataFrame:
+    flow = dams["max_turbine_flow"]
+    slope = dams["max_mw"] / (flow * (_BEST_FLOW + (1 - _BEST_FLOW) * _LAST_SLOPE))
+    return _two_segments(_BEST_FLOW * flow, slope, _LAST_SLOPE * slope)
+
+
+def _weekly_inflow(source: Source) -> pd.DataFrame:
+    """By year and week."""
     zones = source.table("europe/pecd/PECD-hydro-weekly-inflows.csv.gz", encoding="utf-8-sig")
     # Its last two years are means and not records, and its week 53 repeats week 52.
     own = zones[(zones["zone"] == "SE01") & (zones["year"] <= 2015) & (zones["week"] <= 52)]
-    shape = own.iloc[:, 3].groupby(own["week"]).mean().to_numpy()
-    flows = np.outer(shape / shape.mean(), stations["mean_local_inflow_m3s"]).round(3)
+    return own.pivot(index="year", columns="week", values=own.columns[3])
+
+
+def _inflow(source: Source, stations: pd.DataFrame, year: int) -> pd.DataFrame:
+    usual = _weekly_inflow(source).mean()
+    return _local_flows(usual / usual.mean(), stations, year)
+
+
+def _local_flows(shape: pd.Series, stations: pd.DataFrame, year: int) -> pd.DataFrame:
+    flows = np.outer(shape, stations["mean_local_inflow_m3s"]).round(3)
     return pd.DataFrame(
         flows, pd.date_range(f"{year}-01-01", periods=52, freq="7D"), stations.index.rename(None)
     )
