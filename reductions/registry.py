@@ -19,6 +19,7 @@ BUILT_IN = {
     "zones": "reductions.zones:zones",
     "dams": "reductions.dams:dams",
     "auto": "reductions.auto:auto",
+    "equivalent": "reductions.equivalents:equivalent",
 }
 
 

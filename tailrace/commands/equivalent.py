@@ -1,0 +1,122 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from tailrace import flags
+from tailrace.terminal import paragraph, print_json, stdout_reserved, tell
+
+_METHODS = (
+    "default, direct, composite, composite-2, two-station, two-station-split, o1, o2-95, o2-99, n1, n1-3, n2, "
+    "n3, energy or clustered."
+)
+
+
+def command(
+    case: flags.CaseName,
+    method: Annotated[str, Option("--method", metavar="NAME", help=_METHODS)] = "default",
+    out: Annotated[
+        Path | None, Option("--out", metavar="DIR", help="Write the new case here, with its fit in DIR/fit.")
+    ] = None,
+    prices: Annotated[
+        Path | None,
+        Option("--prices", metavar="FILE", help="Prices per MWh.  [default: from a quick solve of the case]"),
+    ] = None,
+    price_column: flags.PriceColumn = None,
+    price_year: flags.PriceYear = None,
+    train: Annotated[
+        list[str] | None,
+        Option("--train", metavar="PERIOD", help="Fit on this, such as 2013..2016. May be repeated."),
+    ] = None,
+    test: Annotated[
+        list[str] | None,
+        Option("--test", metavar="PERIOD", help="Hold this out. May be repeated.  [default: the last third]"),
+    ] = None,
+    months: Annotated[
+        str,
+        Option("--months", metavar="LIST", help="Use only these months, such as 8,9,10.", show_default=False),
+    ] = "",
+    scenario_hours: Annotated[
+        int | None,
+        Option(
+            "--scenario-hours", metavar="N", help="Cut the periods into scenarios.  [default: up to a year]"
+        ),
+    ] = None,
+    groups: Annotated[
+        str,
+        Option(
+            "--groups", metavar="WHICH", help="rivers, all, dams such as A/B/C, or a table of dam and group."
+        ),
+    ] = "rivers",
+    stations: Annotated[
+        int | None,
+        Option("--stations", metavar="N", help="For each group, by the default method.  [default: 3]"),
+    ] = None,
+    clusters: Annotated[
+        int | None, Option("--clusters", metavar="N", help="For each node and type.  [default: at the knee]")
+    ] = None,
+    runoff: Annotated[
+        Path | None, Option("--runoff", metavar="FILE", help="Derive inflow from this: `time`, and dams.")
+    ] = None,
+    annual_energy: Annotated[
+        Path | None, Option("--annual-energy", metavar="FILE", help="With --runoff: `dam` and `annual_gwh`.")
+    ] = None,
+    head: Annotated[
+        str | None, Option("--head", metavar="MODEL", help="The original's head model, as for schedule.")
+    ] = None,
+    budget: Annotated[float, Option("--budget", metavar="SECONDS", help="CPU time for the search.")] = 600,
+    seed: Annotated[int, Option("--seed", metavar="N", help="For the search.")] = 0,
+    overwrite: flags.Overwrite = False,
+    as_json: flags.Json = False,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    store: flags.Store = None,
+    no_store: flags.NoStore = False,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Replace each river by a few imaginary stations, and score them."""
+    from networks.errors import Fault, InputError
+    from tailrace.equivalents import equivalent, equivalent_text
+
+    if no_store and store is not None:
+        raise InputError(Fault("--no-store", "it cannot be used with --store", "Leave one of them out."))
+    listed = months.replace(",", " ").split()
+    if not all(month.isdecimal() for month in listed):
+        raise InputError(
+            Fault("--months", f"{months!r} is not a list of months", "Give numbers such as 8,9,10.")
+        )
+    with stdout_reserved():
+        result = equivalent(
+            case,
+            method,
+            prices=prices,
+            price_column=price_column,
+            price_year=price_year,
+            train=train or (),
+            test=test or (),
+            months=[int(month) for month in listed],
+            scenario_hours=scenario_hours,
+            groups=groups,
+            stations=stations,
+            clusters=clusters,
+            runoff=runoff,
+            annual_energy=annual_energy,
+            head=head,
+            budget=budget,
+            seed=seed,
+            out=out,
+            overwrite=overwrite,
+            workers=workers,
+            scheduler=scheduler,
+            store=store or not no_store,
+            quiet=quiet,
+        )
+    for warning in result.warnings:
+        tell(f"Warning: {warning}")
+    if as_json:
+        print_json(result.record())
+    else:
+        notes = [paragraph(f"Note: {note}") for note in result.notes if note not in result.case.notes]
+        print("\n".join([equivalent_text(result), "", *notes]))
+    if out is not None and not quiet:
+        tell(f"Wrote the case to {out}.")
