@@ -1,4 +1,4 @@
-"""`equivalent`: read the inputs, build and score the equivalents on a session's workers, and write the case."""
+"""`equivalent`: read the inputs, build and score the equivalents, and write the case."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -37,9 +37,10 @@ FIT = "fit"  # the folder, within the written case, that has the figures
 class EquivalentResult:
     """The new `case`, and how it compares with the original.
 
-    `metrics` has a row for each `set` (`train` or `test`) whose `scenario` is `all`, and one for each scenario.
-    `schedules` has both models' net output in each of their hours. `fit_seconds` is the CPU time of making the
-    equivalent, with the original's training schedules; `search_seconds` is the part that the budget limits.
+    `metrics` has a row for each `set` (`train` or `test`) whose `scenario` is `all`, and one for each
+    scenario. `schedules` has both models' net output in each of their hours. `fit_seconds` is the work of
+    making the equivalent, with the original's training schedules; `search_seconds` is the part that the
+    budget limits.
     """
 
     case: Case
@@ -103,7 +104,7 @@ def equivalent(
     store: Location | bool = True,
     quiet: bool = False,
 ) -> EquivalentResult:
-    """Replace each river, or each group of dams, by an equivalent, and score it on hours it was not fitted to.
+    """Replace each river, or each group of dams, by an equivalent, and score it on held-out hours.
 
     The keywords are the flags of `tailrace equivalent`. Without `prices`, they come from a quick solve of the
     case. Bad input raises `InputError`.

@@ -61,7 +61,7 @@ class Conversion:
         return cls(case, taken[:, :count].clip(0), taken[:, 2 * count :].clip(0), yields, capacity)
 
     def worth(self, plants: np.ndarray, pumps: np.ndarray | None = None) -> np.ndarray:
-        """For each reservoir, the MW that a unit of its flow gives at these plants, less what these pumps use."""
+        """By reservoir, the MW that a unit of its flow gives at these plants, less what these pumps use."""
         used = 0 if pumps is None else self.lifted @ (self.case.pumps["mw_per_flow"].to_numpy(float) * pumps)
         return self.passes @ (self.yields * plants) - used
 
@@ -96,7 +96,7 @@ class Conversion:
         )
 
     def volumes(self) -> np.ndarray:
-        """Each reservoir's size, start and least end above its `min_storage`, in hours of one unit of flow."""
+        """Each reservoir's size, start and least end above `min_storage`, in hours of a unit of flow."""
         case, dams = self.case, self.case.dams
         size = dams["max_storage"].to_numpy()
         if np.isnan(size[case.river().stores]).any():

@@ -1,4 +1,4 @@
-"""The energy equivalents of Härtel and Korpås, with conversion coefficients from the maximum-generation LP."""
+"""The energy equivalents of Härtel and Korpås, with coefficients from the maximum-generation LP."""
 
 from dataclasses import dataclass, replace
 

@@ -1,8 +1,8 @@
 """The exact schedule of one station with no ramp, pump or reserve, without an LP.
 
-Each segment in each hour is an offer to release water at some worth. Offers wait in a pool. When the reservoir
-would overflow, the best are taken; when it could not serve them all, the worst are dropped. At the end those
-that beat the water's value are taken, best first.
+Each segment in each hour is an offer to release water at some worth. Offers wait in a pool. When the
+reservoir would overflow, the best are taken; when it could not serve them all, the worst are dropped. At the
+end those that beat the water's value are taken, best first.
 """
 
 import numpy as np

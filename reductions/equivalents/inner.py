@@ -57,8 +57,9 @@ class InnerLP:
 
     def __init__(self, scenario: Target) -> None:
         self.scenario, self.highs = scenario, highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
-            self.highs.setOptionValue(name, value)
+        self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("threads", 1)
+        self.highs.setOptionValue("presolve", "off")
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # steepest edge is dear to restart
         self._basis: tuple[tuple[int, int], highspy.HighsBasis] | None = None
 
@@ -76,9 +77,9 @@ class InnerLP:
             ]
             release = [*(flow for _, flow in segments), lp.columns(np.zeros(hours), np.inf)]
             level = lp.columns(np.r_[np.zeros(hours - 1), -station.value], station.storage)
-            terms = [(1, level), (-1, np.r_[-1, level[:-1]]), *((weight, flow) for flow in release)]
+            moved = [*((weight, flow) for flow in release), *((-weight, flow) for flow in arriving)]
             water = weight * station.inflow + station.start * (np.arange(hours) == 0)
-            lp.rows([*terms, *((-weight, flow) for flow in arriving)], water, water)
+            lp.rows([(1, level), (-1, np.r_[-1, level[:-1]]), *moved], water, water)
             lp.rows([(1, level[-1:]), (1, lp.columns(np.array([miss]), np.inf))], station.end, np.inf)
             if np.any(station.least):
                 lp.rows([(1, flow) for flow in release], station.must_release, np.inf)

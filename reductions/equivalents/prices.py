@@ -16,7 +16,7 @@ def check_has_prices(case: Case) -> None:
 
 
 def own_prices(case: Case, context: Context) -> np.ndarray:
-    """By hour and node. The case is planned on a few days a year, and each day takes its prototype's prices."""
+    """By hour and node. The plan is for a few days a year, and each day takes its prototype's prices."""
     check_has_prices(case)
     context.tell("the case's own prices")
     whole = case.calendar is not None or 24 % step_hours(case) != 0

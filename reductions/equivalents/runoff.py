@@ -29,8 +29,8 @@ _ENERGY = Table(
 def with_runoff(case: Case, runoff: Given, annual_gwh: str | Path | Mapping[str, float]) -> Case:
     """The case with new local inflows, whose mean over its hours lets each listed plant make its energy.
 
-    Only the shape of the runoff counts, and a dam with none takes the mean shape. Where more arrives from above
-    than a plant's energy needs, the surplus leaves the river as a negative inflow.
+    Only the shape of the runoff counts, and a dam with none takes the mean shape. Where more arrives from
+    above than a plant's energy needs, the surplus leaves the river as a negative inflow.
     """
     dams, river, weight = case.dams, case.river(), case.hours["weight"].to_numpy()
     yields = Conversion.of(case).yields

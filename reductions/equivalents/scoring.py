@@ -51,7 +51,7 @@ def score(training: Training, built: Built, test: Scenarios) -> Scores:
             table[f"{model}_mw"], table[f"{model}_revenue"] = _traded(own, dams, seen, prices)
             warnings += [f"In the {model}: {text}" for text in seen.warnings]
         for scenario, own_hours in [("all", table), *table.groupby("scenario")]:
-            chosen = slice(None) if scenario == "all" else [scenario - 1]
+            chosen = slice(None) if scenario == "all" else [int(scenario) - 1]
             row = {
                 "set": name,
                 "scenario": str(scenario),

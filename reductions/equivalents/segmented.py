@@ -43,8 +43,8 @@ def fitted(
 ) -> list[Station]:
     """One swarm sets every parameter, and then one more adds each further segment.
 
-    The first swarm has a `second` segment whose slope is this share of the first's, or is `free`; and it counts
-    the hours above the share `peak` of the highest twice. `added` has that share for each later swarm.
+    The first swarm has a `second` segment whose slope is this share of the first's, or is `free`; and it
+    counts the hours above the share `peak` of the highest twice. `added` has that share for each later swarm.
     """
     target = training.target(part)
     base = training.conversion().station(part.dams, part.pumps)

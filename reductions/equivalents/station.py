@@ -22,8 +22,8 @@ class Station:
     `start` to at least `end`, and what is left is worth `value` a unit. `inflow` is by hour. `least` must be
     released in each hour, but gives way where the inflow is less, so that it can always be met.
 
-    `ramps` are shares of capacity, by column of `dams.csv`. A station that `feeds_next` sends its water to the
-    next in its list. A pump at `pump_node` uses up to `pump_mw`, and stores the share `pump_yield` of it.
+    `ramps` are shares of capacity, by column of `dams.csv`. A station that `feeds_next` sends its water to
+    the next in its list. A pump at `pump_node` uses up to `pump_mw`, and stores the share `pump_yield` of it.
     `floor_mw` is output that may not be offered as down reserve.
     """
 

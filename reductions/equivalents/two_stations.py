@@ -18,7 +18,7 @@ _STEPS = 0.4 / 2 ** np.arange(7)  # each is a change in the logarithm of a size
 
 
 def upper_dams(case: Case, conversion: Conversion, part: Part) -> np.ndarray:
-    """In each river, the reservoir that stores most energy and those above it, if that leaves a plant below."""
+    """In each river, the reservoir that stores most energy and those above it, with a plant left below."""
     reaches, powered = flows_to(case)[0], part.dams & (conversion.capacity > 0)
     energy = conversion.volumes()[0] * conversion.worth(part.dams)
     possible = part.dams & (powered @ reaches) & ((reaches & ~np.eye(len(reaches), dtype=bool)) @ powered)

@@ -7,8 +7,8 @@ from tailrace import flags
 from tailrace.terminal import paragraph, print_json, stdout_reserved, tell
 
 _METHODS = (
-    "default, direct, composite, composite-2, two-station, two-station-split, o1, o2-95, o2-99, n1, n1-3, n2, "
-    "n3, energy or clustered."
+    "default, direct, composite, composite-2, two-station, two-station-split, o1, o2-95, o2-99, n1, n1-3, "
+    "n2, n3, energy or clustered."
 )
 
 

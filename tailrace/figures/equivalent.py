@@ -12,7 +12,7 @@ LINES = {"original": {"color": "#000000", "width": 1.5}, "equivalent": {"color":
 
 
 def schedule_figure(folder: str | Path, which: str = "test", scenario: int = 1) -> go.Figure:
-    """Both models' output in one scenario of the `train` or `test` set. `folder` is the case's, or its `fit`."""
+    """Both models' output in one scenario of the `train` or `test` set. `folder` may also be its `fit`."""
     hours = _read(folder, which, scenario)
     figure = go.Figure()
     for model, line in LINES.items():
