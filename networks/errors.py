@@ -1,7 +1,16 @@
 """The one way to tell a user that an input is wrong."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+
+# Codes that steer a terminal or turn the text round, and the halves of characters in undecodable file names.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str, keep: str = "") -> str:
+    """Text that a terminal shows and does not obey: each control character not in `keep` is spelt out."""
+    return _UNPRINTABLE.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
 
 
 @dataclass(frozen=True)
@@ -20,7 +29,7 @@ class Fault:
             place.append(f"row {self.row}")
         if self.column is not None:
             place.append(f"column {self.column}")
-        return f"{', '.join(place)}: {self.problem.rstrip('.')}. {self.fix}".strip()
+        return printable(f"{', '.join(place)}: {self.problem.rstrip('.')}. {self.fix}".strip(), keep="\n")
 
 
 class InputError(ValueError):

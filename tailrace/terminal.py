@@ -10,10 +10,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from networks.errors import printable
+
 
 def tell(text: str) -> None:
     """Say something on standard error, which is for people."""
-    print(text, file=sys.stderr, flush=True)
+    print(shown(text), file=sys.stderr, flush=True)
+
+
+def shown(text: str, keep: str = "\n") -> str:
+    """Text with users' names in it, made safe to print: control and unsendable characters are spelt out."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return printable(text, keep).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def plain(value: Any) -> Any:
@@ -63,7 +71,7 @@ def width() -> int:
 
 def paragraph(text: str) -> str:
     return textwrap.fill(
-        text, width(), subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        shown(text, "\n\t"), width(), subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
     )
 
 
@@ -72,20 +80,24 @@ def table(rows: Sequence[Sequence[str]], align: str, rule: int | None = None) ->
 
     Nothing is ever cut: where the terminal is too narrow, a long first cell gets a line to itself.
     """
-    widths = [max(len(row[column]) for row in rows) for column in range(len(align))]
+    from rich.cells import cell_len  # a Chinese character takes two columns
+
+    rows = [[shown(cell, "") for cell in row] for row in rows]
+    widths = [max(cell_len(row[column]) for row in rows) for column in range(len(align))]
     room = width() - sum(widths[1:]) - 2 * len(widths[1:])
     if widths[0] > room:
-        least = max((len(row[0]) for row in rows[: rule or 0]), default=0)
-        widths[0] = max([least] + [len(row[0]) for row in rows if len(row[0]) <= room])
+        firsts = [cell_len(row[0]) for row in rows]
+        widths[0] = max([0, *firsts[: rule or 0], *(size for size in firsts if size <= room)])
     lines = []
     for position, (first, *rest) in enumerate(rows):
         if position == rule:
             lines.append("-" * (sum(widths) + 2 * len(widths[1:])))
-        if len(first) > widths[0]:
+        if cell_len(first) > widths[0]:
             lines.append(first)
             first = ""
         cells = zip((first, *rest), align, widths, strict=True)
-        lines.append("  ".join(f"{cell:{side}{size}}" for cell, side, size in cells).rstrip())
+        padded = (f"{cell:{side}{size + len(cell) - cell_len(cell)}}" for cell, side, size in cells)
+        lines.append("  ".join(padded).rstrip())
     return "\n".join(lines)
 
 

@@ -36,6 +36,14 @@ def zone_named(name: str) -> datetime.tzinfo | None:
         return None
 
 
+def standard_offset(zone: str) -> int:
+    """The seconds by which a zone's standard time is ahead of UTC."""
+    winter_and_summer = [datetime.datetime(2025, month, 1, tzinfo=zone_named(zone)) for month in (1, 7)]
+    return min(
+        int((moment.utcoffset() or datetime.timedelta()).total_seconds()) for moment in winter_and_summer
+    )
+
+
 def on_model_clock(name: str, stamps: Mapping[str, Stamps], settings: Settings) -> np.ndarray:
     """The start of each step of one series, in standard time."""
     own = stamps[name]
@@ -43,7 +51,7 @@ def on_model_clock(name: str, stamps: Mapping[str, Stamps], settings: Settings) 
     seconds = _starts(own.seconds) if settings.series_labels.get(name) == "end" else own.seconds
     offsets = own.offsets
     if offsets is None and name in settings.series_time_zones:
-        offsets = _local_offsets(own, seconds, settings.series_time_zones[name])
+        offsets = local_offsets(own, seconds, settings.series_time_zones[name])
     if offsets is None:
         return seconds
     return seconds - offsets + _model_offset(name, stamps, settings)
@@ -60,10 +68,7 @@ def _starts(ends: np.ndarray) -> np.ndarray:
 
 def _model_offset(name: str, stamps: Mapping[str, Stamps], settings: Settings) -> int:
     if zone := settings.time_zone or settings.series_time_zones.get("load"):
-        winter_and_summer = [datetime.datetime(2025, month, 1, tzinfo=zone_named(zone)) for month in (1, 7)]
-        return min(
-            int((moment.utcoffset() or datetime.timedelta()).total_seconds()) for moment in winter_and_summer
-        )
+        return standard_offset(zone)
     load = stamps.get("load")
     unzoned = [
         other.file
@@ -81,7 +86,7 @@ def _model_offset(name: str, stamps: Mapping[str, Stamps], settings: Settings) -
     return int(load.offsets.min()) if load and load.offsets is not None else 0
 
 
-def _local_offsets(stamps: Stamps, seconds: np.ndarray, zone: str) -> np.ndarray:
+def local_offsets(stamps: Stamps, seconds: np.ndarray, zone: str) -> np.ndarray:
     """When the clocks go back, the first of two equal times is summer time."""
     times = pd.DatetimeIndex(seconds.astype("M8[s]"))
     first = ~times.duplicated(keep="first" if seconds[0] <= seconds[-1] else "last")

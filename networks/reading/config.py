@@ -10,16 +10,29 @@ from typing import Any, get_args
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from networks.errors import Fault, InputError
+from networks.errors import Fault, InputError, printable
 from networks.reading import limits
 from networks.reading.clocks import zone_named
 from networks.reading.findings import Findings, quoted, suggest
-from networks.reading.sheet import cell_text, header_key
+from networks.reading.sheet import cell_text, header_key, keyword
+from networks.reading.written_units import CURRENCY
 from networks.schema import SERIES
 from networks.settings import Settings
 
 _YEARS = range(1700, 2262)  # within what every version of pandas can hold
 _STAND_INS: dict[str, Any] = {"format": 1, "years": {"first": 2025, "count": 1}}
+_TWO_WAYS = re.compile(r"[1-9]\d{0,2},\d{3}")
+
+
+def _words(annotation: Any) -> set[str]:
+    """The words that a setting, or any part of it, may be."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return _words(tuple(key.annotation for key in annotation.model_fields.values()))
+    parts = annotation if isinstance(annotation, tuple) else get_args(annotation)
+    return {annotation} if isinstance(annotation, str) else set().union(*map(_words, parts))
+
+
+_WORDS = {keyword(word): word for word in _words(Settings)}
 
 
 @dataclass(frozen=True)
@@ -55,10 +68,16 @@ def keys_from_rows(file: str, sheet: Iterable[Sequence[Any]], findings: Findings
         key = header_key(written.rstrip(":"))
         if not text or (key in ("key", "setting") and not values):
             continue
-        if key in values:
+        if (key,) in rows:
             findings.add(file, f"`{key}` is given twice, first in row {rows[key,]}", "Remove one.", row)
         rows[key,] = row
-        values[key] = _load(file, text, (key,), row, rows, findings) if text.startswith("{") else text
+        value = _load(file, text, (key,), row, rows, findings) if text[0] == "{" else _scalar(text, (key,))
+        outer, _, inner = key.partition(".")
+        if inner and isinstance(values.setdefault(outer, {}), dict):
+            values[outer][inner], rows[outer, inner] = value, row
+            rows.setdefault((outer,), row)
+        else:
+            values[key] = value
     return Keys(file, values, rows)
 
 
@@ -67,8 +86,16 @@ def read_settings(keys: Keys, name: str, findings: Findings) -> tuple[Settings, 
     values = {"name": name} | {key: value for key, value in (keys.values or {}).items() if value is not None}
     if keys.values is None:
         return Settings.model_validate(_STAND_INS), set(Settings.model_fields)
+    for key in ("name", "description"):  # every command prints these
+        if isinstance(values.get(key), str):
+            values[key] = printable(values[key], keep="\n" if key == "description" else "")
     if values.get("format") == "1":
         values["format"] = 1
+    values |= {
+        key: _with_mark(value, values.get("decimal_mark"))
+        for key, value in values.items()
+        if key not in ("name", "description")
+    }
     wrong = set()
     try:
         settings = Settings.model_validate(values)
@@ -133,6 +160,11 @@ def _explain(path: Sequence[Any], problem: Mapping[str, Any]) -> tuple[str, str]
     meaning = f"`{path[0]}`: {own.description}." if own else ""
     if problem["type"] == "missing":
         return "is missing", "Add `format: 1`." if path == ["format"] else f"Add it. {meaning}"
+    if _TWO_WAYS.fullmatch(str(problem["input"])):
+        fix = 'Write it without the comma, or set `decimal_mark: "."` or `decimal_mark: ","`.'
+        return f"is {problem['input']}, whose comma could mark thousands or decimals", fix
+    if problem["type"] == "less_than" and problem["ctx"]["lt"] == 1:
+        meaning += " 5% is written 0.05 or 5%."
     should = re.sub(r" or instance of \w+|, unable to parse.*", "", problem["msg"]).removeprefix("Input ")
     return (
         f"is {quoted(problem['input'])}, but {should.replace('dictionary', 'mapping')}",
@@ -175,6 +207,9 @@ def _load(
         return mapping
 
     text = text.replace("\xa0", " ").expandtabs(2)
+    text = re.sub(
+        r"(?m)^([\w ]+: +)[“‘]([^“”‘’\"\\\n]*)[”’] *$", r'\1"\2"', text
+    )  # a word processor's quotes
     try:
         _check_shape(file, text)
         root = yaml.compose(text, yaml.SafeLoader)
@@ -187,11 +222,30 @@ def _load(
 
 
 def _scalar(text: str, path: tuple[str, ...]) -> Any:
+    """A value without the ways of writing it that leave no doubt."""
     if path[:1] in (("name",), ("description",)):
         return unicodedata.normalize("NFC", text.strip())
-    if path in (("discount_rate",), ("retirement_cost_share",)) and re.fullmatch(r"\d+(\.\d+)? ?%", text):
-        return f"{text.rstrip(' %')}e-2"
-    return text
+    if word := _WORDS.get(keyword(text)):
+        return word
+    number = re.sub(rf"^(?:{CURRENCY}) ?| ?(?:{CURRENCY})$", "", text)
+    if re.fullmatch(r"[1-9]\d{0,2}([ '’\u202f]\d{3})+([.,]\d+)?", number):
+        number = re.sub("[ '’\u202f]", "", number).replace(",", ".")
+    elif re.fullmatch(r"[1-9]\d{0,2}((,\d{3}){2,}|(,\d{3})+\.\d+)", number):
+        number = number.replace(",", "")
+    elif re.fullmatch(r"\d+,\d+ ?%?|[1-9]\d{0,2}(\.\d{3})+,\d+", number) and not _TWO_WAYS.fullmatch(number):
+        number = number.replace(".", "").replace(",", ".")
+    if path[:1] and path[0].endswith(("_rate", "_share")) and re.fullmatch(r"\d+(\.\d+)? ?%", number):
+        return f"{number.rstrip(' %')}e-2"
+    return number if re.fullmatch(r"\d[\d.,]*", number) else text
+
+
+def _with_mark(value: Any, mark: Any) -> Any:
+    """With each `1,234` read as `decimal_mark` says."""
+    if isinstance(value, Mapping):
+        return {key: _with_mark(item, mark) for key, item in value.items()}
+    if isinstance(value, str) and mark in (".", ",") and _TWO_WAYS.fullmatch(value):
+        return value.replace(",", "." if mark == "," else "")
+    return value
 
 
 def _check_shape(file: str, text: str) -> None:

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from networks.reading.findings import Findings, quoted
 from networks.reading.sheet import TEXT, Sheet, cell_text, stripped
+from networks.reading.written_units import CURRENCY
 from networks.schema import Column
 
 _TWO_WAYS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
@@ -138,8 +139,11 @@ def _bare(text: pd.Series, column: Column) -> pd.Series:
         text = text.str.normalize("NFKC")
     text = text.str.replace("^'", "", regex=True).str.replace("[\u2212\u2013]", "-", regex=True)
     text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
+    text = text.str.replace(r"^([0-9].*)-$", r"-\1", regex=True)
+    if re.fullmatch(r"\w+", column.unit) and column.unit not in ("flow", "volume"):
+        text = text.str.replace(f"[ \xa0\u202f]*{column.unit}$", "", regex=True)
     if "$" in column.unit:
-        text = text.str.replace("\\$[ \xa0]*|[ \xa0]*\\$", "", regex=True)
+        text = text.str.replace(f"[ \xa0]*(?:{CURRENCY})[ \xa0]*", "", regex=True)
     if column.unit.startswith("share") or not column.unit:
         text = text.str.replace("[ \xa0\u202f]*%$", "", regex=True)
     return text

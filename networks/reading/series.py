@@ -1,23 +1,25 @@
 """From a sheet to a series: named columns of numbers, in order of time, at steps of an hour or more."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from networks.errors import Fault, InputError
+from networks.reading.annotations import bare_rows
 from networks.reading.clocks import HOUR, Stamps
 from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.names import Names
 from networks.reading.numbers import read_numbers
 from networks.reading.sheet import Sheet, header_key, is_blank, stripped
 from networks.reading.steps import on_leap_day, shown, usual_step
-from networks.reading.tables import match_name
-from networks.reading.times import read_times
+from networks.reading.time_columns import TIME_HEADERS as TIME_HEADERS
+from networks.reading.time_columns import read_stamps, time_columns
 from networks.schema import IGNORED_COLUMNS, Series
 from networks.settings import Settings
 
-TIME_HEADERS = ("time", "timestamp", "datetime", "date_time", "date")
+_MISSING = "(?i)#?n/?a|nan|null|none|-+"
 
 
 @dataclass(frozen=True)
@@ -36,14 +38,6 @@ class Timeline:
         return Timeline(self.file, self.names, *(array[places] for array in arrays))
 
 
-def time_columns(sheet: Sheet) -> list[int]:
-    """Where the time is: in one column, or in a `date` followed by a `time`."""
-    keys = [header_key(name) for name in sheet.header]
-    if keys[:2] == ["date", "time"]:
-        return [0, 1]
-    return [0] if keys and keys[0] in TIME_HEADERS else [keys.index("time")] if "time" in keys else []
-
-
 def value_columns(
     sheet: Sheet, series: Series, known: Collection[str] | None, findings: Findings
 ) -> dict[str, int]:
@@ -53,11 +47,12 @@ def value_columns(
     """
     positions: dict[str, int] = {}
     times = time_columns(sheet) or [0]
+    names, headers = Names(known or ()), set(sheet.header)
     for position, written in enumerate(sheet.header):
-        name = match_name(written, known or ())
-        if name is None or (name != written and name in sheet.header):
+        name = names.match(written)
+        if name is None or (name != written and name in headers):
             name = written
-        stranger = name not in (known or ())
+        stranger = names.match(name) != name
         if position in times or (stranger and header_key(written) in IGNORED_COLUMNS):
             continue
         if name in positions:
@@ -84,25 +79,34 @@ def read_series(
     sheet: Sheet, series: Series, columns: dict[str, int], settings: Settings, findings: Findings
 ) -> tuple[Stamps, Timeline]:
     """The rows in the order of the file, with their times as written."""
+    times = time_columns(sheet)
+    figures = {position: (name, series.value) for name, position in columns.items()}
+    sheet = bare_rows(sheet, figures, times, settings.units, findings)
     cells = {name: (sheet.cells[position], series.value) for name, position in columns.items()}
+    if series.name in settings.series_gaps:
+        cells = {name: (_without_marks(own), column) for name, (own, column) in cells.items()}
     numbers = read_numbers(sheet, cells, settings.decimal_mark, findings)
-    times = [sheet.cells[position] for position in time_columns(sheet)]
-    if not times:
-        fix = "Start with a column `time`, the start of each step."
-        raise InputError(Fault(sheet.file, "this column is missing", fix, sheet.header_row, "time"))
     shape = (len(columns), len(sheet.cells))
     values = np.array([values for values, _ in numbers.values()], float).reshape(shape).T
     blank = np.array([blank for _, blank in numbers.values()], bool).reshape(shape).T
-    time = times[0]
-    if len(times) == 2:
-        time = stripped(time).str.removesuffix(" 00:00:00") + " " + stripped(times[1])
-    used = ~(is_blank(time) & blank.all(axis=1))
-    if not used.any():
+    used = ~np.all([blank.all(axis=1), *(is_blank(sheet.cells[position]) for position in times)], axis=0)
+    if times and not used.any():
         raise InputError(Fault(sheet.file, "has no rows under its header", "Add a row for each step."))
     if not used.all():
-        time, values, blank = time[used], values[used], blank[used]
-    stamps = read_times(sheet.file, time, settings.date_order)
+        sheet, values, blank = replace(sheet, cells=sheet.cells[used]), values[used], blank[used]
+    stamps = read_stamps(
+        sheet, settings.date_order, settings.series_labels.get(series.name) == "end", findings
+    )
     return stamps, Timeline(sheet.file, list(columns), stamps.rows, stamps.seconds, values, blank)
+
+
+def _without_marks(cells: pd.Series) -> pd.Series:
+    """With the words that programs write for a missing value made blank."""
+    return (
+        cells
+        if cells.dtype.kind in "fiu"
+        else cells.mask(stripped(cells).str.fullmatch(_MISSING).to_numpy(bool))
+    )
 
 
 def in_order(name: str, line: Timeline, findings: Findings, fix: str = "") -> Timeline:

@@ -4,7 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -55,21 +55,34 @@ def find_header(rows: Iterable[Sequence[Any]], expected: Collection[str]) -> tup
     return best, best_score[0]
 
 
-def grid(rows: Sequence[Sequence[Any]], first_row: int, dtype: Any) -> pd.DataFrame:
-    """Rows of unequal length as cells."""
-    cells = np.full((len(rows), max(map(len, rows), default=0)), None, object)
-    for place, row in enumerate(rows):
-        cells[place, : len(row)] = row
-    return pd.DataFrame(cells, pd.RangeIndex(first_row, first_row + len(rows)), dtype=dtype)
+def grid(file: str, rows: Sequence[Sequence[Any]], first_row: int, dtype: Any) -> pd.DataFrame:
+    """Rows of unequal length as cells. Rows and columns that hold nothing may be left out."""
+    used = [place for place, row in enumerate(rows) if len(row)]
+    width = max(map(len, rows), default=0)
+    check_cells(file, len(used) * width)
+    cells = np.full((len(used), width), None, object)
+    for place, own in enumerate(used):
+        cells[place, : len(rows[own])] = rows[own]
+    columns = np.flatnonzero(np.not_equal(cells, np.array(None)).any(axis=0))
+    return pd.DataFrame(cells[:, columns], np.array(used, int) + first_row, columns, dtype=dtype)
+
+
+def check_cells(file: str, count: int) -> None:
+    if count > limits.CELLS:
+        fix = "Clear any stray cells far to the right, or save it as a plain CSV file."
+        raise InputError(Fault(file, f"spans more than the limit of {limits.CELLS:,} cells", fix))
 
 
 def tidy(sheet: Sheet, findings: Findings) -> Sheet:
     """Without empty rows, and without columns that have no header."""
-    if sheet.cells.shape[1] > limits.COLUMNS:
+    if max(len(sheet.header), sheet.cells.shape[1]) > limits.COLUMNS:
         raise InputError(
             Fault(sheet.file, f"has over {limits.COLUMNS:,} columns", "Check that it is a table.")
         )
-    cells = sheet.cells.reindex(columns=range(max(len(sheet.header), sheet.cells.shape[1])))
+    if not any(sheet.header[:1]) and sheet.header and _starts_with_dates(sheet.cells):
+        sheet = replace(sheet, header=["time", *sheet.header[1:]])  # as pandas writes an index with no name
+    named = [position for position, name in enumerate(sheet.header) if name]
+    cells = sheet.cells.reindex(columns=sheet.cells.columns.union(named))
     empty = cells.index
     for position in cells:
         if len(empty):
@@ -77,7 +90,6 @@ def tidy(sheet: Sheet, findings: Findings) -> Sheet:
                 is_blank(cells[position] if len(empty) == len(cells) else cells.loc[empty, position])
             ]
     cells = cells.drop(index=empty) if len(empty) else cells
-    named = [position for position, name in enumerate(sheet.header) if name]
     for position in cells.columns.difference(named):
         filled = cells.index[~is_blank(cells[position])]
         if position == 0 and _counts_rows(cells[position]):
@@ -97,6 +109,11 @@ def tidy(sheet: Sheet, findings: Findings) -> Sheet:
 def header_key(text: str) -> str:
     """A header or file name, without the case and spacing that do not matter."""
     return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+
+
+def keyword(text: str) -> str:
+    """One of a fixed set of words, in any letter case or width."""
+    return unicodedata.normalize("NFKC", text).casefold()
 
 
 def cell_text(cell: Any) -> str:
@@ -121,6 +138,10 @@ def stripped(cells: pd.Series) -> pd.Series:
 
 def is_blank(cells: pd.Series) -> np.ndarray:
     return (cells.isna() if cells.dtype.kind in "fiubM" else stripped(cells) == "").to_numpy(bool)
+
+
+def _starts_with_dates(cells: pd.DataFrame) -> bool:
+    return 0 in cells and len(cells) > 0 and bool(re.match(r"\d{4}-\d\d-\d\d", cell_text(cells[0].iloc[0])))
 
 
 def _counts_rows(cells: pd.Series) -> bool:

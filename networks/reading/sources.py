@@ -10,26 +10,19 @@ from networks.errors import Fault, InputError
 from networks.reading import limits
 from networks.reading.config import Keys, keys_from_rows, keys_from_yaml
 from networks.reading.findings import Findings, nearest
-from networks.reading.formats import SUFFIXES, Workbook, read_bytes, read_sheet
+from networks.reading.formats import SUFFIXES, read_sheet
+from networks.reading.packing import read_bytes
 from networks.reading.sheet import Sheet, header_key
 from networks.reading.text_files import decode
+from networks.reading.workbooks import open_workbook
 from networks.schema import RIVER_TABLES, SERIES, TABLES
 
 NAMES = (*TABLES, *SERIES)
 _COMMON = {"limits", *(table.name for table in RIVER_TABLES)}
 _YAML = ("case.yaml", "case.yml")
-_OTHER_SUFFIXES = (
-    ".xls",
-    ".xlsm",
-    ".xlsb",
-    ".ods",
-    ".numbers",
-    ".txt",
-    ".csv.txt",
-    ".csv.csv",
-    ".csv.zip",
-    ".gz",
-)
+_BOOKS = (".xlsx", ".xlsm", ".xls")
+_LAST_RESORT = (".xls", ".xlsm", ".txt", ".csv.txt", ".csv.csv", ".gz")  # read if the table has no other file
+_UNREAD = (".xlsb", ".ods", ".numbers", ".csv.zip")
 
 # Given the headers to look for and the case's encoding, an opener reads one table.
 Opener = Callable[[Collection[str], str | None], Sheet]
@@ -53,7 +46,7 @@ def open_source(source: str | Path, findings: Findings) -> Source:
         return _folder(path, findings)
     if path.is_file() and path.name.casefold() in _YAML:
         return _folder(path.parent, findings)
-    if path.is_file() and path.suffix.casefold() == ".xlsx":
+    if path.is_file() and path.suffix.casefold() in _BOOKS:
         return _workbook(path, path.stem, None, findings)
     near = nearest(str(source), bundled)
     fix = f"Give a folder with a case.yaml, a workbook, or a bundled case ({', '.join(bundled)})."
@@ -89,16 +82,19 @@ def _folder(folder: Path, findings: Findings) -> Source:
     if configs and keys is None:
         keys = Keys(configs[0], None)
 
-    stems, foreign = {}, {}
+    stems, spare, foreign = {}, {}, {}
     for file in paths:
         stem = file.casefold().split(".")[0]
         suffix = file.casefold().removeprefix(stem)
         if suffix in SUFFIXES:
             stems[file] = stem
-        elif suffix in _OTHER_SUFFIXES and header_key(stem) in NAMES:
+        elif suffix in _LAST_RESORT and header_key(stem) in NAMES:
+            spare[file] = header_key(stem)
+        elif suffix in _UNREAD and header_key(stem) in NAMES:
             foreign[file] = header_key(stem)
     book = _workbook(books[0], name, keys, findings) if books else None
-    files = _match(stems, findings)
+    taken = {*map(header_key, stems.values()), *(book.tables if book else ())}
+    files = _match(stems | {file: table for file, table in spare.items() if table not in taken}, findings)
     tables: dict[str, Opener] = dict(book.tables) if book else {}
     for table, file in files.items():
         if table in tables:
@@ -111,7 +107,9 @@ def _folder(folder: Path, findings: Findings) -> Source:
 
 
 def _workbook(path: Path, name: str, keys: Keys | None, findings: Findings) -> Source:
-    book = Workbook(path.name, read_bytes(path))
+    book = open_workbook(path.name, read_bytes(path))
+    if book is None:
+        raise InputError(Fault(path.name, "is not a workbook", "Save it again, as .xlsx."))
     labels = {f"{path.name}, sheet {title}": title for title in book.titles}
     for label, title in labels.items():
         if header_key(title) in ("case", "case.yaml", "settings"):

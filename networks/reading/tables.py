@@ -9,10 +9,13 @@ import numpy as np
 import pandas as pd
 
 from networks.reading import limits
+from networks.reading.annotations import bare_rows, split_unit
 from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.names import Names
 from networks.reading.numbers import is_written_number, read_numbers
-from networks.reading.sheet import Sheet, cell_text, header_key
+from networks.reading.sheet import Sheet, cell_text, header_key, keyword
 from networks.schema import IGNORED_COLUMNS, Column, Table
+from networks.settings import Units
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _FLAGS = dict.fromkeys(
@@ -38,12 +41,16 @@ def read_table(
     decimal_mark: str | None,
     findings: Findings,
     series: Mapping[str, Collection[str] | None] | None = None,
+    water: Units | None = None,
 ) -> Rows:
     """`series` has the columns of each series that a cell may name, or None for an unreadable one."""
-    if len(sheet.cells) > limits.ROWS:
-        findings.add(sheet.file, f"has over {limits.ROWS:,} rows", "Check that it is the right file.")
+    most = limits.ASSETS if len(table.key) == 1 else limits.ROWS
+    if len(sheet.cells) > most:
+        findings.add(sheet.file, f"has over the limit of {most:,} rows", "Check that it is the right file.")
         return no_rows(sheet.file, table, sound=False)
-    given = _match_header(sheet, table, findings)
+    positions = _match_header(sheet, table, findings)
+    sheet = _without_annotations(sheet, table, positions, water, findings)
+    given = {name: sheet.cells[position] for name, position in positions.items()}
     missing = [c.name for c in table.columns if c.required and c.name not in given and sheet.header]
     for name in missing:
         findings.add(sheet.file, "this column is missing", "Add it to the header.", sheet.header_row, name)
@@ -99,11 +106,8 @@ def finished(rows: Rows, table: Table) -> pd.DataFrame:
 
 
 def match_name(name: str, known: Collection[str]) -> str | None:
-    """The same name, or else the only one that differs from it just in letter case and spacing."""
-    if name in known:
-        return name
-    alike = [other for other in known if header_key(other) == header_key(name)]
-    return alike[0] if len(alike) == 1 else None
+    """The same name, or else the only one that differs from it just in letter case, spacing or a unit."""
+    return name if name in known else Names(known).match(name)
 
 
 def _dtype(column: Column) -> Any:
@@ -114,20 +118,30 @@ def _dtype(column: Column) -> Any:
     )
 
 
-def _match_header(sheet: Sheet, table: Table, findings: Findings) -> dict[str, pd.Series]:
+def _match_header(sheet: Sheet, table: Table, findings: Findings) -> dict[str, int]:
     known = [column.name for column in table.columns]
     given = {}
     for position, written in enumerate(sheet.header):
-        name = header_key(written)
+        name = header_key(split_unit(written)[0])
         if name in given:
             findings.add(sheet.file, "this column is given twice", "Remove one.", sheet.header_row, written)
         elif name in known:
-            given[name] = sheet.cells[position]
+            given[name] = position
         elif name not in IGNORED_COLUMNS:
-            fix = suggest(name, [*known, *IGNORED_COLUMNS])
+            fix = suggest(name, [*known, *IGNORED_COLUMNS], "A column named `note` is ignored.")
             for _ in findings.each(sheet.file, "unknown columns", [name]):
                 findings.add(sheet.file, "unknown column", fix, sheet.header_row, written[:80])
     return given
+
+
+def _without_annotations(
+    sheet: Sheet, table: Table, positions: Mapping[str, int], water: Units | None, findings: Findings
+) -> Sheet:
+    given = {positions[column.name]: column for column in table.columns if column.name in positions}
+    figures = {at: (column.name, column) for at, column in given.items() if column.kind in ("number", "year")}
+    labels = [at for at in given if at not in figures]
+    needed = sum(given[at].required for at in labels) > 1
+    return bare_rows(sheet, figures, labels, water, findings, needs_labels=needed)
 
 
 def _words(file: str, rows: pd.Index, text: np.ndarray, column: Column, findings: Findings) -> np.ndarray:
@@ -139,7 +153,7 @@ def _words(file: str, rows: pd.Index, text: np.ndarray, column: Column, findings
             findings.add(file, problem, "Type it again.", rows[place], column.name)
         return text
     choices = column.choices or ("true", "false")
-    words = np.array([meanings.get(word.casefold(), "") for word in text], object)
+    words = np.array([meanings.get(keyword(word), "") for word in text], object)
     for place in findings.each(file, "unknown words", np.flatnonzero((words == "") & (text != "")).tolist()):
         problem = f"{quoted(text[place])} is not {' or '.join(choices)}"
         findings.add(file, problem, suggest(text[place], choices), rows[place], column.name)
@@ -150,14 +164,14 @@ def _names_series(
     file: str, cells: pd.Series, column: Column, known: Collection[str] | None, findings: Findings
 ) -> np.ndarray:
     """Which cells name a series. A name wins over a number that is spelt the same, such as `001`."""
-    exact = set(known or ())
+    exact, spellings = set(known or ()), Names(known or ())
     names = np.zeros(len(cells), bool)
     for place, (row, cell) in enumerate(cells.items()):
         text = cell_text(cell)
         if not text or isinstance(cell, float | np.floating):
             continue
         names[place] = text in exact or not is_written_number(text, column)
-        if names[place] and known is not None and not match_name(text, exact):
+        if names[place] and known is not None and not spellings.match(text):
             for _ in findings.each(file, "unknown series", [row]):
                 fix = suggest(text, known, f"Add that column to {column.series}.csv, or write a number.")
                 problem = f"{quoted(text)} is neither a number nor a column of {column.series}.csv"

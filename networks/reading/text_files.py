@@ -85,7 +85,7 @@ def read_text(file: str, text: str, expected: Collection[str], findings: Finding
         return Sheet(file, [], pd.DataFrame())
     _, width, separator, header, position, line = max(found, key=lambda option: option[:2])
     body = "".join(text.split("\n", line)[line:])
-    cells = _quickly(body, separator, width)
+    cells = _quickly(body, separator, width) if width <= limits.COLUMNS else pd.DataFrame()
     if cells is None:
         records = list(_records(file, body, separator, position + 2))
         short = [
@@ -93,8 +93,9 @@ def read_text(file: str, text: str, expected: Collection[str], findings: Finding
         ]
         if short:
             findings.note(file, "has fewer cells than the header; the rest were taken as blank", short[0])
-        cells = grid(records, 0, TEXT)
-    cells = cells.set_axis(pd.RangeIndex(position + 2, position + 2 + len(cells)))
+        cells = grid(file, records, position + 2, TEXT)
+    else:
+        cells = cells.set_axis(pd.RangeIndex(position + 2, position + 2 + len(cells)))
     return tidy(Sheet(file, [cell_text(name) for name in header], cells, position + 1, separator), findings)
 
 

@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,8 @@ from networks.reading.sheet import stripped
 _WRITE = "Write it like 2025-01-31 13:00."
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:length]: month for month, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)}
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "est": -5, "edt": -4, "cst": -6, "cdt": -5}
-_ZONES |= {"mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "est": -5, "edt": -4, "cst": -6, "cdt": -5}
+ZONES |= {"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10}
 _CLOCK = re.compile(
     r"(?:[\s,_]+(?:at\s+)?|(?<=\d)t)"
     r"(?P<clock>\d{1,2}[:h.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?|\d{1,2}(?=\s*[ap]\.?m)|(?<=t)\d\d(?:\d\d){0,2})"
@@ -38,11 +39,17 @@ def read_times(file: str, cells: pd.Series, date_order: str | None) -> Stamps:
             file, rows, seconds, seconds - times.tz_convert(None).to_numpy("M8[s]").astype(np.int64)
         )
     text = stripped(cells)
-    try:
-        seconds = pa.array(text).cast(pa.timestamp("s")).cast(pa.int64()).to_numpy(zero_copy_only=False)
-    except pa.ArrowInvalid:
-        return _read_written(file, rows, text.tolist(), date_order)
-    return Stamps(file, rows, seconds)
+    with suppress(pa.ArrowInvalid):
+        return Stamps(file, rows, _iso(text))
+    with suppress(pa.ArrowInvalid):
+        utc = _iso(text, "UTC")
+        seconds = _iso(text.str.replace(r"(Z|[-+]\d\d(:?\d\d)?)$", "", regex=True))
+        return Stamps(file, rows, seconds, seconds - utc)
+    return _read_written(file, rows, text.tolist(), date_order)
+
+
+def _iso(text: pd.Series, zone: str | None = None) -> np.ndarray:
+    return pa.array(text).cast(pa.timestamp("s", zone)).cast(pa.int64()).to_numpy(zero_copy_only=False)
 
 
 def _read_written(file: str, rows: np.ndarray, texts: list[str], date_order: str | None) -> Stamps:
@@ -105,10 +112,10 @@ def _split(text: str) -> tuple[str, float, float]:
         return text, 0, np.nan
     digits = re.findall(r"\d\d?(?:(?<=[:.]\d\d[:.]\d\d)[.,]\d+)?", match["clock"])
     hour, minute, second = (float(part.replace(",", ".")) for part in [*digits, "0", "0"][:3])
-    valid = minute < 60 and second < 60 and match["zone"] in (None, *_ZONES)
+    valid = minute < 60 and second < 60 and match["zone"] in (None, *ZONES)
     if match["half"]:
         valid, hour = valid and hour <= 12, hour % 12 + 12 * (match["half"] == "p")
-    offset = _ZONES.get(match["zone"], np.nan) * HOUR
+    offset = ZONES.get(match["zone"], np.nan) * HOUR
     if parts := re.fullmatch(r"([-+])(\d\d?):?(\d\d)?", match["offset"] or ""):
         offset = int(f"{parts[1]}1") * (int(parts[2]) * HOUR + int(parts[3] or 0) * 60)
     clock = hour * HOUR + minute * 60 + second

@@ -185,7 +185,7 @@ def test_running_costs_and_prices_may_be_negative():
     assert case.running_cost().iloc[0, 0] == -7
 
 
-@pytest.mark.parametrize("file", ["standard.csv", "standards.xls", "standards (1).csv"])
+@pytest.mark.parametrize("file", ["standard.csv", "standards.ods", "standards (1).csv"])
 def test_a_table_that_would_go_unread_is_refused(tmp_path, file):
     (fault,) = faults_of(tmp_path, {"standards.csv": None, file: FILES["standards.csv"]})
     assert fault.file == file

@@ -1,0 +1,85 @@
+"""What the publishers' layouts share: finding a column, and reading its times and figures."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from networks.errors import Fault, InputError
+from networks.importers.series.gauge import Gauge
+from networks.reading import steps
+from networks.reading.clocks import DAY, Stamps, local_offsets, standard_offset
+from networks.reading.findings import Findings, quoted
+from networks.reading.numbers import read_numbers
+from networks.reading.sheet import Sheet, header_key, stripped
+from networks.reading.times import read_times
+from networks.schema import Column
+
+_ANY = Column("value", "number", "a published figure", low=-np.inf)
+_CODES = (-901, -902, -9999, -99999, -999999)  # for a missing or rejected value
+
+
+@dataclass(frozen=True)
+class Page:
+    """A sheet in some layout. `title` is the file's opening text, and `zone` the clock the user named."""
+
+    sheet: Sheet
+    title: str
+    zone: str | None
+    findings: Findings
+    layout: str = ""
+
+    def find(self, *keys: str) -> int | None:
+        """The position of the first of these headers that the sheet has."""
+        own = [header_key(name) for name in self.sheet.header]
+        return next((own.index(key) for key in keys if key in own), None)
+
+    def text(self, position: int) -> pd.Series:
+        return stripped(self.sheet.cells[position])
+
+    def where(self, rows: pd.Series) -> "Page":
+        return replace(self, sheet=replace(self.sheet, cells=self.sheet.cells[rows.to_numpy(bool)]))
+
+    def split_by(self, position: int) -> list[tuple[str, "Page"]]:
+        """The rows of each station."""
+        names = self.text(position)
+        return [(name, self.where(names == name)) for name in names.unique() if name]
+
+    def times(self, position: int) -> Stamps:
+        if self.sheet.cells.empty:
+            raise InputError(Fault(self.sheet.file, "has no rows under its header", "Download it again."))
+        return read_times(self.sheet.file, self.sheet.cells[position], "month-first")
+
+    def in_utc(self, stamps: Stamps, usual_zone: str) -> tuple[np.ndarray, int | None]:
+        """The times, and the offset of their standard time. Whole days stay as they are."""
+        if stamps.offsets is not None:
+            return stamps.seconds - stamps.offsets, int(stamps.offsets.min())
+        if not (stamps.seconds % DAY).any():
+            return stamps.seconds, None
+        zone = self.zone or usual_zone
+        if not self.zone:
+            self.findings.note(
+                stamps.file, f"names no clock, and was read in {zone}; --file-zone sets another"
+            )
+        return stamps.seconds - local_offsets(stamps, stamps.seconds, zone), standard_offset(zone)
+
+    def gauge(
+        self, position: int, name: str, unit: str, seconds: np.ndarray, offset: int | None, *aliases: str
+    ) -> Gauge:
+        """A word or a code in place of a figure, such as `Ice`, is a missing value, with a note."""
+        file, cells = self.sheet.file, self.sheet.cells[position]
+        text = self.text(position)
+        words = text.str.fullmatch(r"\D+").to_numpy(bool)
+        values = read_numbers(self.sheet, {name: (cells.mask(words), _ANY)}, ".", self.findings)[name][0]
+        if (marked := words | np.isin(values, _CODES)).any():
+            note = (
+                f"{quoted(text[marked].iloc[0])} was taken as missing, with {marked.sum() - 1:,} more marks"
+            )
+            self.findings.note(file, note.removesuffix(", with 0 more marks"), cells.index[marked][0], name)
+        series = pd.Series(np.where(marked, np.nan, values), seconds)
+        by_time = series.groupby(level=0)
+        for moment in series.index[by_time.transform("max") > by_time.transform("min")][:1]:
+            problem = f"has two values for {steps.shown(moment)}{'' if offset is None else ' UTC'}"
+            fix = "Remove one. If the clocks went back, name the file's clock with --file-zone."
+            self.findings.add(file, problem, fix, cells.index[seconds == moment][-1], name)
+        return Gauge(name, unit, by_time.first(), offset, file, self.layout, aliases)
