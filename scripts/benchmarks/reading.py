@@ -139,9 +139,9 @@ def refusals(scratch: Path) -> Iterator[str]:
         try:
             read_case(folder)
         except InputError as error:
-            yield f"Over the limit on {limit}: refused in {time.process_time() - start:.2f} s. {error.faults[0]}"
+            yield f"{limit}: refused in {time.process_time() - start:.2f} s. {error.faults[0]}"
         else:
-            yield f"Over the limit on {limit}: NOT refused"
+            yield f"{limit}: NOT refused"
 
 
 if __name__ == "__main__":
