@@ -223,7 +223,7 @@ def _load(
 
 def _scalar(text: str, path: tuple[str, ...]) -> Any:
     """A value without the ways of writing it that leave no doubt."""
-    if path[:1] in (("name",), ("description",)):
+    if path[:1] in (("name",), ("description",), ("periods",)):
         return unicodedata.normalize("NFC", text.strip())
     if word := _WORDS.get(keyword(text)):
         return word
