@@ -6,6 +6,7 @@ import threading
 import time
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -16,6 +17,7 @@ import planner
 from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.plan import Plan
+from planner.nearest import nearest_plan
 from planner.options import Options
 from planner.result import Result, Status
 from planner.tasks import OutOfTime, Progress, SolveError
@@ -38,11 +40,12 @@ class Watcher:
 
 @dataclass(frozen=True, eq=False)
 class ReducedSolve:
-    """The reduced model's own result, with its plan restored to the full case's assets."""
+    """The reduced model's own result, with its plan restored to the full case's assets, and its `case`."""
 
     result: Result
     notes: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    case: Case | None = None
 
 
 _Costings = WeakKeyDictionary[Plan, tuple[Case, Result]]
@@ -106,25 +109,41 @@ class Session:
     def admit(self, case: Case) -> int:
         """Refuse a case too large for the memory, or a cluster that cannot be used. Else say how many solves
         of the case may be under way at once. The first case admitted settles the number of workers."""
-
-        def need(workers: int) -> tuple[float, float]:
-            each, client = planner.memory_needed(case, self.options, max(1, workers))
-            return (0 if self.scheduler else each), client
-
         with self._lock:
-            whole = self.options.method == "whole"
+            whole, need = self.options.method == "whole", partial(self._need, case)
             self.workers = machine.workers_that_fit(
                 case.name, need, self.workers, self._memory, self._flexible, whole
             )
             self._flexible = False
+        if self._cluster:
+            self._cluster.workers = self.workers
+        return self.side_by_side(case)
+
+    def side_by_side(self, case: Case) -> int:
+        """How many solves of the case, or of reductions of it, may be under way at once."""
         if self._cluster is None:
             return 1
-        self._cluster.workers = self.workers
         if self.scheduler:
             self._cluster.connect()
-        spare = self._memory - machine.total(need, self.workers)
-        fit = 1 + int(spare // max(1, need(self.workers)[1]))
+        spare = max(0, self._memory - machine.total(partial(self._need, case), self.workers))
+        fit = 1 + int(spare // max(1, self._need(case, self.workers)[1]))
         return fit if self.scheduler else min(fit, self.workers)
+
+    def _need(self, case: Case, workers: int) -> tuple[float, float]:
+        each, client = planner.memory_needed(case, self.options, max(1, workers))
+        return (0 if self.scheduler else each), client
+
+    def nearest_plan(self, case: Case, wanted: Plan) -> Plan:
+        """`wanted` itself if the case allows it, or else the nearest plan that it does."""
+        runner, left = self._runner(), self.time_left()
+        try:
+            return nearest_plan(case, wanted, runner, None if left is None else time.monotonic() + left)
+        finally:
+            with self._lock:
+                self.tasks.update(runner.counts)
+
+    def _runner(self) -> StoredRunner:
+        return StoredRunner(self._cluster.stream if self._cluster else in_process, self._store)
 
     def solve(self, label: str, case: Case, plan: Plan | None = None, start: Result | None = None) -> Result:
         """Find the cheapest plan, or cost this one. A plan that its reduction has costed keeps that cost."""
@@ -156,7 +175,7 @@ class Session:
             if plan in job.costed:
                 with self._lock:
                     self._costed[plan] = job.costed[plan]
-        return ReducedSolve(job.finish(result), reduced.notes, reduced.details)
+        return ReducedSolve(job.finish(result), reduced.notes, reduced.details, reduced.case)
 
 
 class _Job:
@@ -170,9 +189,7 @@ class _Job:
         self._session, self._label, self._stage = session, label, ""
         self.planned: WeakKeyDictionary[Case, Result] = WeakKeyDictionary()
         self.costed: _Costings = WeakKeyDictionary()
-        self._runner = StoredRunner(
-            session._cluster.stream if session._cluster else in_process, session._store
-        )
+        self._runner = session._runner()
 
     def solve(
         self, case: Case, plan: Plan | None = None, gap: float | None = None, start: Result | None = None

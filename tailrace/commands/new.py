@@ -5,16 +5,28 @@ from typer import Argument, Option
 
 
 def command(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    folder: Annotated[
+        Path,
+        Argument(metavar="DIR", help="A new or empty folder. For a study, any folder or a new .yaml file."),
+    ],
     source: Annotated[
         str,
-        Option("--from", metavar="BUNDLED", help="Which to copy: tutorial, river-tutorial or western-demo."),
+        Option(
+            "--from",
+            metavar="BUNDLED",
+            help="Which to copy: tutorial, river-tutorial, western-demo, or a study from `sweep --help`.",
+        ),
     ] = "tutorial",
 ) -> None:
-    """Start a case of your own from a bundled one."""
+    """Start a case or a study of your own from a bundled one."""
     import shlex
 
-    from networks import new_case
+    from networks.catalogue import bundled_studies, new_case, new_study
 
-    new_case(folder, source)
-    print(f"Copied {source} to {folder}. Edit it, then run: tailrace check {shlex.quote(str(folder))}")
+    if source in bundled_studies():
+        made = new_study(folder, source)
+        then = f"sweep {shlex.quote(str(made))} --dry-run"
+    else:
+        made = new_case(folder, source)
+        then = f"check {shlex.quote(str(made))}"
+    print(f"Copied {source} to {made}. Edit it, then run: tailrace {then}")

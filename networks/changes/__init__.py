@@ -1,0 +1,1 @@
+"""Changes to a case, as a study's scenarios state them. The schema and the settings drive them all."""

@@ -1,0 +1,51 @@
+"""The plan nearest to a given one that a case allows: the fewest MW changed, added up over assets and years.
+
+The limits are those of the investment program itself, so none can be left out.
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from networks.case import Case
+from networks.plan import Plan
+from planner.certify import FEASIBILITY
+from planner.lp import LP
+from planner.outputs import read_plan
+from planner.scales import Scales
+from planner.solvers import solve_lp
+from planner.tasks import Arrays, Runner, Task
+from planner.timing import timed
+
+
+def nearest_plan(case: Case, wanted: Plan, runner: Runner, deadline: float | None = None) -> Plan:
+    """`wanted` has the case's assets, and comes back itself if it is within a solver's tolerance of that."""
+    task = Task("fit a plan to its limits", _nearest, (case.take_hours([]), Scales.of(case), wanted))
+    [found] = runner.run([task], deadline)
+    return read_plan(case, found) if found["moved"] > FEASIBILITY else wanted
+
+
+@timed
+def _nearest(case: Case, scales: Scales, wanted: Plan, **limits: Any) -> Arrays:
+    from planner.formulation import investment_program
+
+    free, fixed = (investment_program(case, scales, plan) for plan in (None, wanted))
+    given = dict(zip(fixed.links.name, fixed.lp.lower[fixed.links.column], strict=True))
+    target, held, lp = np.array([given[name] for name in free.links.name]), free.links.column, free.lp
+    count, width = len(held), len(lp.cost)
+    if not count:
+        return {"moved": np.array(0.0)}
+    # held - above + below = target
+    each, pick = sp.eye_array(count), sp.eye_array(width, format="csr")[held]
+    joined = LP(
+        np.r_[np.zeros(width), np.ones(2 * count)],
+        sp.block_array([[lp.matrix, None, None], [pick, -each, each]], format="csr"),
+        np.r_[lp.row_lower, target],
+        np.r_[lp.row_upper, target],
+        np.r_[lp.lower, np.zeros(2 * count)],
+        np.r_[lp.upper, np.full(2 * count, np.inf)],
+    )
+    ceiling = np.r_[free.ceiling, np.tile(free.ceiling[held] + np.abs(target), 2)]
+    x = solve_lp(joined, ceiling, "highs", 1e-9, **limits).x[:width]
+    return free.read(x, np.zeros(len(lp.row_lower))) | {"moved": np.abs(x[held] - target).max()}

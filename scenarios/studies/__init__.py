@@ -1,0 +1,1 @@
+"""Studies: scenarios × reductions, and regret across futures."""
