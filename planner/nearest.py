@@ -32,7 +32,9 @@ def _nearest(case: Case, scales: Scales, wanted: Plan, **limits: Any) -> Arrays:
 
     free, fixed = (investment_program(case, scales, plan) for plan in (None, wanted))
     given = dict(zip(fixed.links.name, fixed.lp.lower[fixed.links.column], strict=True))
-    target, held, lp = np.array([given[name] for name in free.links.name]), free.links.column, free.lp
+    capacity = np.char.find(free.links.name.astype(str), "_capacity/") >= 0
+    target = np.array([given[name] for name in free.links.name[capacity]])
+    held, lp = free.links.column[capacity], free.lp
     count, width = len(held), len(lp.cost)
     if not count:
         return {"moved": np.array(0.0)}

@@ -83,7 +83,7 @@ def queue_regret(
 def plan_key(plan: Plan | None) -> str | None:
     if plan is None:
         return None
-    tables = [table for table in vars(plan).values() if table is not None]
+    tables = plan.tables().values()
     # Adding zero turns -0.0 into 0.0.
     return digest([table.sort_index(axis=1).astype(float).round(PLAN_DECIMALS) + 0.0 for table in tables])
 

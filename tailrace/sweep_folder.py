@@ -41,7 +41,10 @@ def sweep_record(report: SweepReport) -> dict[str, Any]:
 
 def _run(run: SweepRun) -> dict[str, Any]:
     result = result_record(run.result) if run.result else {}
-    details: dict[str, Any] = {"costs": {}, "totals": {}, "shortfalls": [], "warnings": []}
+    details: dict[str, Any] = {
+        "costs": {},
+        "totals": {},
+    } | {key: [] for key in ("shortfalls", "shadow_prices", "weather", "warnings")}
     return (
         run.row() | {"notes": run.trial.notes} | {key: result.get(key, none) for key, none in details.items()}
     )

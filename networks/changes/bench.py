@@ -12,6 +12,7 @@ from networks.changes.change import Change
 from networks.changes.entry import ByYear
 from networks.schema import MAIN, SERIES, Table
 from networks.settings import READING_KEYS
+from networks.weather import in_weather
 
 SETTINGS = "case.yaml"
 Row = dict[str, Any]
@@ -56,7 +57,7 @@ class Bench:
         self.base = base
         self.settings = base.settings.model_dump(exclude=set(READING_KEYS))
         self.tables: dict[str, dict[str, Row]] = {}
-        self.frames: dict[str, pd.DataFrame] = {}
+        self.frames: dict[str, dict[str, pd.DataFrame]] = {}
         self.removed: defaultdict[str, dict[str, Change]] = defaultdict(dict)
         self.changed: defaultdict[Place, list[Change]] = defaultdict(list)
         self.notes: list[str] = []
@@ -69,10 +70,19 @@ class Bench:
     def living(self, name: str) -> dict[str, Row]:
         return {key: row for key, row in self.rows(name).items() if key not in self.removed[name]}
 
-    def series(self, name: str) -> pd.DataFrame:
+    def series(self, name: str) -> dict[str, pd.DataFrame]:
+        """By weather, all with the same columns. A case without weather has one, with no name."""
         if name not in self.frames:
-            self.frames[name] = getattr(self.base, name).copy()
+            weathers = self.base.settings.weather or [""]
+            self.frames[name] = {each: getattr(in_weather(self.base, each), name).copy() for each in weathers}
         return self.frames[name]
+
+    def columns(self, name: str) -> list[str]:
+        return list(next(iter(self.series(name).values())).columns)
+
+    def drop_columns(self, name: str, columns: list[str]) -> None:
+        frames = self.series(name).items()
+        self.frames[name] = {each: frame.drop(columns=columns, errors="ignore") for each, frame in frames}
 
     def describe(self, place: Place) -> str:
         name, key, column = place

@@ -1,6 +1,5 @@
 """From a bench to a case, through every check of the reader."""
 
-import dataclasses
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -27,8 +26,8 @@ def finish(bench: Bench, scenario: Entry) -> Case:
     for name in list(bench.removed):
         while bench.removed[name]:
             carry_out(bench, MAIN[name], next(iter(bench.removed[name])))
-    _apply_factors(bench)
     _check_new_columns(bench)
+    _apply_factors(bench)
     base, tables = bench.base, dict[str, pd.DataFrame]()
     keys: dict[str, list[str]] = {}  # for each row of each file, its key on the bench
     for name, table in MAIN.items():
@@ -42,7 +41,7 @@ def finish(bench: Bench, scenario: Entry) -> Case:
             tables[BY_YEAR[name].name] = _frame([row for _, row in yearly])
             keys[BY_YEAR[name].name] = [key for key, _ in yearly]
     for name in SERIES:
-        frame = bench.frames.get(name, getattr(base, name))
+        frame = _as_one_file(bench, name)
         if len(frame.columns) and not (name == "load" and base.river_only and not frame.to_numpy().any()):
             tables[name] = pd.concat([base.hours["time"], frame.rename(columns=protect)], axis=1)
     try:
@@ -55,10 +54,7 @@ def finish(bench: Bench, scenario: Entry) -> Case:
         text = re.sub(r"^(\w+)\.csv(?:, row (\d+))?", lambda at: _row_at(bench, keys, at[1], at[2])[2], note)
         if not any(known.partition(": ")[2] == note.partition(": ")[2] for known in base.notes):
             bench.notes.append(text)
-    declared = {*MAIN, *SERIES, "settings", "hours", "by_year"}
-    return base.replace(
-        **{f.name: getattr(built, f.name) for f in dataclasses.fields(built) if f.name in declared}
-    )
+    return built.replace(notes=base.notes, extras=base.extras)
 
 
 def _frame(rows: list[Row]) -> pd.DataFrame:
@@ -73,21 +69,32 @@ def _rows_by_year(table: Table, rows: dict[str, Row]) -> Iterator[tuple[str, Row
             yield key, {table.key[0]: row[table.key[0]], "year": year} | values
 
 
+def _as_one_file(bench: Bench, name: str) -> pd.DataFrame:
+    """The first weather's columns, and as `NAME@WEATHER` those in which another differs."""
+    frames = bench.series(name)
+    first, *others = bench.settings["weather"] or [""]
+    own = [
+        frames[each].loc[:, (frames[each] != frames[first]).any()].add_suffix(f"@{each}") for each in others
+    ]
+    return pd.concat([frames[first], *own], axis=1)
+
+
 def _apply_factors(bench: Bench) -> None:
     """A scaled series becomes a column of the row's own, since other rows may name the same one."""
     for name, rows in bench.tables.items():
         for column in (column for column in MAIN[name].columns if column.series):
             for row in (row for row in rows.values() if isinstance(row[column.name], Scaled)):
-                cell, frame = row[column.name], bench.series(column.series)
-                values = cell.plain
-                if isinstance(values, str):
-                    if (known := match_name(values, frame.columns)) is None:
-                        continue  # which the checks refuse
-                    values = frame[known].to_numpy()
+                cell, known = row[column.name], bench.columns(column.series)
+                source = match_name(cell.plain, known) if isinstance(cell.plain, str) else ""
+                if source is None:
+                    continue  # which the checks refuse
                 own = f"{row[MAIN[name].key[0]]}, scaled"
-                while own in frame:
+                while own in known:
                     own += " again"
-                frame[own] = values * bench.base.hourly(pd.Series(cell.factors))
+                for frame in bench.series(column.series).values():
+                    frame[own] = (frame[source] if source else cell.plain) * bench.base.hourly(
+                        pd.Series(cell.factors)
+                    )
                 row[column.name] = own
 
 
@@ -99,7 +106,7 @@ def _check_new_columns(bench: Bench) -> None:
         named = {plain(row[column]) for table, column in cells for row in bench.rows(table).values()}
         old = getattr(bench.base, name).columns
         for (series, _, column), changes in bench.changed.items() if cells else ():
-            if series == name and column not in old and not {column, f"{column}, scaled"} & named:
+            if series == name and column not in old and column not in named:
                 fix = suggest(column, old, f"Or name it under `{cells[0][1]}` in {cells[0][0]}.")
                 faults.append(changes[0].entry.fault(f"nothing uses the new {name} {quoted(column)}", fix))
     if faults:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from networks.changes.bench import Bench, Row, plain, row_name
-from networks.reading.draft import split_names
-from networks.schema import MAIN, SERIES, Table
+from networks.members import split_names
+from networks.schema import MAIN, SERIES, WATER_LIMITS, Table
 
 
 def carry_out(bench: Bench, table: Table, key: str) -> None:
@@ -25,12 +25,22 @@ def carry_out(bench: Bench, table: Table, key: str) -> None:
         _pass_water_on(bench, row)
         _forget_dam(bench, name)
     for other in MAIN.values():
-        for column in (c for c in other.columns if c.refers_to == table.name and c.name in other.key):
-            for owned in [key for key, each in bench.rows(other.name).items() if each[column.name] == name]:
-                del bench.rows(other.name)[owned]
-                bench.removed[other.name].pop(owned, None)
+        for owned in [
+            key for key, each in bench.rows(other.name).items() if _belongs(other, each, table, name)
+        ]:
+            del bench.rows(other.name)[owned]
+            bench.removed[other.name].pop(owned, None)
     for series in (series.name for series in SERIES.values() if series.names_from == table.name):
-        bench.frames[series] = bench.series(series).drop(columns=name, errors="ignore")
+        bench.drop_columns(series, [name])
+
+
+def _belongs(table: Table, row: Row, owner: Table, name: str) -> bool:
+    """Whether the row's key names the asset: by a column of its own, or by `kind` and `name`."""
+    if table.key[:2] == ("kind", "name"):
+        return (row["kind"], row["name"]) == (owner.key[0], name)
+    return any(
+        c.refers_to == owner.name and c.name in table.key and row[c.name] == name for c in table.columns
+    )
 
 
 def _pass_water_on(bench: Bench, dam: Row) -> None:
@@ -57,10 +67,10 @@ def _pass_water_on(bench: Bench, dam: Row) -> None:
                 above["spill_to"] and (spill_to or "sea"),
                 spill_hours,
             )
-    inflow = bench.series("inflow")
-    if below and name in inflow:
-        arriving = _delayed(inflow[name].to_numpy(float), bench.base.hours["weight"].to_numpy(), hours)
-        inflow[below] = inflow.get(below, 0.0) + arriving
+    for inflow in bench.series("inflow").values():
+        if below and name in inflow:
+            arriving = _delayed(inflow[name].to_numpy(float), bench.base.hours["weight"].to_numpy(), hours)
+            inflow[below] = inflow.get(below, 0.0) + arriving
     goes = f"reaches {below!r} after {hours:g} h" if below else "runs to the sea"
     bench.notes.append(f"Dam {name!r} is removed: the water that came to it, and its own inflow, {goes}.")
 
@@ -93,8 +103,7 @@ def _keep_tailwater(bench: Bench, plant: Row, dam: Row) -> None:
 
 def _forget_dam(bench: Bench, name: str) -> None:
     """A reserve whose list would be left empty keeps the name, since an empty list means all dams."""
-    limits = bench.series("limits")
-    bench.frames["limits"] = limits[[column for column in limits if column.rpartition(":")[0] != name]]
+    bench.drop_columns("limits", [f"{name}:{limit}" for limit in WATER_LIMITS])
     for reserve in bench.rows("reserves").values():
         others = [member for member in split_names(reserve["dams"]) if member != name]
         reserve["dams"] = "+".join(others) or reserve["dams"]

@@ -51,14 +51,15 @@ def _among(wanted: Entry, known: list[str], series: Series) -> list[str]:
 
 
 def _known(bench: Bench, series: Series) -> list[str]:
-    names = list(bench.series(series.name).columns)
+    names = bench.columns(series.name)
     if series.names_from and series.value.default is not None:
         names += [row[MAIN[series.names_from].key[0]] for row in bench.rows(series.names_from).values()]
     return list(dict.fromkeys(names))
 
 
 def change_series(bench: Bench, change: Change, series: Series, columns: list[str]) -> None:
-    given, case, frame = change.given, bench.base, bench.series(series.name)
+    """The change is made in every weather."""
+    given, case = change.given, bench.base
     years = case.years
     if "years" in given:
         years = years[matches(given["years"], YEAR, years.tolist(), "the horizon")]
@@ -67,25 +68,29 @@ def change_series(bench: Bench, change: Change, series: Series, columns: list[st
             raise given["years"].error("`years` picks no year", fix)
     year = case.hours["year"].to_numpy()
     hours = np.isin(year, years)
-    old = frame.reindex(columns=columns, fill_value=0.0).to_numpy(float)
     if "file" in given:
         read = _from_file(bench, change, series, columns, years)
-        columns, values = list(read.columns), read.to_numpy(float)
-    elif "copy_year" in given:
-        values = old[_same_hours(case, given["copy_year"], hours)]
-    elif "scale" in given:
-        values = old[hours] * over(year[hours], given["scale"].by_year(FACTOR))[:, None]
-    else:
-        values = np.tile(over(year[hours], given["set"].by_year(series.value))[:, None], len(columns))
-    for column, own in zip(columns, values.T, strict=True):
-        if column not in frame and series.value.default is None and not hours.all():
-            fix = suggest(column, frame.columns) + " A new column needs all years."
+        columns = list(read.columns)
+    known = bench.columns(series.name)
+    for column in columns:
+        if column not in known and series.value.default is None and not hours.all():
+            fix = f"{suggest(column, known)} A new column needs all years."
             raise change.entry.error(f"{series.name} has no column {quoted(column)}", fix.strip())
-        whole = frame[column].to_numpy(float, copy=True) if column in frame else np.zeros(len(hours))
-        whole[hours] = own
-        frame[column] = whole
         for each in years:
             bench.changed[series.name, str(each), column].append(change)
+    if case.settings.weather and given.keys() & {"file", "set"}:
+        bench.notes.append(f"The {series.name} that it sets is the same in every weather.")
+    for frame in bench.series(series.name).values():
+        values = frame.reindex(columns=columns, fill_value=0.0).to_numpy(float, copy=True)
+        if "file" in given:
+            values[hours] = read.to_numpy(float)
+        elif "copy_year" in given:
+            values[hours] = values[_same_hours(case, given["copy_year"], hours)]
+        elif "scale" in given:
+            values[hours] *= over(year[hours], given["scale"].by_year(FACTOR))[:, None]
+        else:
+            values[hours] = over(year[hours], given["set"].by_year(series.value))[:, None]
+        frame[columns] = values
 
 
 def _same_hours(case: Case, entry: Entry, hours: np.ndarray) -> np.ndarray:
@@ -93,7 +98,7 @@ def _same_hours(case: Case, entry: Entry, hours: np.ndarray) -> np.ndarray:
     source = np.flatnonzero(case.hours["year"] == entry.year())
     if not len(source):
         fix = f"Give a year from {case.years[0]} to {case.years[-1]}."
-        raise entry.error(f"{entry.year()} is outside the horizon", fix)
+        raise entry.error(f"{entry.year()} is not a year that the case models", fix)
     since = steps.into_year(case.hours["time"].to_numpy("M8[s]").astype(np.int64))
     found = pd.Index(since[source]).get_indexer(since[hours])
     if (found < 0).any():
@@ -146,7 +151,7 @@ def _beside_file(fix: str, name: str) -> str:
 
 def _reading(case: Case, change: Change, name: str, years: dict[str, int]) -> Settings:
     """The case's keys on how files were saved, but for those in the change, and for which years they hold."""
-    values = case.settings.model_dump() | {"years": years, "series_years": {}}
+    values = case.settings.model_dump() | {"years": years, "periods": (), "series_years": {}}
     for key in (key for key in READING_KEYS if key in change.given):
         text = change.given[key].text(blank=True)
         if key.startswith("series_"):

@@ -16,6 +16,7 @@ from networks.settings import READING_KEYS, Settings
 
 _FIXED = {
     "years": "All scenarios share one horizon. To shorten it, give `years` at the top of the study.",
+    "periods": "All scenarios share one horizon. Change it in the base case.",
     **dict.fromkeys(("format", "name", "description", "time_zone"), "Change it in the base case."),
     **dict.fromkeys(READING_KEYS, "Give it in a change to a series, beside `file`."),
 }
@@ -30,6 +31,8 @@ def change_settings(bench: Bench, change: Change) -> None:
             settings, _ = read_settings(Keys(SETTINGS, bench.settings | {key: value}), "", findings)
             if findings.faults:
                 raise InputError(entry.fault(fault.problem, fault.fix) for fault in findings.faults)
+            if key == "weather":
+                _check_weather(bench, entry, settings)
             bench.settings[key] = settings.model_dump()[key]
             bench.changed[SETTINGS, "", key].append(change)
 
@@ -44,6 +47,15 @@ def _check_key(key: str, entry: Entry) -> None:
             f"{quoted(key)} is not a key of {SETTINGS}",
             f"Add `table: {'` or `table: '.join(homes)}` to this change." if homes else fix,
         )
+
+
+def _check_weather(bench: Bench, entry: Entry, settings: Settings) -> None:
+    """The series were read for the base case's weathers, so a scenario can only pick and weigh those."""
+    known = bench.base.settings.weather
+    unread = [name for name, each in settings.weather.items() if name not in known or each.year or each.years]
+    if unread or not settings.weather:
+        fix = f"Give weights to some of: {', '.join(known)}." if known else "Give the base case its weathers."
+        raise entry.error("a scenario can only pick and weigh the weathers of the base case", fix)
 
 
 def _as_written(key: str, entry: Entry) -> Any:

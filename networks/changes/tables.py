@@ -10,7 +10,7 @@ from networks.changes.change import Change
 from networks.changes.entry import FACTOR, ByYear, Entry
 from networks.changes.removal import carry_out
 from networks.reading.numbers import is_written_number
-from networks.schema import IGNORED_COLUMNS, Column, Table
+from networks.schema import IGNORED_COLUMNS, RETIREMENTS, Column, Table
 
 
 def change_cells(bench: Bench, change: Change, table: Table, picked: list[str]) -> None:
@@ -41,6 +41,8 @@ def add_rows(bench: Bench, change: Change, table: Table) -> None:
         if "year" in table.key and yearly:
             first = min(min(points) for points in yearly.values())
             years = [values["year"]] if "year" in values else [y for y in bench.base.years if y >= first]
+            if table is RETIREMENTS and "year" not in values:  # a row is an event, and not a rule for a year
+                years = sorted({year for points in yearly.values() for year in points})
             rows = [
                 blank | values | {"year": int(year)} | {n: float(over(year, p)) for n, p in yearly.items()}
                 for year in years

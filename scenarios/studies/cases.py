@@ -60,7 +60,7 @@ def prepare(
 
 def _check_base(study: Study, base: Case) -> None:
     weights = base.hours.groupby("year")["weight"]
-    if base.calendar or not np.allclose(weights.min(), weights.max()):
+    if base.calendar or "step" in base.hours or not np.allclose(weights.min(), weights.max()):
         fix = "Give the case that it was reduced from, and name the reduction under `reduce`."
         raise InputError(Fault(study.file, "its case is a reduced one", fix))
 
@@ -79,4 +79,4 @@ def _in_effect(case: Case) -> str:
     yearly = [case.yearly(name, c.name) for name in BY_YEAR for c in MAIN[name].columns if c.by_year]
     settings = case.settings.model_dump(exclude={"carbon_price", *READING_KEYS})
     tables = [getattr(case, name) for name in (*MAIN, *SERIES)]
-    return digest(settings, case.carbon_price(), tables, yearly)
+    return digest(settings, case.carbon_price(), tables, yearly, case.weather_series)

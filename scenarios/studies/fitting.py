@@ -7,6 +7,7 @@ import pandas as pd
 from networks.case import Case
 from networks.plan import Plan
 from scenarios.session import Session
+from scenarios.studies.yearly import energy_held
 
 _LEAST = 1e-4  # MW: a smaller change is not spoken of
 _MOST_NAMED = 4
@@ -21,13 +22,13 @@ class Fitted:
     moved_mw: float
 
 
-def fit(session: Session, plan: Plan, future: Case) -> Fitted:
+def fit(session: Session, plan: Plan, own: Case, future: Case) -> Fitted:
     """An asset that the future lacks is dropped, and one that the plan lacks stays at its initial size.
 
     If that breaks a limit of the future, the nearest plan that keeps them all takes its place.
     """
     tables = {}
-    for name, held in vars(plan).items():
+    for name, held in (plan.tables() | {"storage_energy": energy_held(own, plan)}).items():
         initial = getattr(future, name)["initial_mw"]
         tables[name] = held.reindex(columns=initial.index).fillna(initial)
     wanted = Plan(**tables)
@@ -35,11 +36,11 @@ def fit(session: Session, plan: Plan, future: Case) -> Fitted:
     given, before, after = (_by_asset(each) for each in (plan, wanted, allowed))
     dropped = given.loc[given.index.difference(before.index, sort=False)].max(axis=1)
     moved = (after - before).abs().max(axis=1)
+    lacking = [asset for asset in before.index if asset not in given.index]
+    sized = [(kind, name) for kind, name in lacking if kind == "storage_energy" and name in plan.storage]
     said = {
         "Left out, as this future lacks them": dropped[dropped > _LEAST],
-        "Not in the plan, so held at their initial size": before.drop(given.index, errors="ignore").max(
-            axis=1
-        ),
+        "Not in the plan, so held at their initial size": before.loc[lacking].drop(sized).max(axis=1),
         "Moved to keep this future's limits, by up to": moved[moved > _LEAST].sort_values(ascending=False),
     }
     changes = tuple(f"{what}: {_listed(amounts)}." for what, amounts in said.items() if len(amounts))
@@ -52,7 +53,8 @@ def _by_asset(plan: Plan) -> pd.DataFrame:
 
 def _listed(amounts: pd.Series) -> str:
     named = [
-        f"{kind} {name!r} {mw:,.6g} MW" for (kind, name), mw in amounts.head(_MOST_NAMED).to_dict().items()
+        f"{kind} {name!r} {mw:,.6g} {'MWh' if kind == 'storage_energy' else 'MW'}"
+        for (kind, name), mw in amounts.head(_MOST_NAMED).to_dict().items()
     ]
     return ", ".join(named) + (
         f" and {len(amounts) - _MOST_NAMED} more" if len(amounts) > _MOST_NAMED else ""

@@ -78,7 +78,7 @@ def cross(
         if plan is None or best[name].cost is None:
             return Result(best[name].status, None, None, None, "none", 0.0, f"{name} has no plan.")
         try:
-            return Fitted(plan, (), 0.0) if name == future else fit(session, plan, cases[future])
+            return Fitted(plan, (), 0.0) if name == future else fit(session, plan, cases[name], cases[future])
         except Exception as error:
             return ScenarioSolver(session, future).failed(f"plan of {name}", error)
 

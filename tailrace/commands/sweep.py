@@ -30,6 +30,7 @@ def command(
     overwrite: flags.Overwrite = False,
     as_json: flags.Json = False,
     years: flags.Years = None,
+    weather: flags.Weather = None,
     time_limit: flags.TimeLimit = None,
     solver: flags.Solver = "auto",
     method: flags.Method = "auto",

@@ -13,6 +13,7 @@ from networks.catalogue import bundled_studies
 from networks.importers.wecc import build_wecc
 from networks.importers.wecc.river import SIX_DAMS
 from networks.schema import MAIN, SERIES
+from networks.weather import in_weather
 from scenarios.studies.cases import prepare
 from scenarios.studies.study import read_study
 
@@ -160,6 +161,33 @@ def test_series_are_scaled_copied_and_swapped(tmp_path):
     ]
     with pytest.raises(InputError, match=r"scenario 'x': old.csv.*`series_years: 1990` beside `file`"):
         load(f"file: '{file}'")
+
+
+def test_a_change_reaches_every_weather_and_period():
+    load = {"A": [[1, 2], [3, 4], [5, 6]], "A@wet": [[7, 8], [9, 10], [11, 12]]}
+    retiring = [{"kind": "generator", "name": "Old", "year": 2027}]
+    base = make_case(
+        load,
+        [{"generator": "Old", "initial_mw": 5}, {"generator": "New", "initial_mw": 5}],
+        nodes=[{"node": "A"}],
+        retirements=retiring,
+        years=3,
+        periods=[2025, 2027],
+        weather={"dry": {}, "wet": {}},
+    )
+    case = changed("series: load, scale: {2025: 1, 2027: 2}", base=base)
+    assert case.load["A"].tolist() == [1, 2, 10, 12]
+    assert in_weather(case, "wet").load["A"].tolist() == [7, 8, 22, 24]
+    assert changed("set: {weather: {wet: {weight: 1}}}", base=base).load["A"].tolist() == [7, 8, 11, 12]
+    case = changed(
+        "table: generators, where: {generator: Old}, remove: true",
+        "table: retirements, add: {kind: generator, name: New, mw: {2026: 1, 2030: 2}}",
+        base=base,
+    )
+    assert case.retirements[["name", "year", "mw"]].to_numpy().tolist() == [
+        ["New", 2026, 1],
+        ["New", 2030, 2],
+    ]
 
 
 def river(*dams, inflow, **tables):

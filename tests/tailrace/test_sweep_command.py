@@ -180,6 +180,33 @@ def test_a_fitted_plan_keeps_limits_across_years():
     assert cells(report, "adjusted_mw")["base", "slow"] == approx(10)
 
 
+def test_a_scenario_adds_a_battery_and_a_carbon_cap():
+    battery = {"storage": "cell", "node": "A", "annual_cost_per_mw": 2, "annual_cost_per_mwh": 1}
+    clean = {"generator": "clean", "node": "A", "variable_cost_per_mwh": 7, "initial_mw": 100}
+    report = swept(
+        {"name": "battery", "changes": {"table": "storage", "add": battery}},
+        {
+            "name": "cap",
+            "changes": [
+                {"table": "carbon_caps", "add": {"cap": "all", "max_t": {2025: 50}}},
+                {"table": "generators", "add": clean},
+            ],
+        },
+        futures=["base", "battery"],
+    )
+    table = report.to_frame().set_index(["scenario", "quantity", "name"])["value"].sort_index()
+    # The battery moves 20 MWh, so 80 MW of gas will do.
+    assert report.run("battery").result.cost == approx(800 + 160 + 20 * 3)
+    for quantity in ("capacity", "energy_capacity", "energy", "charge"):
+        assert table["battery", quantity, "storage"] == approx(20)
+    assert cells(report, "cost")["battery", "base"] == approx(800 + 140 + 20 * 50)
+    assert "storage_energy 'cell' 20 MWh" in cells(report, "adjustments")["battery", "base"]
+    assert cells(report, "cost")["base", "battery"] == approx(1160)
+    # A MW of gas that runs in both hours saves $12 for $10 and gives off 1 t. The cap allows 50 of them.
+    assert report.run("cap").result.cost == approx(500 + 100 + 60 * 7)
+    assert (table["cap", "emissions", "gas"], table["cap", "shadow_price", "all"]) == approx((50, 2))
+
+
 def test_reduced_models_alone():
     report = swept(HIGH, reduce="hours:2", full_model=False)
     rows = report.runs_frame()
