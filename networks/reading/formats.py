@@ -11,6 +11,7 @@ from networks.errors import Fault, InputError
 from networks.reading import limits
 from networks.reading.findings import Findings
 from networks.reading.packing import check_size, damaged, unpacked
+from networks.reading.packing import read_bytes as read_bytes
 from networks.reading.sheet import Sheet, from_frame
 from networks.reading.text_files import decode, read_text
 from networks.reading.workbooks import open_workbook
