@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from networks.plan import Plan
+from planner.display import Displayed
 
 Status = Literal["optimal", "local", "time_limit", "stalled", "failed"]
 FINISHED = ("optimal", "local")
@@ -25,7 +26,7 @@ SHORTFALL_COLUMNS = ("limit", "name", "year", "first", "last", "hours", "amount"
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Displayed):
     """A plan and its schedule, with proven bounds on the cost in discounted dollars.
 
     `status` is `optimal` only when the gap asked for was proven; otherwise `message` says what happened.

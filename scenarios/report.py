@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from planner.display import Displayed
 from planner.result import FINISHED, Result, Status, relative_gap
 
 NOISE = 1e-9  # a regret this small is rounding error
@@ -106,7 +107,7 @@ class Regret(Trial):
 
 
 @dataclass(frozen=True, eq=False)
-class RegretReport:
+class RegretReport(Displayed):
     """The reference, and a `Regret` for each reduction in the order given.
 
     `reference_from` names the reduction whose plan beat the full model's own, and so became the reference.

@@ -3,7 +3,8 @@
 import json
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +12,23 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from networks import write_plan
+from networks import read_case, write_plan
+from networks.digest import digest
 from networks.errors import Fault, InputError
 from networks.files import atomic_folder, check_free, write_csv
+from networks.outline import ATTRIBUTE, Outline
 from networks.plan import Plan
 from planner.result import Result
 from scenarios.archive import read_arrays, write_arrays
 from scenarios.report import Regret, RegretReport
+from tailrace.energies import energy_table
 from tailrace.records import SCALARS, regret_record, result_record
+from tailrace.report import add_report
 from tailrace.terminal import to_json
 
 FORMAT = 1
 RECORD, DATASET, EXACT = "run.json", "dataset.nc", "exact.npz"
-ENERGIES = ("dispatch", "hydro", "loss", "load", "unserved", "pump_power")
+RIVER_KEYS = {"schedule", "simulation"}  # of run.json
 REGRET_FIELDS = ("lower_bound", "regret", "regret_low", "regret_high", "objective_error", "cost_changes")
 
 
@@ -43,9 +48,16 @@ def check_out(folder: Path, overwrite: bool) -> None:
 
 
 def write_folder(
-    folder: Path, outcome: Result | RegretReport, about: Mapping[str, Any], overwrite: bool = False
+    folder: Path,
+    outcome: Result | RegretReport,
+    about: Mapping[str, Any],
+    overwrite: bool = False,
+    report: bool = True,
 ) -> None:
-    """Write all of it or none of it. `about` goes into `run.json`."""
+    """Write all of the results or none of them, and only then their report. `about` goes into `run.json`."""
+    from tailrace.saved import Saved
+
+    about = {**about, **_outline(outcome, about)}
     try:
         with atomic_folder(folder, overwrite=overwrite) as draft:
             if isinstance(outcome, Result):
@@ -58,6 +70,19 @@ def write_folder(
             f"Cannot write {folder} ({reason}). Is the disk full? Make room or choose another --out, and run "
             "this again: the work that is in the run store will not be redone."
         ) from error
+    if report:
+        add_report(folder, Saved(outcome, about))
+
+
+def _outline(outcome: Result | RegretReport, about: Mapping[str, Any]) -> dict[str, Any]:
+    """Results that lack their case's outline take it from the case's files, if those have not changed."""
+    dataset = (outcome if isinstance(outcome, Result) else outcome.reference).dataset
+    origin = about.get("inputs", {}).get("case", {})
+    if dataset is not None and ATTRIBUTE not in dataset.attrs and origin.get("source"):
+        with suppress(InputError, OSError):
+            if digest(case := read_case(origin["source"])) == origin["sha256"]:
+                return {ATTRIBUTE: json.loads(Outline.of(case).to_json())}
+    return {}
 
 
 def _write_report(folder: Path, report: RegretReport, about: Mapping[str, Any]) -> None:
@@ -101,7 +126,7 @@ def _write_dataset(folder: Path, dataset: xr.Dataset) -> None:
     costs = dataset["cost"].transpose("year", "part").to_pandas()
     write_csv(costs.rename_axis(columns=None).reset_index(), folder / "costs.csv")
     if "hour" in dataset.dims:
-        write_csv(_energy_by_year(dataset), folder / "energy.csv")
+        write_csv(energy_table(dataset), folder / "energy.csv")
     packed = {"zlib": True, "complevel": 1, "shuffle": True}
     encoding = {name: packed for name, array in dataset.data_vars.items() if array.size > 1000}
     # netCDF takes no pandas strings, and cannot tell the type of an empty array of objects.
@@ -115,40 +140,37 @@ def _write_dataset(folder: Path, dataset: xr.Dataset) -> None:
         dataset.assign_coords(names).to_netcdf(folder / DATASET, engine="netcdf4", encoding=encoding)
 
 
-def _energy_by_year(dataset: xr.Dataset) -> pd.DataFrame:
-    years, weights = dataset["hour_year"].to_numpy(), dataset["weight"].to_numpy()
-    rows = []
-    for quantity in (name for name in ENERGIES if name in dataset):
-        power = dataset[quantity].transpose("hour", ...)
-        for year in np.unique(years):
-            hours = years == year
-            sums = zip(power[power.dims[1]].to_numpy(), weights[hours] @ power.to_numpy()[hours], strict=True)
-            rows += [(quantity, name, year, round(mwh, 3) + 0.0) for name, mwh in sums]
-    return pd.DataFrame(rows, columns=["quantity", "name", "year", "energy_mwh"])
-
-
 def read_folder(folder: Path) -> Result | RegretReport:
-    try:
-        record = _read_record(folder)
+    with reading(folder):
+        record = read_record(folder)
+        if record.keys() & RIVER_KEYS:
+            raise InputError(
+                Fault(str(folder), "this is a river's schedule, not a plan", "Read its CSV files.")
+            )
         result = _read_result(folder)
         if (report := record.get("regret")) is None:
             return result
         rows = tuple(_read_row(folder / entry["folder"], entry) for entry in report["reductions"])
         notes, warned = tuple(report["notes"]), tuple(report["warnings"])
         return RegretReport(report["case"], result, rows, report["reference_from"], notes, warned)
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[None]:
+    """Whatever goes wrong in reading a folder of results is the folder's fault."""
+    try:
+        yield
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+    except (OSError, ValueError, LookupError, TypeError, RuntimeError) as error:
         problem = f"these results are damaged or incomplete ({type(error).__name__}: {error})"
         raise InputError(Fault(str(folder), problem, "Run the command that wrote them again.")) from error
 
 
-def _read_record(folder: Path) -> dict[str, Any]:
+def read_record(folder: Path) -> dict[str, Any]:
     if not (folder / RECORD).is_file():
         raise InputError(Fault(str(folder), f"there is no {RECORD}", "Give a folder that --out wrote."))
-    record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-    if record.keys() & {"schedule", "simulation"}:
-        raise InputError(Fault(str(folder), "this is a river's schedule, not a plan", "Read its CSV files."))
+    record = json.loads((folder / RECORD).read_text(encoding="utf-8-sig"))
     if record["format"] > FORMAT:
         problem = f"format {record['format']} is from a later version"
         raise InputError(Fault(str(folder / RECORD), problem, "Upgrade tailrace."))
@@ -162,13 +184,13 @@ def _read_row(folder: Path, entry: Mapping[str, Any]) -> Regret:
         _read_result(folder) if (folder / RECORD).exists() or entry["cost"] is not None else None,
         entry["same_plan_as"],
         tuple(entry["notes"]),
-        _read_record(folder / "reduced")["reduction"]["details"],
+        read_record(folder / "reduced")["reduction"]["details"],
         **{name: entry[name] for name in REGRET_FIELDS},
     )
 
 
 def _read_result(folder: Path) -> Result:
-    record = _read_record(folder)
+    record = read_record(folder)
     figures, types, exact = record["result"], record["shortfall_types"], read_arrays(folder / EXACT)
 
     kinds = [name.removesuffix(".mw") for name in exact if name.endswith(".mw")]

@@ -1,16 +1,23 @@
 """A river's schedule and its simulation, as JSON, as text and as a folder."""
 
+import csv
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from networks.case import Case
-from networks.files import atomic_folder, write_csv
+from networks.files import atomic_folder, unprotect, write_csv
+from networks.outline import ATTRIBUTE, Outline
 from planner.scheduling.result import ScheduleResult
 from planner.scheduling.simulator import Simulation
 from tailrace.folders import FORMAT, RECORD
+from tailrace.report import add_report
 from tailrace.terminal import duration, energy, paragraph, percent, plain, table, to_json
 
 _FIGURES = (
@@ -25,6 +32,26 @@ _FIGURES = (
     "head_stations",
 )
 _MOST_ROWS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class RiverRun:
+    """A schedule or a simulation, as far as a folder keeps it. `figures` are those of its JSON."""
+
+    case: str
+    figures: Mapping[str, Any]
+    dataset: xr.Dataset | None
+    stations: pd.DataFrame | None
+
+    @classmethod
+    def of(cls, result: "ScheduleResult | RiverRun") -> "RiverRun":
+        if isinstance(result, RiverRun):
+            return result
+        stations = result.simulation.stations if result.simulation else None
+        if stations is not None and result.ranking is not None:
+            stations = stations.join(result.ranking)
+        case = "" if result.dataset is None else result.dataset.attrs.get("case", "")
+        return cls(case, schedule_record(result), result.dataset, stations)
 
 
 def schedule_record(result: ScheduleResult) -> dict[str, Any]:
@@ -43,29 +70,46 @@ def simulation_record(simulation: Simulation) -> dict[str, Any]:
     return plain(record | {"stations": simulation.stations.reset_index().to_dict("records")})
 
 
+def head_model(record: Mapping[str, Any]) -> str:
+    count = len(record["head_stations"])
+    return f"{record['head']} head" + (f" at {count} station{'s' * (count > 1)}" if count else "")
+
+
+def schedule_rows(record: Mapping[str, Any]) -> list[list[str]]:
+    rows = [["Revenue", f"{record['revenue']:z,.0f}"], ["Generated", energy(record["energy_mwh"])]]
+    if record["pumped_mwh"]:
+        rows.append(["Used by pumps", energy(record["pumped_mwh"])])
+    if record["stored_value"]:
+        rows.append(["Worth of the water gained", f"{record['stored_value']:z,.0f}"])
+    if missed := record["shortfalls"]:
+        rows.append(["Cost of missed limits", f"{sum(row['cost'] for row in missed):,.0f}"])
+    if record["gap"] is not None:
+        rows.append(
+            ["Gap, by the solver" if record["bound"] is None else "Proven gap", percent(record["gap"])]
+        )
+    return rows
+
+
+def simulation_rows(record: Mapping[str, Any]) -> list[list[str]]:
+    rows = [["Simulated revenue", f"{record['revenue']:z,.0f}"]]
+    if record["rmse_mw"] is not None:
+        rows.append(["Revenue error", percent(record["revenue_error"], "+")])
+        rows.append(["Power RMSE, mean of the plants", f"{record['rmse_mw']:,.3f} MW"])
+    return rows
+
+
 def schedule_text(name: str, result: ScheduleResult) -> str:
     state = {"optimal": "optimal", "local": "a local optimum"}.get(
         result.status, result.status.replace("_", " ")
     )
-    count = len(result.head_stations)
-    model = f"{result.head} head" + (f" at {count} station{'s' * (count > 1)}" if count else "")
-    title = f"{name}: {state}, with {model}, in {duration(result.seconds)}."
+    record = schedule_record(result)
+    title = f"{name}: {state}, with {head_model(record)}, in {duration(result.seconds)}."
     if result.simulation is None:
         return f"{title}\n\n{paragraph(result.message)}"
-    record = schedule_record(result)
-    rows = [["Revenue", f"{result.revenue:z,.0f}"], ["Generated", energy(record["energy_mwh"])]]
-    if record["pumped_mwh"]:
-        rows.append(["Used by pumps", energy(record["pumped_mwh"])])
-    if result.stored_value:
-        rows.append(["Worth of the water gained", f"{result.stored_value:z,.0f}"])
-    if len(result.shortfalls):
-        rows.append(["Cost of missed limits", f"{result.shortfalls['cost'].sum():,.0f}"])
-    if result.gap is not None:
-        rows.append(["Gap, by the solver" if result.bound is None else "Proven gap", percent(result.gap)])
     parts = [
         title,
         paragraph(result.message),
-        table(rows, "<>"),
+        table(schedule_rows(record), "<>"),
         simulation_text(result.simulation, result.ranking),
     ]
     if len(result.shortfalls):
@@ -87,10 +131,7 @@ def schedule_text(name: str, result: ScheduleResult) -> str:
 
 def simulation_text(simulation: Simulation, ranking: pd.DataFrame | None = None) -> str:
     """The stations come in the order of the ranking, and then of their revenue."""
-    rows = [["Simulated revenue", f"{simulation.revenue:z,.0f}"]]
-    if simulation.rmse_mw is not None:
-        rows.append(["Revenue error", percent(simulation.revenue_error, "+")])
-        rows.append(["Power RMSE, mean of the plants", f"{simulation.rmse_mw:,.3f} MW"])
+    rows = simulation_rows(simulation_record(simulation))
     stations = simulation.stations.sort_values("revenue", ascending=False, kind="stable")
     if ranking is not None:
         stations = stations.join(ranking).sort_values("dependence", ascending=False, kind="stable")
@@ -123,11 +164,11 @@ def write_schedule(folder: Path, case: Case, result: ScheduleResult, overwrite: 
             _write_series(draft / f"{file}.csv", case, values, array[array.dims[1]].to_numpy())
         if result.simulation:
             _write_series(draft / "simulated_power.csv", case, result.simulation.power, case.dams.index)
-            stations = result.simulation.stations
-            stations = stations if result.ranking is None else stations.join(result.ranking)
+        if (stations := RiverRun.of(result).stations) is not None:
             write_csv(stations.reset_index(), draft / "stations.csv")
         write_csv(result.shortfalls, draft / "shortfalls.csv")
         _write_record(draft, case, "schedule", schedule_record(result))
+    add_report(folder)
 
 
 def write_simulation(folder: Path, case: Case, simulation: Simulation, overwrite: bool) -> None:
@@ -136,6 +177,7 @@ def write_simulation(folder: Path, case: Case, simulation: Simulation, overwrite
             _write_series(draft / f"{name}.csv", case, getattr(simulation, name), case.dams.index)
         write_csv(simulation.stations.reset_index(), draft / "stations.csv")
         _write_record(draft, case, "simulation", simulation_record(simulation))
+    add_report(folder)
 
 
 def _write_series(path: Path, case: Case, values: np.ndarray, names: Any) -> None:
@@ -147,4 +189,45 @@ def _write_series(path: Path, case: Case, values: np.ndarray, names: Any) -> Non
 
 def _write_record(folder: Path, case: Case, key: str, figures: dict[str, Any]) -> None:
     record = {"format": FORMAT, "case": case.name, "units": case.settings.model_dump()["units"], key: figures}
+    record |= {"notes": case.notes, ATTRIBUTE: json.loads(Outline.of(case).to_json())}
     (folder / RECORD).write_text(to_json(record) + "\n", encoding="utf-8")
+
+
+def read_river(folder: Path, record: Mapping[str, Any]) -> RiverRun:
+    """Read back what `write_schedule` or `write_simulation` wrote, given its `run.json`."""
+    figures = record.get("schedule") or record["simulation"]
+    simulated = figures.get("simulation", figures)
+    if simulated is None:
+        return RiverRun(record["case"], figures, None, None)
+    volume, flow = record["units"]["volume"], record["units"]["flow"]
+    kinds = {
+        "power": ("dam", "MW"),
+        "turbine_flow": ("dam", flow),
+        "spill": ("dam", flow),
+        "storage": ("dam", volume),
+        "water_value": ("dam", f"$/{volume}"),
+        "price": ("node", "$/MWh"),
+        "pump_power": ("pump", "MW"),
+    }
+    dataset = xr.Dataset()
+    for file, (by, unit) in kinds.items():
+        if (path := folder / f"{file}.csv").is_file() or file in ("power", "storage"):
+            times, names, values = _read_series(path)
+            dataset = dataset.assign_coords({by: names})
+            dataset["hydro" if file == "power" else file] = (("hour", by), values, {"units": unit})
+    lengths = np.diff(times) / np.timedelta64(1, "h")
+    lengths = np.minimum(lengths, np.median(lengths)) if len(lengths) else lengths  # a leap day is skipped
+    last = figures["hours"] - lengths.sum() if "hours" in figures else lengths.max(initial=1)
+    dataset = dataset.assign_coords(time=("hour", times), weight=("hour", np.r_[lengths, last]))
+    stations = pd.DataFrame(simulated["stations"]).set_index("dam")
+    if ranking := figures.get("ranking"):
+        stations = stations.join(pd.DataFrame(ranking).set_index("dam"))
+    return RiverRun(record["case"], figures, dataset, stations)
+
+
+def _read_series(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Times, names and values. The header is read apart, as a dam may be called `time` or `NA`."""
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        names = [unprotect(name) for name in next(csv.reader(file), [""])[1:]]
+        rows = pd.read_csv(file, header=None, index_col=0)
+    return pd.to_datetime(rows.index, format="ISO8601").to_numpy(), np.array(names, str), rows.to_numpy(float)

@@ -22,6 +22,7 @@ from reductions.hours import hours
 from reductions.timeline import rows_by_year
 from tailrace.folders import check_out
 from tailrace.river_output import write_schedule, write_simulation
+from tailrace.saved import with_outline
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +100,7 @@ def schedule(
     period = Period.of(case, start, end, step)
     hourly = read_prices(prices, period.hourly, price_column, price_year)
     result = schedule_river(period.case, period.mean(hourly), chosen)
+    result = with_outline(result, period.case)
     if out is not None:
         write_schedule(Path(out), period.case, result, overwrite)
     return result

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 import pandas as pd
 import xarray as xr
 
+from planner.display import Displayed
 from planner.result import SHORTFALL_COLUMNS, Status
 from planner.scheduling.simulator import Simulation
 
 
 @dataclass(frozen=True, eq=False)
-class ScheduleResult:
+class ScheduleResult(Displayed):
     """Money is in the currency of the prices, undiscounted.
 
     `revenue` is the power that the head model expects, less pumping, at the prices. `simulation` has what the

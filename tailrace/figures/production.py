@@ -1,60 +1,63 @@
 """A dam's observed power against turbine flow, with its fitted forms: Figure 3 of Yagi and Sioshansi."""
 
-from html import escape
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from networks.fit import DamFit, power
+from tailrace.figures.chart import Chart, Trace, axis
+from tailrace.figures.colours import BLUE, CHARCOAL, PINK, RED, SEQUENTIAL
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 MOST_POINTS = 8000
-LINES = {"quadratic": ("#d55e00", "solid"), "linear": ("#000000", "dash"), "flow": ("#cc79a7", "dashdot")}
+COLOURS = {"quadratic": RED, "linear": CHARCOAL, "flow": PINK}
 
 
-def production_figure(fitted: DamFit) -> go.Figure:
-    """The forms that depend on storage are drawn twice, for a low reservoir and a high one."""
+def production_chart(fitted: DamFit) -> Chart:
+    """The forms that depend on storage are drawn twice: dashed for a low reservoir, solid for a high one."""
     hours = fitted.observations.hours
-    shown = hours.sample(min(len(hours), MOST_POINTS), random_state=0)
-    marker: dict[str, object] = {"size": 3, "opacity": 0.5, "color": "#0072b2"}
-    levels = {"": 0.0}
+    shown = hours.sample(min(len(hours), MOST_POINTS), random_state=0).sort_index()
+    marker: dict[str, Any] = {"size": 3, "opacity": 0.5, "color": BLUE}
+    levels = [("", 0.0, "solid")]
     if "storage" in hours and hours["storage"].nunique() > 1:
-        title = _with_unit("Storage", fitted.units.get("volume"))
-        marker |= {"color": shown["storage"], "colorscale": "Viridis", "colorbar": {"title": title}}
-        levels = {f", storage {level:,.5g}": level for level in hours["storage"].quantile([0.05, 0.95])}
-    name = f"{len(shown):,} of {len(hours):,} hours"
-    figure = go.Figure(
-        go.Scatter(x=shown["flow"], y=shown["power"], mode="markers", marker=marker, name=name)
-    )
+        bar = axis("Storage", fitted.units.get("volume", ""), thickness=14, outlinewidth=0)
+        marker |= {"color": shown["storage"], "colorscale": SEQUENTIAL, "colorbar": bar}
+        ends = zip(hours["storage"].quantile([0.05, 0.95]), ("dash", "solid"), strict=True)
+        levels = [(f", storage {level:,.5g}", level, dash) for level, dash in ends]
+    traces: list[Trace] = [
+        {"type": "scatter", "mode": "markers", "x": shown["flow"], "y": shown["power"], "marker": marker}
+        | {"name": f"{len(shown):,} of {len(hours):,} hours"}
+    ]
     flow = np.linspace(0, hours["flow"].max(), 60)
-    for form, fit in fitted.fits.items():
-        colour, dash = LINES[form]
-        for width, (label, level) in enumerate(({"": 0.0} if form == "flow" else levels).items()):
-            figure.add_scatter(
-                x=flow,
-                y=power(fit.coefficients, flow, level),
-                mode="lines",
-                line={"color": colour, "dash": dash, "width": 1.5 + width},
-                name=f"{form}{label} (adjusted R² {fit.adjusted_r2:.4f})",
-            )
-    return figure.update_layout(
-        title=f"{escape(fitted.dam)}: observed power and the fitted forms",
-        xaxis_title=_with_unit("Turbine flow", fitted.units.get("flow")),
-        yaxis_title="Power (MW)",
-        legend={"x": 0.01, "y": 0.99, "itemsizing": "constant"},
-        template="plotly_white",
-        height=640,
-    )
+    traces += [
+        {"type": "scatter", "mode": "lines", "x": flow, "y": power(fit.coefficients, flow, level)}
+        | {"line": {"color": COLOURS[form], "dash": dash, "width": 2}}
+        | {"name": f"{form}{label} (adjusted R² {fit.adjusted_r2:.4f})"}
+        for form, fit in fitted.fits.items()
+        for label, level, dash in ([("", 0.0, "dot")] if form == "flow" else levels)
+    ]
+    layout = {
+        "height": 600,
+        "legend": {"x": 0.01, "y": 0.99},
+        "xaxis": axis("Turbine flow", fitted.units.get("flow") or "in the file's unit"),
+        "yaxis": axis("Power", "MW"),
+    }
+    units = {"power": "MW", "flow": fitted.units.get("flow"), "storage": fitted.units.get("volume")}
+    table = shown.rename(columns={name: f"{name} ({unit})" for name, unit in units.items() if unit})
+    caption = "Each point is an hour. The table has the hours that are drawn."
+    return Chart(f"{fitted.dam}: observed power and the fitted forms", caption, table, traces, layout)
+
+
+def production_figure(fitted: DamFit) -> "go.Figure":
+    return production_chart(fitted).figure
 
 
 def production_page(fitted: list[DamFit]) -> str:
-    """One page with a figure for each dam, which needs no network."""
-    figures = [
-        production_figure(dam).to_html(full_html=False, include_plotlyjs=place == 0, div_id=f"dam-{place}")
-        for place, dam in enumerate(fitted)
-    ]
-    head = '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>Production fits</title>'
-    return "\n".join([head, *figures, "</html>\n"])
+    """One page with a chart for each dam, which needs no network."""
+    from tailrace.report.page import chart_page
+    from tailrace.report.summary import fit_summary
 
-
-def _with_unit(name: str, unit: str | None) -> str:
-    return f"{name} ({unit})" if unit else name
+    charts = {f"production_{place}": production_chart(dam) for place, dam in enumerate(fitted, 1)}
+    return chart_page(fit_summary(fitted), {"Observed and fitted": charts})

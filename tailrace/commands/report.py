@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from tailrace.flags import Json
+from tailrace.terminal import print_json, tell
+
+
+def command(
+    run: Annotated[Path, Argument(metavar="RUN", help="A folder of results, as --out writes.")],
+    out: Annotated[
+        Path | None, Option("--out", metavar="FILE", help="Write it here.  [default: RUN/report.html]")
+    ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that is already there.")] = False,
+    threshold: Annotated[
+        float | None,
+        Option(
+            "--threshold", metavar="R", help="The regret that you accept, as a fraction.  [default: 0.005]"
+        ),
+    ] = None,
+    week: Annotated[
+        str | None,
+        Option(
+            "--week", metavar="DATE", help="Show the dispatch from this day.  [default: the hardest week]"
+        ),
+    ] = None,
+    case: Annotated[
+        str | None,
+        Option(
+            "--case",
+            metavar="CASE",
+            help="The run's case, for a folder that lacks its technologies and places.",
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Write a run's report: one HTML file that opens offline.
+
+    RUN is from plan, evaluate, regret, sweep, schedule, simulate or equivalent.
+    """
+    from tailrace.report import draw_report
+
+    path, faults = draw_report(run, out, overwrite, case, threshold, week)
+    for fault in faults:
+        tell(f"Error: {fault}")
+    if as_json:
+        status = "failed" if faults else "done"
+        print_json({"status": status, "report": str(path), "bytes": path.stat().st_size, "faults": faults})
+    else:
+        print(f"Wrote {path}. Open it in a browser.")
+    raise Exit(1 if faults else 0)

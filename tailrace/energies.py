@@ -1,0 +1,31 @@
+"""A result's hourly power, summed to energy by year."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+ENERGIES = (
+    *("dispatch", "hydro", "loss", "load", "unserved", "pump_power"),
+    *("charge", "discharge", "shed", "shifted"),
+)
+
+
+def by_year(dataset: xr.Dataset, name: str) -> pd.DataFrame:
+    """An hourly series in MW, as MWh by year and asset."""
+    power = dataset[name].transpose("hour", ...)
+    years, weights, values = dataset["hour_year"].to_numpy(), dataset["weight"].to_numpy(), power.to_numpy()
+    index = pd.Index(np.unique(years), name="year")
+    sums = [weights[years == year] @ values[years == year] for year in index]
+    return pd.DataFrame(sums, index, dataset.indexes[power.dims[1]])
+
+
+def energy_table(dataset: xr.Dataset) -> pd.DataFrame:
+    """The rows of `energy.csv`."""
+    rows = [
+        (quantity, name, year, round(mwh, 3) + 0.0)
+        for quantity in ENERGIES
+        if quantity in dataset
+        for year, sums in by_year(dataset, quantity).iterrows()
+        for name, mwh in sums.items()
+    ]
+    return pd.DataFrame(rows, columns=["quantity", "name", "year", "energy_mwh"])

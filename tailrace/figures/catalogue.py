@@ -1,0 +1,90 @@
+"""Which charts each kind of result has, in the order of its report."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from planner.result import Result
+from scenarios.report import RegretReport
+from tailrace.figures import regret, schedule, shedding, yearly
+from tailrace.figures.chart import Chart, NothingToDraw
+from tailrace.figures.clusters import cluster_calendar, cluster_calendars
+from tailrace.figures.dispatch import week_dispatch
+from tailrace.figures.network import network_map
+from tailrace.figures.prices import price_duration
+from tailrace.figures.reservoirs import reservoir_levels
+from tailrace.figures.river import river_diagram
+from tailrace.saved import Saved, open_results
+
+Draw = Callable[[Any], Chart | list[Chart]]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One kind of chart, under a heading of the report."""
+
+    section: str
+    name: str
+    draw: Callable[[], Chart | list[Chart]]
+
+    def charts(self) -> dict[str, Chart]:
+        drawn = self.draw()
+        if isinstance(drawn, Chart):
+            return {self.name: drawn}
+        return {self.name + (f"_{place}" if place > 1 else ""): each for place, each in enumerate(drawn, 1)}
+
+
+def entries(saved: Saved, threshold: float = regret.THRESHOLD, week: object = None) -> Iterator[Entry]:
+    for section, drawn in _sections(saved, threshold, week).items():
+        for name, draw in drawn.items():
+            yield Entry(section, name, partial(draw, saved.outcome))
+
+
+def charts(
+    results: Any, case: Any = None, threshold: float = regret.THRESHOLD, week: object = None
+) -> dict[str, Chart]:
+    """Every chart of the report, by name, for a result or a folder of results.
+
+    The other arguments are the flags of `tailrace report`. Charts that the results do not allow are left out.
+    """
+    found: dict[str, Chart] = {}
+    for entry in entries(open_results(results, case), threshold, week):
+        try:
+            found |= entry.charts()
+        except NothingToDraw:
+            continue
+    return found
+
+
+def _named(*functions: Draw) -> dict[str, Draw]:
+    return {getattr(function, "func", function).__name__: function for function in functions}
+
+
+def _sections(saved: Saved, threshold: float, week: object) -> dict[str, dict[str, Draw]]:
+    plan = _named(yearly.capacity, yearly.energy, yearly.emissions, yearly.costs, network_map)
+    shed = _named(shedding.lost_load, shedding.lost_load_hours)
+    running = _named(partial(week_dispatch, start=week), price_duration)
+    river = _named(river_diagram, reservoir_levels)
+    if isinstance(saved.outcome, RegretReport):
+        timed = partial(regret.regret_against_time, threshold=threshold)
+        return {
+            "Regret": _named(
+                timed, regret.error_against_regret, regret.regret_by_part, regret.plan_differences
+            ),
+            "Lost load": shed,
+            "Clustered days": {"cluster_calendar": cluster_calendars},
+            "The best plan": plan,
+            "Operation": running,
+            "Water": river,
+        }
+    if isinstance(saved.outcome, Result):
+        sections = {"The plan": plan, "Lost load": shed, "Operation": running, "Water": river}
+        if reduction := saved.record.get("reduction"):
+            drawn = partial(cluster_calendar, reduction["name"], reduction["details"])
+            sections["Clustered days"] = {"cluster_calendar": lambda _: drawn()}
+        return sections
+    return {
+        "Power and revenue": _named(schedule.river_power, schedule.station_revenue, price_duration),
+        "Water": river | _named(schedule.river_flows, schedule.water_values),
+    }

@@ -1,0 +1,226 @@
+"""What each reduction costs, and why."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scenarios.report import Regret, RegretReport
+from tailrace.figures.assets import Technologies, dataset_of, long_form, visible
+from tailrace.figures.chart import (
+    FAINT,
+    INK,
+    Chart,
+    NothingToDraw,
+    Trace,
+    axis,
+    hover,
+    label,
+    menu,
+    names_axis,
+    rows_height,
+    scaled,
+    words,
+)
+from tailrace.figures.colours import GREY, Fill, nth_marker
+from tailrace.figures.yearly import capacities, part_fills
+from tailrace.terminal import duration, percent
+
+THRESHOLD = 0.005  # a regret that most studies can live with
+_SHORTEST = 1e-3  # seconds, for an axis that has no zero
+_SAME_MW = 1e-3
+
+
+@dataclass(frozen=True)
+class ShareScale:
+    """An axis in per cent. Where shares span decades it is even near zero and logarithmic beyond."""
+
+    low: float
+    high: float
+    knee: float | None
+
+    @classmethod
+    def of(cls, shares: list[float | None]) -> "ShareScale":
+        known = [100 * share for share in shares if share is not None]
+        low, high = min([0, *known]), max([0.01, *known])
+        return cls(low, high, 0.1 if max(high, -low) > 3 else None)
+
+    def __call__(self, share: float) -> float:
+        return float(np.arcsinh(100 * share / self.knee)) if self.knee else 100 * share
+
+    def axis(self, title: str) -> dict[str, Any]:
+        low, high = self(self.low / 100), self(self.high / 100)
+        span = [low - 0.08 * (high - low), high + 0.08 * (high - low)]
+        if not self.knee:
+            return axis(title, "% of the best cost", range=span)
+        steps = [step * 10.0**power for power in range(-1, 7) for step in ((1,) if self.low else (1, 3))]
+        ticks = [0, *steps, *(-step for step in steps)]
+        marks = {"tickvals": [self(tick / 100) for tick in ticks], "ticktext": [f"{t:,g}" for t in ticks]}
+        return axis(title, "% of the best cost, log scale", range=span, tickmode="array", **marks)
+
+
+def _costed(report: RegretReport) -> list[tuple[int, Regret]]:
+    rows = [(place, row) for place, row in enumerate(report.reductions) if row.regret is not None]
+    if not rows:
+        raise NothingToDraw("No reduction's regret is known.")
+    return rows
+
+
+def _point(place: int, row: Regret, x: float, scale: ShareScale) -> Trace:
+    """An interval with no proven top runs off the chart."""
+    assert row.regret is not None
+    y, low = scale(row.regret), scale(row.regret_low or 0)
+    high = y + 10 * scale(scale.high / 100) if row.regret_high is None else scale(row.regret_high)
+    told = (
+        f"regret {percent(row.regret)}<br>proven from {percent(row.regret_low)} to {percent(row.regret_high)}"
+        f"<br>objective error {percent(row.objective_error, '+')}<br>time {duration(row.seconds)}"
+    )
+    interval = {"array": [high - y], "arrayminus": [y - low], "color": FAINT, "thickness": 1.5, "width": 5}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": label(row.name),
+        "x": [x],
+        "y": [y],
+        "error_y": {"type": "data", "symmetric": False, **interval},
+        "marker": nth_marker(place),
+        "hovertext": [told],
+        "hoverinfo": "text+name",
+    }
+
+
+def _rule(name: str, x: list[float], y: list[float], dash: str) -> Trace:
+    line = {"color": INK, "dash": dash, "width": 1.2}
+    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": line} | {
+        "hoverinfo": "skip"
+    }
+
+
+def _regret_scale(rows: list[tuple[int, Regret]], *more: float) -> ShareScale:
+    return ShareScale.of([*more, *(share for _, row in rows for share in (row.regret, row.regret_high))])
+
+
+def regret_against_time(report: RegretReport, threshold: float = THRESHOLD) -> Chart:
+    """Each reduction's regret, with its proven interval, against the work of solving it."""
+    rows, full = _costed(report), max(report.reference.seconds, _SHORTEST)
+    scale, times = _regret_scale(rows, threshold), [max(row.seconds, _SHORTEST) for _, row in rows]
+    first, last = min(*times, full), max(*times, full)
+    wide = last > 10 * first
+    span = [first / 1.6, last * 1.6] if wide else [0, last * 1.1]
+    xaxis = axis("Solve time on one core", "s", range=span)
+    if wide:
+        ticks = [step * 10.0**power for power in range(-3, 8) for step in (1, 3)]
+        marks = {"tickmode": "array", "tickvals": ticks, "ticktext": [f"{tick:,.10g}" for tick in ticks]}
+        xaxis = axis("Solve time on one core", "s, log scale", type="log", range=np.log10(span), **marks)
+    yaxis = scale.axis("Regret")
+    traces = [
+        *(_point(place, row, time, scale) for (place, row), time in zip(rows, times, strict=True)),
+        _rule(f"regret of {100 * threshold:g}%", span, [scale(threshold)] * 2, "dash"),
+        _rule("the full model's time", [full] * 2, yaxis["range"], "dot"),
+    ]
+    table = report.to_frame()[["seconds", "regret", "regret_low", "regret_high", "status"]].reset_index()
+    caption = (
+        "Lower is a better plan, and further left is quicker. The true regret is proven to lie within each "
+        "bar, which the marker may hide."
+    )
+    return Chart("Regret against solve time", caption, table, traces, {"xaxis": xaxis, "yaxis": yaxis})
+
+
+def error_against_regret(report: RegretReport) -> Chart:
+    """How far each reduced model's own cost is off, against what its plan truly costs."""
+    rows = [(place, row) for place, row in _costed(report) if row.objective_error is not None]
+    if not rows:
+        raise NothingToDraw("No reduced model's own cost is known.")
+    errors = [row.objective_error or 0.0 for _, row in rows]
+    across, up = ShareScale.of([*errors, *(-error for error in errors)]), _regret_scale(rows)
+    traces = [_point(place, row, across(error), up) for (place, row), error in zip(rows, errors, strict=True)]
+    table = report.to_frame()[["objective_error", "regret", "regret_low", "regret_high"]].reset_index()
+    caption = (
+        "Objective error is how far a reduced model misjudges the cost; left of zero it is too hopeful. "
+        "A small error does not prove a small regret."
+    )
+    layout = {"xaxis": across.axis("Objective error"), "yaxis": up.axis("Regret")}
+    return Chart("Objective error against regret", caption, table, traces, layout)
+
+
+def _bar(name: str, values: Any, fill: Fill, unit: str) -> Trace:
+    place = {"type": "bar", "orientation": "h", "x": values, "y": np.arange(len(values))}
+    return place | {"name": label(name), "hovertemplate": hover("x", unit), **fill.bar()}
+
+
+def regret_by_part(report: RegretReport) -> Chart:
+    """Each part of a plan's cost, less that of the best plan."""
+    rows, best = [row for _, row in _costed(report)], abs(report.reference.cost or 0)
+    names = pd.Index([row.name for row in rows], name="reduction")
+    changes = pd.DataFrame([row.cost_changes for row in rows], names).fillna(0)
+    shown = visible(changes, best).rename(columns=words)
+    if shown.empty or not best:
+        raise NothingToDraw("Every plan costs the same as the best, part by part.")
+    fills = part_fills(list(report.reference.costs))
+    traces = [_bar(part, 100 * values / best, fills[part], "%") for part, values in shown.items()]
+    marker = {"symbol": "diamond", "size": 10, "color": "white", "line": {"color": INK, "width": 1.5}}
+    traces.append(
+        {"type": "scatter", "mode": "markers", "name": "regret: their sum", "marker": marker}
+        | {"x": 100 * changes.sum(axis=1) / best, "y": np.arange(len(rows)), "hovertemplate": hover("x", "%")}
+    )
+    layout = {
+        "barmode": "relative",
+        "height": rows_height(max(len(rows), len(traces) * 2 // 3)),
+        "legend": {"traceorder": "normal"},
+        "xaxis": axis("Change in cost", "% of the best cost"),
+        "yaxis": names_axis(names),
+    }
+    table = long_form(changes, "part", "change_in_discounted_dollars")
+    table["share_of_best_cost"] = table["change_in_discounted_dollars"] / best
+    caption = "What each plan saves (left of zero) and what it pays for that (right), beside the best plan."
+    return Chart("Regret by part of the cost", caption, table, traces, layout)
+
+
+def plan_differences(report: RegretReport) -> Chart:
+    """The capacity that each plan holds beyond the best plan's, and short of it, by technology."""
+    dataset = dataset_of(report)
+    technologies, rows = Technologies(dataset), [row for _, row in _costed(report)]
+    fills = [*technologies.fills.values(), Fill(GREY, "x")]
+    groups = [*technologies.fills, "lines"]
+
+    def held(of: Any) -> dict[str, pd.DataFrame]:
+        return capacities(of) | {"line": of["line_capacity"].to_pandas()}
+
+    best, years = held(dataset), dataset.indexes["year"]
+    sums, listed = np.zeros((2, len(groups), len(years), len(rows))), []
+    for place, row in enumerate(rows):
+        for kind, table in held(dataset_of(row.costed)).items():
+            change = (table - best[kind]).loc[:, table.columns]
+            change = change.where(change.abs() > _SAME_MW, 0)
+            names = ["lines"] * table.shape[1] if kind == "line" else technologies.of[kind]
+            places = np.array([groups.index(name) for name in names], int)
+            for side, part in enumerate((change.clip(lower=0), change.clip(upper=0))):
+                np.add.at(sums[side, :, :, place], places, part.to_numpy().T)
+            long = long_form(change, "name", "difference_mw")
+            listed.append(long[long["difference_mw"] != 0].assign(reduction=row.name, kind=kind))
+    if not sums.any():
+        raise NothingToDraw("Every plan is the same as the best.")
+    size, unit = scaled(np.abs(sums).sum(axis=1), "MW")
+    drawn = [(side, group) for group in range(len(groups)) for side in (0, 1) if sums[side, group].any()]
+    views = {"Mean of the years": sums.mean(axis=2)} if len(years) > 1 else {}
+    views |= {str(year): sums[:, :, place] for place, year in enumerate(years)}
+    choices = {name: {"x": [view[at] / size for at in drawn]} for name, view in views.items()}
+    traces = [
+        _bar(groups[group], values, fills[group], unit)
+        | {"legendgroup": str(group), "showlegend": side == 0 or (0, group) not in drawn}
+        for (side, group), values in zip(drawn, next(iter(choices.values()))["x"], strict=True)
+    ]
+    layout = {
+        "barmode": "relative",
+        "height": rows_height(max(len(rows), len({group for _, group in drawn}) * 2 // 3)) + 30,
+        "legend": {"traceorder": "normal", "tracegroupgap": 0},
+        "xaxis": axis("Capacity, less the best plan's", unit),
+        "yaxis": names_axis(row.name for row in rows),
+    }
+    table = pd.concat(listed, ignore_index=True)[["reduction", "kind", "name", "year", "difference_mw"]]
+    caption = (
+        "Capacity that a plan lacks (left of zero) and adds (right). A technology on both sides was built "
+        "in other places or years."
+    )
+    return Chart("How each plan differs from the best", caption, table, traces, layout | menu(choices))

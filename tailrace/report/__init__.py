@@ -1,0 +1,93 @@
+"""One HTML file that shows a run's results, and opens with no network."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from networks.errors import Fault, InputError
+from networks.files import atomic_file
+from tailrace.report import notebook  # noqa: F401  (registers itself)
+from tailrace.terminal import tell
+
+REPORT = "report.html"
+MARK = '<meta name="generator" content="Tailrace report">'
+
+
+class ReportWarning(UserWarning):
+    """One of a report's charts could not be drawn."""
+
+
+def write_report(
+    results: Any,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    overwrite: bool = False,
+    case: Any = None,
+    threshold: float | None = None,
+    week: object = None,
+) -> Path:
+    """Write the report of a result or a folder of results, and return its path.
+
+    That is `out`, or else the folder's `report.html`, where an earlier report is replaced. Any other file is
+    replaced only with `overwrite`. The other keywords are the flags of `tailrace report`. A chart that cannot
+    be drawn is named on the page, and in a `ReportWarning`.
+    """
+    path, faults = draw_report(results, out, overwrite, case, threshold, week)
+    for fault in faults:
+        warnings.warn(fault, ReportWarning, stacklevel=2)
+    return path
+
+
+def add_report(folder: Path, results: Any = None) -> Path | None:
+    """Add `report.html` to a folder of results that is already in place, and return its path.
+
+    This never raises: a fault is told on standard error, and gives None. `results` saves reading them back.
+    """
+    try:
+        path, faults = draw_report(folder) if results is None else draw_report(results, folder / REPORT)
+    except Exception as error:
+        tell(
+            f"Warning: The results in {folder} are whole, but their report could not be written "
+            f"({type(error).__name__}: {error}). `tailrace report` tries again."
+        )
+        return None
+    for fault in faults:
+        tell(f"Warning: {fault}")
+    return path
+
+
+def draw_report(
+    results: Any,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    case: Any = None,
+    threshold: float | None = None,
+    week: object = None,
+) -> tuple[Path, list[str]]:
+    """As `write_report`, but with a sentence for each chart that failed in place of a warning."""
+    from tailrace.report.page import render
+    from tailrace.saved import open_results
+
+    if threshold is not None and not 0 < threshold < 1:
+        fix = "Give a fraction between 0 and 1, such as 0.005 for 0.5%."
+        raise InputError(Fault("--threshold", f"{threshold:g} is not a share of the cost", fix))
+    if out is None and not isinstance(results, str | os.PathLike):
+        raise InputError(Fault("out", "these results have no folder", "Name a file, such as report.html."))
+    saved = open_results(results, case)
+    path = Path(results) / REPORT if out is None else Path(out)
+    overwrite = overwrite or (out is None and _is_report(path))
+    if path.is_file() and not overwrite:
+        fix = "Give --out another name, or add --overwrite to replace it."
+        raise InputError(Fault(str(path), "this file already exists", fix))
+    page, faults = render(saved, threshold, week)
+    with atomic_file(path, overwrite) as draft:
+        draft.write_bytes(page.encode("utf-8", "replace"))
+    return path, faults
+
+
+def _is_report(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return MARK.encode() in file.read(500)

@@ -1,0 +1,121 @@
+"""Puts a summary and its charts on one page, with plotly.js and each chart's table inside it."""
+
+import io
+import json
+from collections.abc import Mapping
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, cast
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+
+from networks.errors import InputError
+from networks.files import write_csv
+from tailrace.figures.catalogue import entries
+from tailrace.figures.chart import Chart, NothingToDraw, words
+from tailrace.figures.regret import THRESHOLD
+from tailrace.report import MARK
+from tailrace.report.summary import Summary, summarise
+from tailrace.saved import Saved
+from tailrace.terminal import duration
+
+_HERE = Path(__file__).parent
+
+
+def render(saved: Saved, threshold: float | None = None, week: object = None) -> tuple[str, list[str]]:
+    """The page, and a sentence for each chart that failed. One chart's fault leaves the others drawn."""
+    threshold = THRESHOLD if threshold is None else threshold
+    sections: dict[str, dict[str, Chart]] = {}
+    left_out: dict[str, list[str]] = {}
+    drawn: dict[str, Any] = {}
+    faults = []
+    for entry in entries(saved, threshold, week):
+        try:
+            charts = entry.charts()
+            drawn |= {name: _embedded(chart) for name, chart in charts.items()}
+        except NothingToDraw as reason:
+            left_out.setdefault(str(reason), []).append(words(entry.name))
+        except InputError:
+            raise
+        except Exception as error:
+            faults.append(
+                f"The chart of {words(entry.name)} could not be drawn ({type(error).__name__}: {error})."
+            )
+        else:
+            sections.setdefault(entry.section, {}).update(charts)
+    page = _page(summarise(saved, threshold), sections, drawn, faults, left_out, _about(saved.record))
+    return page, faults
+
+
+def chart_page(summary: Summary, sections: Mapping[str, Mapping[str, Chart]]) -> str:
+    """The same kind of page for any charts, by heading and then by a name that can be a file's."""
+    drawn = {name: _embedded(chart) for charts in sections.values() for name, chart in charts.items()}
+    return _page(summary, sections, drawn, [], {}, {})
+
+
+def summary_html(summary: Summary) -> str:
+    """The head alone, for a notebook."""
+    return _template("notebook.html").render(summary=summary)
+
+
+def _page(
+    summary: Summary,
+    sections: Mapping[str, Mapping[str, Chart]],
+    drawn: Mapping[str, Any],
+    faults: list[str],
+    left_out: Mapping[str, list[str]],
+    about: Mapping[str, str],
+) -> str:
+    # With no `<` in it, no name can end the script that holds it.
+    data = json.dumps(drawn, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return _template("page.html").render(
+        mark=MARK,
+        summary=summary,
+        sections=sections,
+        faults=faults,
+        left_out=left_out,
+        about=about,
+        data=data,
+        plotly=_plotly_js(),
+        style=(_HERE / "page.css").read_text(encoding="utf-8"),
+        script=(_HERE / "page.js").read_text(encoding="utf-8"),
+    )
+
+
+def _embedded(chart: Chart) -> dict[str, Any]:
+    table = io.StringIO()
+    write_csv(chart.table, cast(Any, table), float_format="%.10g")
+    return chart.spec() | {"csv": table.getvalue()}
+
+
+def _about(record: Mapping[str, Any]) -> dict[str, str]:
+    """What a reader needs to repeat the run. It leaves out paths and addresses, as a report is handed on."""
+    settings, inputs = record.get("settings", {}), record.get("inputs", {})
+    shown = {name: settings.get(name) for name in ("gap", "solver", "method", "time_limit", "years")}
+    about = {
+        "Command": record.get("command"),
+        "Started": record.get("started"),
+        "Took": duration(record["elapsed_seconds"]) if record.get("elapsed_seconds") else None,
+        "Settings": ", ".join(f"{words(name)} {value}" for name, value in shown.items() if value is not None),
+        "The case's hash": inputs.get("case", {}).get("sha256"),
+        "Tailrace": record.get("versions", {}).get("tailrace"),
+    }
+    return {name: value for name, value in about.items() if value}
+
+
+@cache
+def _template(name: str) -> Template:
+    options: dict[str, Any] = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
+    return Environment(loader=FileSystemLoader(_HERE), autoescape=True, **options).get_template(name)
+
+
+def _plotly_js() -> str:
+    """Read from where `plotly.offline.get_plotlyjs` reads it, as that is slow to import."""
+    spec = find_spec("plotly")
+    path = Path(spec.origin if spec and spec.origin else "").parent / "package_data" / "plotly.min.js"
+    if path.is_file():
+        return path.read_text(encoding="utf-8")
+    from plotly.offline import get_plotlyjs
+
+    return get_plotlyjs()

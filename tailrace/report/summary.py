@@ -1,0 +1,245 @@
+"""The head of a report: the answer in a sentence, then figures, tables and remarks, as plain text."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from planner.result import FINISHED, Result
+from scenarios.report import NOISE, Regret, RegretReport
+from tailrace import tables
+from tailrace.figures.chart import words
+from tailrace.figures.regret import THRESHOLD
+from tailrace.figures.shedding import LEAST_MWH, shed_rows
+from tailrace.river_output import RiverRun, head_model, schedule_rows, simulation_rows
+from tailrace.saved import Saved
+from tailrace.terminal import duration, energy, money, percent
+
+if TYPE_CHECKING:
+    from networks.fit import DamFit
+
+MOST_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Table:
+    """`align` has `<` or `>` for each column."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`alerts` say what did not finish. `figures` are pairs of a label and a value."""
+
+    kind: str
+    case: str
+    answer: str
+    alerts: Sequence[str] = ()
+    figures: Sequence[Sequence[str]] = ()
+    tables: Sequence[Table] = ()
+    remarks: Sequence[str] = ()
+
+
+def summarise(saved: Saved, threshold: float = THRESHOLD) -> Summary:
+    outcome = saved.outcome
+    if isinstance(outcome, RegretReport):
+        return _regret(outcome, threshold)
+    return _plan(outcome, saved.record) if isinstance(outcome, Result) else _river(outcome, saved.record)
+
+
+def at_most(share: float) -> str:
+    """A bound is rounded outwards, so that what is shown is a bound too."""
+    return percent(math.ceil((share - NOISE) * _steps(share)) / _steps(share))
+
+
+def at_least(share: float) -> str:
+    return percent(math.floor((share + NOISE) * _steps(share)) / _steps(share))
+
+
+def _steps(share: float) -> float:
+    """How many of the last digit that `percent` shows make 1."""
+    return 10.0 ** (2 + len(percent(share).rstrip("%").partition(".")[2]))
+
+
+def interval(low: float | None, high: float | None) -> str:
+    return f"{'?' if low is None else at_least(low)} to {'?' if high is None else at_most(high)}"
+
+
+def brief_money(dollars: float | None) -> str:
+    for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if dollars is not None and abs(dollars) >= size:
+            return f"{'-' * (dollars < 0)}${abs(dollars) / size:,.2f} {name}"
+    return money(dollars)
+
+
+def _alerts(status: str, message: str, what: str = "The solve") -> list[str]:
+    return [] if status in FINISHED else [f"{what} did not finish ({words(status)}). {message}"]
+
+
+def _figures(result: Result, cost: str) -> list[list[str]]:
+    figures = [[cost, brief_money(result.cost)], ["Proven gap", _gap(result)]]
+    if "lost_load_mwh" in result.totals:
+        figures.append(["Lost load", energy(result.totals["lost_load_mwh"])])
+    if (tonnes := result.totals.get("emissions_t")) is not None:
+        figures.append(
+            ["Emissions", f"{tonnes / 1e6:,.1f} Mt" if abs(tonnes) >= 1e6 else f"{tonnes:z,.0f} t"]
+        )
+    return [*figures, ["Work, on one core", duration(result.seconds)]]
+
+
+def _gap(result: Result) -> str:
+    return "unknown" if result.gap is None else at_most(result.gap)
+
+
+def _missed(shortfalls: pd.DataFrame, currency: str = "$") -> list[Table]:
+    if shortfalls.empty:
+        return []
+    rows = [
+        [
+            words(row.limit),
+            row.name,
+            str(row.year),
+            f"{row.amount:,.{0 if row.amount >= 100 else 2}f} {row.unit}",
+            f"{currency}{row.cost:,.0f}",
+        ]
+        for row in shortfalls.sort_values("cost", ascending=False, kind="stable").head(MOST_ROWS).itertuples()
+    ]
+    some = f": the {MOST_ROWS} dearest of {len(shortfalls)}" if len(shortfalls) > MOST_ROWS else ""
+    return [Table(f"Limits missed{some}", ["Limit", "At", "Year", "Amount", "Cost"], rows, "<<>>>")]
+
+
+def _plan(result: Result, record: Mapping[str, Any]) -> Summary:
+    reduction = record.get("reduction")
+    parts = [[words(part), money(amount)] for part, amount in result.costs.items()]
+    parts += [["total", money(result.cost)], ["proven lower bound", money(result.lower_bound)]]
+    remarks = [result.message] if result.status == "local" else []
+    if shed_rows(result).empty and result.totals.get("lost_load_mwh", 0) >= LEAST_MWH:
+        remarks.append("The lost load is within the solver's tolerance in every hour.")
+    remarks += [f"Warning: {warning}" for warning in result.warnings]
+    remarks += [f"Note: {note}" for note in (*record.get("notes", ()), *(reduction or {}).get("notes", ()))]
+    return Summary(
+        "Plan",
+        record.get("case") or ("" if result.dataset is None else result.dataset.attrs.get("case", "")),
+        _plan_answer(result, record.get("command"), reduction and reduction["name"]),
+        _alerts(result.status, result.message),
+        _figures(result, "Cost, discounted"),
+        [Table("Cost, discounted", ["Part", "Dollars"], parts, "<>"), *_missed(result.shortfalls)],
+        remarks,
+    )
+
+
+def _plan_answer(result: Result, command: str | None, reduction: str | None) -> str:
+    if result.cost is None:
+        return "The solve stopped before it had the cost of a plan."
+    cost = brief_money(result.cost)
+    if result.dataset is not None:
+        years = result.dataset.indexes["year"]
+        cost += f" from {years[0]} to {years[-1]}" if len(years) > 1 else f" in {years[0]}"
+    if reduction:
+        return (
+            f"The model reduced by {reduction} puts the cost of its plan at {cost}. "
+            "Its true cost may differ: tailrace evaluate gives that."
+        )
+    lost = energy(result.totals.get("lost_load_mwh", 0))
+    served = "serves all load" if shed_rows(result).empty else f"sheds {lost} of load"
+    if command != "plan":  # a fixed plan's bound is on its own cost, and says nothing of other plans
+        return f"This plan costs {cost}, and {served}."
+    if result.gap is None:
+        return f"The best plan found costs {cost}, and {served}. No bound on the cheapest plan is proven."
+    return (
+        f"The best plan found costs {cost}, and {served}. It is proven within {_gap(result)} of the cheapest."
+    )
+
+
+def _regret(report: RegretReport, threshold: float) -> Summary:
+    header = ["Reduction", "Regret", "Proven interval", "Objective error", "Lost load", "Time", "Mostly from"]
+    rows = [tables._cells(row) for row in report.reductions]
+    for cells, row in zip(rows, report.reductions, strict=True):
+        cells[2] = interval(row.regret_low, row.regret_high)
+    reference = report.reference
+    remarks = [*([reference.message] if reference.status == "local" else []), *tables._remarks(report)]
+    remarks += [f"Warning: {warning}" for warning in report.warnings]
+    unfinished = [row.name for row in report.reductions if row.status not in FINISHED]
+    return Summary(
+        "Regret",
+        report.case,
+        regret_answer(report, threshold),
+        _alerts(reference.status, reference.message, "The full model")
+        + ([f"These did not finish: {', '.join(unfinished)}."] if unfinished else []),
+        _figures(reference, "The best plan's cost"),
+        [
+            Table(
+                "How much more than the best plan each reduction's plan costs",
+                header,
+                rows,
+                "<>>>>><",
+            )
+        ],
+        [*remarks, *(f"Note: {note}" for note in report.notes)],
+    )
+
+
+def regret_answer(report: RegretReport, threshold: float = THRESHOLD) -> str:
+    """Only the top of a proven interval counts as under the threshold."""
+    limit, full = f"{100 * threshold:g}%", report.reference.seconds
+    proven = [row for row in report.reductions if row.regret_high is not None and row.regret_high < threshold]
+    if proven:
+        row = min(proven, key=lambda row: row.seconds)
+        which = "the fastest" if len(proven) > 1 else "the only"
+        saving = "" if row.seconds < full else ", so it saved no time"
+        return (
+            f"{row.name} is {which} reduction whose regret is proven under {limit}: at most "
+            f"{at_most(row.regret_high or 0)}. It took {duration(row.seconds)}, against {duration(full)} "
+            f"for the full model{saving}."
+        )
+    known: list[Regret] = [row for row in report.reductions if row.regret is not None]
+    if not known:
+        return "No reduction's regret is known."
+    row = min(known, key=lambda row: row.regret or 0)
+    answer = f"No reduction's regret is proven under {limit}. "
+    answer += f"The lowest is that of {row.name}, {percent(row.regret)}"
+    if (row.regret_low or 0) >= threshold:
+        return f"{answer}."
+    top = "has no proven top" if row.regret_high is None else f"reaches {at_most(row.regret_high)}"
+    return f"{answer}, but its interval {top}."
+
+
+def _river(run: RiverRun, record: Mapping[str, Any]) -> Summary:
+    figures = run.figures
+    notes = [f"Note: {note}" for note in record.get("notes", ())]
+    if "status" not in figures:
+        answer = f"These flows earn {figures['revenue']:z,.0f} by the river's true production."
+        return Summary("Simulation", run.case, answer, figures=simulation_rows(figures), remarks=notes)
+    alerts = _alerts(figures["status"], figures["message"])
+    if figures["simulation"] is None:
+        return Summary("Schedule", run.case, "The solve stopped before it had a schedule.", alerts)
+    answer = (
+        f"Scheduled with {head_model(figures)}, the river earns {figures['revenue']:z,.0f} in "
+        f"{figures['hours']:,.0f} hours. By its true production, the same flows earn "
+        f"{figures['simulation']['revenue']:z,.0f}."
+    )
+    remarks = ["Money is in the currency of the prices."]
+    remarks += [f"This is a local optimum. {figures['message']}"] if figures["status"] == "local" else []
+    remarks += [*(f"Warning: {warning}" for warning in figures["warnings"]), *notes]
+    rows = [*schedule_rows(figures), *simulation_rows(figures["simulation"])[1:]]
+    missed = _missed(pd.DataFrame(figures["shortfalls"]), "")
+    return Summary("Schedule", run.case, answer, alerts, rows, missed, remarks)
+
+
+def fit_summary(fitted: "Sequence[DamFit]") -> Summary:
+    rows = [
+        [dam.dam, form, f"{fit.adjusted_r2:.4f}", f"{fit.rmse_mw:.4g} MW"]
+        for dam in fitted
+        for form, fit in dam.fits.items()
+    ]
+    hours = sum(len(dam.observations.hours) for dam in fitted)
+    whose = fitted[0].dam if len(fitted) == 1 else f"{len(fitted)} dams"
+    table = Table("How well each form fits", ["Dam", "Form", "Adjusted R²", "RMS error"], rows, "<<>>")
+    answer = f"The production of {whose}, fitted to {hours:,} observed hours."
+    return Summary("Production fits", "", answer, tables=[table])
