@@ -78,9 +78,11 @@ def _outline(outcome: Result | RegretReport, about: Mapping[str, Any]) -> dict[s
     """Results that lack their case's outline take it from the case's files, if those have not changed."""
     dataset = (outcome if isinstance(outcome, Result) else outcome.reference).dataset
     origin = about.get("inputs", {}).get("case", {})
+    weather = about.get("settings", {}).get("weather") or ()
+    weather = [weather] if isinstance(weather, str | int) else weather
     if dataset is not None and ATTRIBUTE not in dataset.attrs and origin.get("source"):
         with suppress(InputError, OSError):
-            if digest(case := read_case(origin["source"])) == origin["sha256"]:
+            if digest(case := read_case(origin["source"], weather)) == origin["sha256"]:
                 return {ATTRIBUTE: json.loads(Outline.of(case).to_json())}
     return {}
 
