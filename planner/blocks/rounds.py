@@ -30,7 +30,7 @@ def solve_in_blocks(job: Job) -> None:
     if job.plan is None:
         propose(job, horizon, 0)  # only to learn the net load, by which the hours are grouped
     rounds = _Rounds(job, horizon)
-    for proposal in _proposals(job, horizon, _first_level(job.options.gap)):
+    for proposal in _proposals(job, horizon, _first_level(job)):
         # The priced years show which ramps matter. Once that is known, the schedule alone may close the gap.
         steps: list[Callable[[Proposal], object]] = [rounds.bound, rounds.schedule]
         if all(year.cuts for year in horizon.years):
@@ -65,9 +65,13 @@ def _proposals(job: Job, horizon: Horizon, level: int) -> Iterator[Proposal]:
         level += 1
 
 
-def _first_level(gap: float) -> int:
-    """The coarsest model that closes this gap in one round on the Western case."""
-    return 1 if gap >= 2e-3 else 2 if gap >= 2e-4 else 3
+def _first_level(job: Job) -> int:
+    """The coarsest model that closes the gap in one round on the Western case.
+
+    Merged hours hide some emissions, and under a cap each tonne that they hid is paid for as a shortfall.
+    """
+    gap = job.options.gap
+    return (1 if gap >= 2e-3 else 2 if gap >= 2e-4 else 3) + (not job.case.carbon_caps.empty)
 
 
 class _Rounds:
@@ -104,11 +108,12 @@ class _Rounds:
         """Run each year with its links priced.
 
         A capacity that the coarse model put at a limit is held there, which saves its rows. If the cuts then
-        pull it away, it is free in later rounds.
+        pull it away, it is free in later rounds. A store is never held: at a size of 0 its duals are arbitrary.
         """
         links, years = proposal.links, self._horizon.years
         at_limit = np.minimum(links["value"] - links["lower"], links["upper"] - links["value"]) < HAIR
         held = at_limit & links["capacity"] & ~links.index.isin(self._freed)
+        held &= ~links.index.str.startswith(("storage_", "allowance"))
         ends = [links["value"].where(held, links[end]) for end in ("lower", "upper")]
         tasks = []
         for year, alone, slope in zip(years, proposal.alone, proposal.slopes, strict=True):
