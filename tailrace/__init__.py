@@ -18,7 +18,10 @@ if TYPE_CHECKING:
     from planner.result import Result
     from scenarios.report import RegretReport
     from tailrace.api import evaluate, format_result, load_result, plan, regret
+    from tailrace.equivalents import equivalent
+    from tailrace.report import write_report
     from tailrace.rivers import schedule, simulate
+    from tailrace.studies import sweep
 
 __all__ = [
     "Case",
@@ -26,6 +29,7 @@ __all__ = [
     "Plan",
     "RegretReport",
     "Result",
+    "equivalent",
     "evaluate",
     "format_result",
     "load_result",
@@ -35,8 +39,10 @@ __all__ = [
     "regret",
     "schedule",
     "simulate",
+    "sweep",
     "write_case",
     "write_plan",
+    "write_report",
 ]
 
 # Names are imported on first use, which keeps `tailrace --help` quick.
@@ -48,7 +54,10 @@ _HOMES = {
     "planner.result": ("Result",),
     "scenarios.report": ("RegretReport",),
     "tailrace.api": ("evaluate", "format_result", "load_result", "plan", "regret"),
+    "tailrace.equivalents": ("equivalent",),
+    "tailrace.report": ("write_report",),
     "tailrace.rivers": ("schedule", "simulate"),
+    "tailrace.studies": ("sweep",),
 }
 
 
