@@ -11,8 +11,12 @@ ENERGIES = (
 
 
 def by_year(dataset: xr.Dataset, name: str) -> pd.DataFrame:
-    """An hourly series in MW, as MWh by year and asset."""
+    """An hourly series in MW, as MWh by year and asset.
+
+    Shifted load is all made up, and would sum to 0, so only what is taken out of its hour counts.
+    """
     power = dataset[name].transpose("hour", ...)
+    power = power.clip(0) if name == "shifted" else power
     years, weights, values = dataset["hour_year"].to_numpy(), dataset["weight"].to_numpy(), power.to_numpy()
     index = pd.Index(np.unique(years), name="year")
     sums = [weights[years == year] @ values[years == year] for year in index]

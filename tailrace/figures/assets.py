@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from networks.errors import Fault, InputError
 from networks.outline import ATTRIBUTE, Outline
 from planner.result import Result
 from scenarios.report import RegretReport
@@ -19,7 +20,7 @@ Planned = Result | RegretReport
 TABLES = {"generator": "generators", "dam": "dams", "storage_unit": "storage"}
 MOST_TECHNOLOGIES = 24
 OTHERS = "all others"
-NO_OUTLINE = "These results do not hold their case's outline. Give the case, with --case or case=."
+NO_OUTLINE = "These results lack their case's technologies and places. Give the case, with --case or case=."
 
 
 def best(outcome: Planned) -> Result:
@@ -73,6 +74,24 @@ class Technologies:
         return summed[[name for name in self.fills if name in summed]]
 
 
+def in_weather(dataset: xr.Dataset, name: str | None = None) -> tuple[xr.Dataset, str]:
+    """The hours of one weather, by default the likeliest, and a sentence that names it if there are several."""
+    weathers = dataset.indexes.get("weather", pd.Index([]))
+    if name is not None and name not in weathers:
+        fix = f"Give one of {', '.join(weathers)}." if len(weathers) else "Leave it out: the case has none."
+        raise InputError(Fault("weather", f"{name!r} is not a weather of these results", fix))
+    if len(weathers) < 2:
+        return dataset, ""
+    place = int(np.argmax(dataset["weather_chance"].to_numpy())) if name is None else weathers.get_loc(name)
+    sizes = {dim: dataset.sizes[dim] // len(weathers) for dim in ("hour", "day") if dim in dataset.dims}
+    own = {dim: slice(place * size, (place + 1) * size) for dim, size in sizes.items()}
+    return dataset.isel(own), f" The weather is {weathers[place]}."
+
+
+def expected(dataset: xr.Dataset) -> str:
+    return " Each weather counts by its chance." if dataset.sizes.get("weather", 0) > 1 else ""
+
+
 def visible(table: pd.DataFrame, scale: float | None = None) -> pd.DataFrame:
     """The columns that are more than the solver's noise beside the `scale`, by default the largest value."""
     sizes = np.nanmax(np.abs(table.to_numpy(float)), axis=0, initial=0)
@@ -88,8 +107,8 @@ def long_form(table: pd.DataFrame, columns: str, values: str) -> pd.DataFrame:
 
 def yearly_bars(
     table: pd.DataFrame, fills: Mapping[str, Fill] | list[Fill], title: str, unit: str
-) -> tuple[list[Trace], dict[str, Any], float]:
-    """A bar for each year, stacked from the columns: the traces, the layout and what values were divided by.
+) -> tuple[list[Trace], dict[str, Any], tuple[float, str]]:
+    """A bar for each year, stacked from the columns: the traces, the layout and their `scaled` unit.
 
     `fills` are by the columns' names, or in their order.
     """
@@ -106,4 +125,4 @@ def yearly_bars(
         "xaxis": years_axis(table.index),
         "yaxis": axis(title, unit),
     }
-    return traces, layout, size
+    return traces, layout, (size, unit)

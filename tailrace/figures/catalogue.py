@@ -10,8 +10,9 @@ from scenarios.report import RegretReport
 from tailrace.figures import regret, schedule, shedding, yearly
 from tailrace.figures.chart import Chart, NothingToDraw
 from tailrace.figures.clusters import cluster_calendar, cluster_calendars
-from tailrace.figures.dispatch import week_dispatch
+from tailrace.figures.dispatch import week_dispatch, week_storage
 from tailrace.figures.network import network_map
+from tailrace.figures.policies import policy_prices
 from tailrace.figures.prices import price_duration
 from tailrace.figures.reservoirs import reservoir_levels
 from tailrace.figures.river import river_diagram
@@ -62,9 +63,12 @@ def _named(*functions: Draw) -> dict[str, Draw]:
 
 
 def _sections(saved: Saved, threshold: float, week: object) -> dict[str, dict[str, Draw]]:
-    plan = _named(yearly.capacity, yearly.energy, yearly.emissions, yearly.costs, network_map)
+    plan = _named(
+        yearly.capacity, yearly.storage_energy, yearly.energy, yearly.emissions, yearly.costs, network_map
+    )
+    plan |= _named(policy_prices)
     shed = _named(shedding.lost_load, shedding.lost_load_hours)
-    running = _named(partial(week_dispatch, start=week), price_duration)
+    running = _named(partial(week_dispatch, start=week), partial(week_storage, start=week), price_duration)
     river = _named(river_diagram, reservoir_levels)
     if isinstance(saved.outcome, RegretReport):
         timed = partial(regret.regret_against_time, threshold=threshold)

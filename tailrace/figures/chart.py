@@ -52,6 +52,13 @@ class NothingToDraw(ValueError):
     """The results lack what this chart shows. The message says what, as a sentence."""
 
 
+class Unused(NothingToDraw):
+    """The chart is of a feature that the case does not use, so a report says nothing of it."""
+
+    def __str__(self) -> str:
+        return "The case does not use what this chart shows."
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Chart:
     """`figure` is a plotly figure, and `table` the numbers behind it, with units in its column names.

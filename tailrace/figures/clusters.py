@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.report import RegretReport
-from tailrace.figures.chart import INK, Chart, NothingToDraw, axis, names_axis, rows_height
+from tailrace.figures.chart import INK, Chart, NothingToDraw, Unused, axis, names_axis, rows_height
 from tailrace.figures.colours import SEQUENTIAL
 
 _COMMON_YEAR = pd.date_range("2001-01-01", "2001-12-31")  # cases have no 29 February
@@ -20,7 +20,7 @@ def cluster_calendar(name: str, details: Mapping[str, Any]) -> Chart:
     years = {year: days for year, days in chosen[-1].items() if "clusters" in days} if chosen else {}
     dates = sorted({date[5:] for days in years.values() for date in days["dates"]})
     if not dates:
-        raise NothingToDraw("No reduction clusters days.")
+        raise Unused
     column = {day: place for place, day in enumerate(_COMMON_YEAR.strftime("%m-%d"))}
     first, last = column[dates[0]], column[dates[-1]]
     order = np.full((len(years), last + 1 - first), None, object)
@@ -77,5 +77,5 @@ def cluster_calendars(report: RegretReport) -> list[Chart]:
         except NothingToDraw:
             continue
     if not charts:
-        raise NothingToDraw("No reduction clusters days.")
+        raise Unused
     return charts

@@ -59,6 +59,9 @@ class Fill:
 
 
 LOST_LOAD = Fill(RED)  # no technology is red
+PUMPING = Fill(BLUE, "x")
+LINES = Fill(GREY, "x")
+SUM_MARKER = {"symbol": "diamond", "size": 10, "color": "white", "line": {"color": CHARCOAL, "width": 1.5}}
 
 
 def technology_fills(names: Iterable[str]) -> dict[str, Fill]:

@@ -1,58 +1,66 @@
 """A week's dispatch."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from networks.errors import Fault, InputError
-from tailrace.figures.assets import Planned, Technologies, best, dataset_of, visible
-from tailrace.figures.chart import INK, Chart, axis, scaled
-from tailrace.figures.colours import BLUE, GREY, LOST_LOAD, Fill
+from tailrace.figures.assets import Planned, Technologies, best, dataset_of, in_weather, visible
+from tailrace.figures.balance import balance
+from tailrace.figures.chart import INK, Chart, NothingToDraw, Unused, axis, scaled
 from tailrace.figures.shedding import shed_by_hour
 from tailrace.figures.timeline import Timeline, step_hours, wide_table
 
 _WEEK = 168
+_STACKED: dict[str, Any] = {"hovermode": "x unified", "legend": {"traceorder": "reversed"}}
 
 
-def week_dispatch(outcome: Planned, start: object = None) -> Chart:
+def week_dispatch(outcome: Planned, start: object = None, weather: str | None = None) -> Chart:
     """The whole system's supply for a week from `start`, a date.
 
     By default it is the week around the hour that sheds most load, or else around the last year's peak.
     """
-    dataset = dataset_of(outcome, hourly=True)
-    rows, why = _rows(dataset, shed_by_hour(best(outcome)), start)
-    technologies, week = Technologies(dataset), dataset.isel(hour=rows)
+    week, when = _week(outcome, start, weather)
     timeline = Timeline.of(week["time"].to_numpy())
-
-    def series(name: str) -> pd.DataFrame:
-        return timeline.mean(week[name].to_numpy(), week.indexes[week[name].dims[1]])
-
-    load = series("load").sum(axis=1)
-    made = technologies.sum(generator=series("dispatch"), dam=series("hydro"))
-    layers = [(name, values, technologies.fills[name]) for name, values in made.items()]
-    others = (
-        ("unserved", "lost load", 1, LOST_LOAD),
-        ("pump_power", "pumping", -1, Fill(BLUE, "x")),
-        ("loss", "line losses", -1, Fill(GREY, "x")),
-    )
-    layers += [
-        (name, sign * series(key).sum(axis=1), fill) for key, name, sign, fill in others if key in week
-    ]
-    layers = [layer for layer in layers if not visible(layer[1].to_frame(), load.max()).empty]
+    layers, load = balance(week, partial(timeline.series, week))
     size, unit = scaled(load, "MW")
     traces = timeline.stack(layers, size, unit)
     traces.append(timeline.trace(load / size, unit) | {"name": "load", "line": {"color": INK, "width": 2}})
-    layout = {
-        "height": 460,
-        "hovermode": "x unified",
-        "legend": {"traceorder": "reversed"},
-        "xaxis": timeline.axis(),
-        "yaxis": axis("Power", unit),
-    }
+    layout = _STACKED | {"height": 460, "xaxis": timeline.axis(), "yaxis": axis("Power", unit)}
     table = pd.concat([*(values.rename(name) for name, values, _ in layers), load.rename("load")], axis=1)
-    day = load.index[0]
-    caption = f"The whole system from {day.day} {day:%B %Y}{why}. Uses besides the load are below zero."
+    caption = f"The whole system {when} Uses besides the load are below zero."
     return Chart("A week's dispatch", caption, wide_table(table, "MW"), traces, layout)
+
+
+def week_storage(outcome: Planned, start: object = None, weather: str | None = None) -> Chart:
+    """What batteries and other stores hold, in the week of `week_dispatch`."""
+    if "storage_energy" not in dataset_of(outcome):
+        raise Unused
+    week, when = _week(outcome, start, weather)
+    timeline, technologies = Timeline.of(week["time"].to_numpy()), Technologies(week)
+    held = technologies.sum(storage_unit=timeline.series(week, "state_of_charge"))
+    held = visible(held, float(week["load"].max()))
+    if held.empty:
+        raise NothingToDraw("The stores are empty all week.")
+    size, unit = scaled(held.sum(axis=1), "MWh")
+    traces = timeline.stack([(name, held[name], technologies.fills[name]) for name in held], size, unit)
+    layout = _STACKED | {"height": 300, "xaxis": timeline.axis(), "yaxis": axis("Stored", unit)}
+    return Chart("A week's storage", f"The state of charge {when}", wide_table(held, "MWh"), traces, layout)
+
+
+def _week(outcome: Planned, start: object, weather: str | None) -> tuple[xr.Dataset, str]:
+    """Its hours, and the end of a sentence that says which they are."""
+    whole = dataset_of(outcome, hourly=True)
+    whole = whole.assign(lost=("hour", shed_by_hour(best(outcome))))
+    if weather is None and "hour_weather" in whole.coords and whole["lost"].any():
+        weather = str(whole["hour_weather"].to_numpy()[whole["lost"].to_numpy().argmax()])
+    dataset, which = in_weather(whole, weather)
+    rows, why = _rows(dataset, dataset["lost"].to_numpy(), start)
+    day = pd.Timestamp(dataset["time"].to_numpy()[rows.start])
+    return dataset.isel(hour=rows), f"from {day.day} {day:%B %Y}{why}.{which}"
 
 
 def _rows(dataset: xr.Dataset, lost: np.ndarray, start: object) -> tuple[slice, str]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailrace.figures.assets import dataset_of
+from tailrace.figures.assets import dataset_of, expected
 from tailrace.figures.chart import Chart, NothingToDraw, axis, hover, label, menu
 from tailrace.figures.colours import nth_line
 from tailrace.figures.timeline import wide_table
@@ -52,6 +52,7 @@ def price_duration(outcome: Any) -> Chart:
     caption = "The price is at least this high for this share of " + (
         "the year in the menu." if len(curves) > 1 else f"the hours in {last}."
     )
+    caption += expected(dataset)
     yaxis = axis("Price", unit, rangemode="tozero")
     top, highest, lowest = (
         1.5 * every.xs(5.0, level=1).max(axis=None),

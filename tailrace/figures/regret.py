@@ -23,7 +23,7 @@ from tailrace.figures.chart import (
     scaled,
     words,
 )
-from tailrace.figures.colours import GREY, Fill, nth_marker
+from tailrace.figures.colours import LINES, SUM_MARKER, Fill, nth_marker
 from tailrace.figures.yearly import capacities, part_fills
 from tailrace.terminal import duration, percent
 
@@ -159,9 +159,8 @@ def regret_by_part(report: RegretReport) -> Chart:
         raise NothingToDraw("Every plan costs the same as the best, part by part.")
     fills = part_fills(list(report.reference.costs))
     traces = [_bar(part, 100 * values / best, fills[part], "%") for part, values in shown.items()]
-    marker = {"symbol": "diamond", "size": 10, "color": "white", "line": {"color": INK, "width": 1.5}}
     traces.append(
-        {"type": "scatter", "mode": "markers", "name": "regret: their sum", "marker": marker}
+        {"type": "scatter", "mode": "markers", "name": "regret: their sum", "marker": SUM_MARKER}
         | {"x": 100 * changes.sum(axis=1) / best, "y": np.arange(len(rows)), "hovertemplate": hover("x", "%")}
     )
     layout = {
@@ -181,7 +180,7 @@ def plan_differences(report: RegretReport) -> Chart:
     """The capacity that each plan holds beyond the best plan's, and short of it, by technology."""
     dataset = dataset_of(report)
     technologies, rows = Technologies(dataset), [row for _, row in _costed(report)]
-    fills = [*technologies.fills.values(), Fill(GREY, "x")]
+    fills = [*technologies.fills.values(), LINES]
     groups = [*technologies.fills, "lines"]
 
     def held(of: Any) -> dict[str, pd.DataFrame]:
@@ -198,7 +197,9 @@ def plan_differences(report: RegretReport) -> Chart:
             for side, part in enumerate((change.clip(lower=0), change.clip(upper=0))):
                 np.add.at(sums[side, :, :, place], places, part.to_numpy().T)
             long = long_form(change, "name", "difference_mw")
-            listed.append(long[long["difference_mw"] != 0].assign(reduction=row.name, kind=kind))
+            listed.append(
+                long[long["difference_mw"] != 0].assign(reduction=row.name, kind=kind.removesuffix("_unit"))
+            )
     if not sums.any():
         raise NothingToDraw("Every plan is the same as the best.")
     size, unit = scaled(np.abs(sums).sum(axis=1), "MW")

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from tailrace.figures.assets import dataset_of, outline_of
-from tailrace.figures.chart import Chart, NothingToDraw, axis
+from tailrace.figures.assets import dataset_of, in_weather, outline_of
+from tailrace.figures.chart import Chart, NothingToDraw, Unused, axis
 from tailrace.figures.timeline import Timeline, wide_table
 
 MOST_SHOWN = 5  # at first
@@ -13,11 +13,11 @@ MOST_DRAWN = 40
 _POND = 0.05  # of the largest reservoir
 
 
-def reservoir_levels(outcome: Any) -> Chart:
-    """Storage through time, for a plan, a regret run or a river's schedule."""
-    dataset = dataset_of(outcome, hourly=True)
+def reservoir_levels(outcome: Any, weather: str | None = None) -> Chart:
+    """Storage through time, for a plan, a regret run or a river's schedule. Of several weathers it shows one."""
+    dataset, which = in_weather(dataset_of(outcome, hourly=True), weather)
     if not dataset.sizes.get("dam"):
-        raise NothingToDraw("The case has no dams.")
+        raise Unused
     names, unit = dataset.indexes["dam"], dataset["storage"].attrs.get("units", "")
     if "day_storage" in dataset:
         stored = dataset["day_storage"].to_numpy()
@@ -39,7 +39,7 @@ def reservoir_levels(outcome: Any) -> Chart:
     yaxis = (
         axis("Storage", "% of full", range=[-2, 102]) if shares else axis("Storage", unit, rangemode="tozero")
     )
-    caption = f"Active storage, with the largest reservoir first.{timeline.caption()}"
+    caption = f"Active storage, with the largest reservoir first.{which}{timeline.caption()}"
     if len(largest) > count:
         caption += " Click a name to show or hide it."
     if len(largest) > MOST_DRAWN:

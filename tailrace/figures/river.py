@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tailrace.figures.assets import dataset_of, outline_of
-from tailrace.figures.chart import INK, Chart, NothingToDraw, Trace, axis, hover, names_axis, text
+from tailrace.figures.chart import INK, Chart, Trace, Unused, axis, hover, names_axis, text
 from tailrace.figures.colours import BLUE, MUTED
 
 _Point = tuple[float, float]
@@ -16,7 +16,7 @@ def river_diagram(outcome: Any) -> Chart:
     """Where the water goes, for a plan, a regret run or a river's schedule."""
     dataset = dataset_of(outcome)
     if not dataset.sizes.get("dam"):
-        raise NothingToDraw("The case has no dams.")
+        raise Unused
     outline = outline_of(dataset, needed=True)
     dams, pumps = outline.tables["dams"], outline.tables.get("pumps", pd.DataFrame(columns=["from", "to"]))
     places = dam_places(dams)

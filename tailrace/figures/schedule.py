@@ -18,7 +18,7 @@ from tailrace.figures.chart import (
     rows_height,
     scaled,
 )
-from tailrace.figures.colours import BLUE, GREY, MUTED, SKY, Fill, colour_places, nth_fill
+from tailrace.figures.colours import BLUE, GREY, MUTED, PUMPING, SKY, Fill, colour_places, nth_fill
 from tailrace.figures.reservoirs import MOST_DRAWN, MOST_SHOWN
 from tailrace.figures.timeline import Timeline, wide_table
 from tailrace.river_output import RiverRun
@@ -32,10 +32,7 @@ def _series(outcome: Scheduled, *names: str) -> tuple[Timeline, dict[str, pd.Dat
     dataset = dataset_of(outcome)
     timeline = Timeline.of(dataset["time"].to_numpy())
     arrays = {name: dataset[name] for name in names if name in dataset}
-    tables = {
-        name: timeline.mean(array.to_numpy(), dataset.indexes[array.dims[1]])
-        for name, array in arrays.items()
-    }
+    tables = {name: timeline.series(dataset, name) for name in arrays}
     return timeline, tables, {name: array.attrs["units"] for name, array in arrays.items()}
 
 
@@ -56,7 +53,7 @@ def river_power(outcome: Scheduled) -> Chart:
         layers.append((OTHERS, power.iloc[:, kept:].sum(axis=1), Fill(GREY)))
     parts = [wide_table(power, "MW")]
     if "pump_power" in tables:
-        layers.insert(0, ("pumping", -tables["pump_power"].sum(axis=1), Fill(BLUE, "x")))
+        layers.insert(0, ("pumping", -tables["pump_power"].sum(axis=1), PUMPING))
         parts.append(wide_table(tables["pump_power"], "MW used").iloc[:, 1:])
     size, unit = scaled(power.sum(axis=1), "MW")
     traces = timeline.stack(layers, size, unit)

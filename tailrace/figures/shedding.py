@@ -8,7 +8,7 @@ import pandas as pd
 
 from planner.result import Result
 from scenarios.report import RegretReport
-from tailrace.figures.assets import Planned, best, dataset_of
+from tailrace.figures.assets import Planned, best, dataset_of, expected
 from tailrace.figures.chart import (
     Chart,
     NothingToDraw,
@@ -19,7 +19,6 @@ from tailrace.figures.chart import (
     rows_height,
     scaled,
     text,
-    years_axis,
 )
 from tailrace.figures.colours import GREY, WARNING_SCALE
 from tailrace.terminal import energy
@@ -30,7 +29,7 @@ _NONE = "No load is shed."
 _DUST = 1e-4  # of the most that a node sheds in an hour of that year
 
 
-def _heat(values: np.ndarray, title: str) -> tuple[Trace, str]:
+def heat_map(values: np.ndarray, title: str) -> tuple[Trace, str]:
     size, unit = scaled(values, "MWh")
     bar = {"title": {"text": f"{title} ({unit})", "side": "right"}, "thickness": 14, "outlinewidth": 0}
     colours = {"colorscale": WARNING_SCALE, "zmin": 0, "zmax": np.nanmax(values) / size, "colorbar": bar}
@@ -54,10 +53,16 @@ def shed_by_hour(result: Result) -> np.ndarray:
     """The MW that the system sheds in each hour, without the dust that an interior solver leaves in all."""
     dataset = dataset_of(result, hourly=True)
     unserved, times = dataset["unserved"].to_numpy(), dataset["time"].to_numpy()
-    lost = np.zeros(len(times))
+    lost, places = np.zeros(len(times)), {}
+    count = len(times) // dataset.sizes.get("weather", 1)
+    for number, weather in enumerate(dataset.indexes.get("weather", [None])):
+        for column, node in enumerate(dataset.indexes["node"]):
+            places[f"{node} ({weather})" if weather else node] = number * count, column
     for row in shed_rows(result).itertuples():
-        spell = (times >= row.first.to_datetime64()) & (times <= row.last.to_datetime64())
-        mw = unserved[spell, dataset.indexes["node"].get_loc(row.name)]
+        start, column = places[row.name]
+        own = times[start : start + count]
+        spell = start + np.flatnonzero((own >= row.first.to_datetime64()) & (own <= row.last.to_datetime64()))
+        mw = unserved[spell, column]
         lost[spell] += np.where(mw > _DUST * mw.max(initial=0), mw, 0)
     return lost
 
@@ -86,8 +91,8 @@ def lost_load(outcome: Planned) -> Chart:
                 f"{text(cell['node'])}, {cell['year']}: {energy(values[at])} in {cell['hours']:,.0f} h"
                 f"<br>from {cell['first']:%d %b %H:%M} to {cell['last']:%d %b %H:%M}"
             )
-    trace, _ = _heat(values, "Lost load")
-    trace |= {"x": years, "y": np.arange(len(rows)), "hovertext": told, "hoverinfo": "text"}
+    trace, _ = heat_map(values, "Lost load")
+    trace |= {"x": np.arange(len(years)), "y": np.arange(len(rows)), "hovertext": told, "hoverinfo": "text"}
     trace |= {"texttemplate": "%{z:,.2~r}"} if len(years) <= 12 else {}
     names = [f"{plan}: {node}" if len(plans) > 1 else node for plan, node in rows]
     starts = [place for place in range(1, len(rows)) if rows[place][0] != rows[place - 1][0]]
@@ -100,7 +105,7 @@ def lost_load(outcome: Planned) -> Chart:
     }
     layout = {
         "height": rows_height(len(rows), 24),
-        "xaxis": years_axis(years),
+        "xaxis": names_axis(years, "Year", down=False),
         "yaxis": names_axis(names),
         "shapes": [rule | {"y0": place - 0.5, "y1": place - 0.5} for place in starts],
     }
@@ -121,7 +126,7 @@ def lost_load_hours(outcome: Planned) -> Chart:
     if not len(months):
         raise NothingToDraw("The best plan sheds no load." if isinstance(outcome, RegretReport) else _NONE)
     table = pd.DataFrame({"month": months + 1, "hour": hours, "lost_load_mwh": values[months, hours]})
-    trace, unit = _heat(np.where(values >= LEAST_MWH, values, np.nan), "Lost load")
+    trace, unit = heat_map(np.where(values >= LEAST_MWH, values, np.nan), "Lost load")
     trace |= {"x": np.arange(24), "y": np.arange(12)}
     trace["hovertemplate"] = hover("z", unit, "%{y}, %{x}:00: ") + "<extra></extra>"
     layout = {
@@ -130,5 +135,5 @@ def lost_load_hours(outcome: Planned) -> Chart:
         "yaxis": names_axis(calendar.month_abbr[1:], "Month", showgrid=True),
     }
     whose = "the best plan" if isinstance(outcome, RegretReport) else "the plan"
-    caption = f"The load that {whose} sheds, summed over nodes and years."
+    caption = f"The load that {whose} sheds, summed over nodes and modelled years.{expected(dataset)}"
     return Chart("When load is shed", caption, table, [trace], layout)

@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from tailrace.figures.chart import Trace, axis, hover, label
 from tailrace.figures.colours import Fill, colour_places, nth_line
+
+Layer = tuple[str, pd.Series, Fill]
 
 MOST_POINTS = 1200
 _SPANS = {1: "", 6: "6 hours", 24: "a day", 168: "a week", 730: "a month", 2190: "a quarter"}
@@ -59,13 +62,16 @@ class Timeline:
         index = index if self.dated else pd.Index(self.starts + 1, name="day")
         return pd.DataFrame(np.add.reduceat(values, self.starts) / counts, index, names)
 
+    def series(self, dataset: xr.Dataset, name: str) -> pd.DataFrame:
+        return self.mean(dataset[name].to_numpy(), dataset.indexes[dataset[name].dims[1]])
+
     def trace(self, values: Any, unit: str) -> Trace:
         """The keys of a scatter trace that shows a value for each group."""
         x = self.times[self.starts] if self.unbroken else self.starts * self.step
         x = x if self.dated else self.starts + 1
         return {"type": "scatter", "mode": "lines", "x": x, "y": values, "hovertemplate": hover("y", unit)}
 
-    def stack(self, layers: list[tuple[str, pd.Series, Fill]], size: float, unit: str) -> list[Trace]:
+    def stack(self, layers: list[Layer], size: float, unit: str) -> list[Trace]:
         """Named areas on top of each other, and those that are negative below zero."""
         return [
             self.trace(values / size, unit)

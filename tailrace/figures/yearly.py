@@ -1,5 +1,7 @@
 """A plan year by year: capacity, energy, emissions and cost."""
 
+from functools import partial
+
 import pandas as pd
 import xarray as xr
 
@@ -8,18 +10,21 @@ from tailrace.figures.assets import (
     Planned,
     Technologies,
     dataset_of,
+    expected,
     long_form,
     outline_of,
     visible,
     yearly_bars,
 )
-from tailrace.figures.chart import INK, Chart, NothingToDraw, hover, scaled, words
-from tailrace.figures.colours import LOST_LOAD, Fill, nth_fill
+from tailrace.figures.balance import balance
+from tailrace.figures.chart import Chart, NothingToDraw, Unused, hover, words
+from tailrace.figures.colours import LOST_LOAD, SUM_MARKER, Fill, nth_fill
 
 
 def capacities(dataset: xr.Dataset) -> dict[str, pd.DataFrame]:
     """MW by year and asset, for each dimension whose assets have a technology and can be built."""
-    return {"generator": dataset["generator_capacity"].to_pandas()}
+    names = {"generator": "generator_capacity", "storage_unit": "storage_capacity"}
+    return {dimension: dataset[name].to_pandas() for dimension, name in names.items() if name in dataset}
 
 
 def capacity(outcome: Planned) -> Chart:
@@ -38,24 +43,38 @@ def capacity(outcome: Planned) -> Chart:
     return Chart("Capacity by year", caption, long_form(table, "technology", "capacity_mw"), traces, layout)
 
 
+def _largest(dataset: xr.Dataset) -> float:
+    return max(table.to_numpy().max(initial=1) for table in capacities(dataset).values())
+
+
+def storage_energy(outcome: Planned) -> Chart:
+    """The energy that batteries and other stores can hold, by technology and year."""
+    dataset = dataset_of(outcome)
+    if "storage_energy" not in dataset:
+        raise Unused
+    technologies = Technologies(dataset)
+    table = visible(technologies.sum(storage_unit=dataset["storage_energy"].to_pandas()), _largest(dataset))
+    if table.empty:
+        raise NothingToDraw("The plan holds no storage.")
+    traces, layout, _ = yearly_bars(table, technologies.fills, "Energy capacity", "MWh")
+    rows = long_form(table, "technology", "capacity_mwh")
+    return Chart("Storage by year", "What the stores of electricity can hold.", rows, traces, layout)
+
+
 def energy(outcome: Planned) -> Chart:
     """Energy by technology and year, against the load."""
     dataset = dataset_of(outcome, hourly=True)
-    technologies = Technologies(dataset)
-    made = technologies.sum(generator=by_year(dataset, "dispatch"), dam=by_year(dataset, "hydro"))
-    load, lost = (by_year(dataset, name).sum(axis=1) for name in ("load", "unserved"))
-    made, other = visible(made), visible(lost.to_frame("lost load"), load.max())
-    fills = [technologies.fills[name] for name in made] + [LOST_LOAD] * len(other.columns)
-    table = pd.concat([made, other], axis=1)
-    traces, layout, size = yearly_bars(table, fills, "Energy a year", "MWh")
-    marker = {"symbol": "diamond", "size": 9, "color": "white", "line": {"color": INK, "width": 1.5}}
-    unit = scaled(table.abs().sum(axis=1), "MWh")[1]
+    layers, load = balance(dataset, partial(by_year, dataset), leave_out="shifted")
+    if not layers:
+        raise NothingToDraw("The case has no load.")
+    table = pd.concat([values.rename(name) for name, values, _ in layers], axis=1)
+    traces, layout, (size, unit) = yearly_bars(table, [fill for *_, fill in layers], "Energy a year", "MWh")
     traces.append(
         {"type": "scatter", "mode": "markers", "name": "load", "x": load.index, "y": load / size}
-        | {"marker": marker, "hovertemplate": hover("y", unit, "%{x:d}: ")}
+        | {"marker": SUM_MARKER, "hovertemplate": hover("y", unit, "%{x:d}: ")}
     )
     rows = long_form(pd.concat([table, load.rename("load")], axis=1), "technology", "energy_mwh")
-    caption = "Supply is above the load by what is lost in lines, pumps and storage."
+    caption = f"What is supplied, and below zero what is used besides the load.{expected(dataset)}"
     return Chart("Energy by year", caption, rows, traces, layout)
 
 
@@ -69,7 +88,13 @@ def emissions(outcome: Planned) -> Chart:
         raise NothingToDraw("Nothing in this plan gives off carbon dioxide.")
     traces, layout, _ = yearly_bars(table, technologies.fills, "Carbon dioxide a year", "t")
     rows = long_form(table, "technology", "emissions_t")
-    return Chart("Emissions by year", "Carbon dioxide from generation, in tonnes.", rows, traces, layout)
+    return Chart(
+        "Emissions by year",
+        f"Carbon dioxide from generation, in tonnes.{expected(dataset)}",
+        rows,
+        traces,
+        layout,
+    )
 
 
 def part_fills(parts: list[str]) -> dict[str, Fill]:

@@ -13,7 +13,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from networks.errors import InputError
 from networks.files import write_csv
 from tailrace.figures.catalogue import entries
-from tailrace.figures.chart import Chart, NothingToDraw, words
+from tailrace.figures.chart import Chart, NothingToDraw, Unused, words
 from tailrace.figures.regret import THRESHOLD
 from tailrace.report import MARK
 from tailrace.report.summary import Summary, summarise
@@ -34,6 +34,8 @@ def render(saved: Saved, threshold: float | None = None, week: object = None) ->
         try:
             charts = entry.charts()
             drawn |= {name: _embedded(chart) for name, chart in charts.items()}
+        except Unused:
+            continue
         except NothingToDraw as reason:
             left_out.setdefault(str(reason), []).append(words(entry.name))
         except InputError:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from planner.outcome import by_weather
 from planner.result import FINISHED, Result
 from scenarios.report import NOISE, Regret, RegretReport
 from tailrace import tables
@@ -114,6 +115,15 @@ def _missed(shortfalls: pd.DataFrame, currency: str = "$") -> list[Table]:
     return [Table(f"Limits missed{some}", ["Limit", "At", "Year", "Amount", "Cost"], rows, "<<>>>")]
 
 
+def _weathers(result: Result) -> list[Table]:
+    rows = [
+        [name, f"{chance:.0%}", money(cost), energy(lost), f"{hours:,.1f}"]
+        for name, chance, cost, lost, hours in by_weather(result).itertuples(index=False)
+    ]
+    header = ["Weather", "Chance", "Cost", "Lost load", "Hours with lost load"]
+    return [Table("The plan in each weather", header, rows, "<>>>>")] if rows else []
+
+
 def _plan(result: Result, record: Mapping[str, Any]) -> Summary:
     reduction = record.get("reduction")
     parts = [[words(part), money(amount)] for part, amount in result.costs.items()]
@@ -129,7 +139,11 @@ def _plan(result: Result, record: Mapping[str, Any]) -> Summary:
         _plan_answer(result, record.get("command"), reduction and reduction["name"]),
         _alerts(result.status, result.message),
         _figures(result, "Cost, discounted"),
-        [Table("Cost, discounted", ["Part", "Dollars"], parts, "<>"), *_missed(result.shortfalls)],
+        [
+            Table("Cost, discounted", ["Part", "Dollars"], parts, "<>"),
+            *_weathers(result),
+            *_missed(result.shortfalls),
+        ],
         remarks,
     )
 
@@ -138,9 +152,6 @@ def _plan_answer(result: Result, command: str | None, reduction: str | None) -> 
     if result.cost is None:
         return "The solve stopped before it had the cost of a plan."
     cost = brief_money(result.cost)
-    if result.dataset is not None:
-        years = result.dataset.indexes["year"]
-        cost += f" from {years[0]} to {years[-1]}" if len(years) > 1 else f" in {years[0]}"
     if reduction:
         return (
             f"The model reduced by {reduction} puts the cost of its plan at {cost}. "
@@ -148,6 +159,8 @@ def _plan_answer(result: Result, command: str | None, reduction: str | None) -> 
         )
     lost = energy(result.totals.get("lost_load_mwh", 0))
     served = "serves all load" if shed_rows(result).empty else f"sheds {lost} of load"
+    if (count := len(by_weather(result))) > 1:
+        served += f", on average over {count} weathers"
     if command != "plan":  # a fixed plan's bound is on its own cost, and says nothing of other plans
         return f"This plan costs {cost}, and {served}."
     if result.gap is None:

@@ -59,16 +59,13 @@ def test_out_writes_the_report_that_the_command_would_without_the_case(cli):
 def test_only_a_plan_of_the_full_model_is_called_near_the_cheapest(cli):
     cli("plan", "case", "--out", "best", *HERE)
     assert answer_in(Path("best/report.html")).startswith(
-        "The best plan found costs $93,000 from 2025 to 2026, and sheds 100 MWh of load. It is proven"
+        "The best plan found costs $93,000, and sheds 100 MWh of load. It is proven"
     )
     cli("plan", "case", "--reduce", "days:1", "--out", "quick", *HERE)
     assert "reduced by days:1 puts the cost of its plan at $66,000" in answer_in(Path("quick/report.html"))
     assert "cluster_calendar" in charts_in(Path("quick/report.html"))
     cli("evaluate", "case", "quick", "--out", "true", *HERE)
-    assert (
-        answer_in(Path("true/report.html"))
-        == "This plan costs $96,000 from 2025 to 2026, and sheds 300 MWh of load."
-    )
+    assert answer_in(Path("true/report.html")) == "This plan costs $96,000, and sheds 300 MWh of load."
 
 
 def test_folders_of_the_first_format_give_what_their_data_allow(cli):
