@@ -1,8 +1,9 @@
-"""The plan nearest to a given one that a case allows: the fewest MW changed, added up over assets and years.
+"""The plans that a case allows, whatever they cost: the nearest to a given one, and how far they reach.
 
 The limits are those of the investment program itself, so none can be left out.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from networks.plan import Plan
 from planner.certify import FEASIBILITY
 from planner.lp import LP
 from planner.outputs import read_plan
+from planner.program import Program
 from planner.scales import Scales
 from planner.solvers import solve_lp
 from planner.tasks import Arrays, Runner, Task
@@ -20,21 +22,44 @@ from planner.timing import timed
 
 
 def nearest_plan(case: Case, wanted: Plan, runner: Runner, deadline: float | None = None) -> Plan:
-    """`wanted` has the case's assets, and comes back itself if it is within a solver's tolerance of that."""
+    """The fewest MW changed, added up over assets and years.
+
+    `wanted` has the case's assets, and comes back itself if it is within a solver's tolerance of that.
+    """
     task = Task("fit a plan to its limits", _nearest, (case.take_hours([]), Scales.of(case), wanted))
     [found] = runner.run([task], deadline)
     return read_plan(case, found) if found["moved"] > FEASIBILITY else wanted
 
 
-@timed
-def _nearest(case: Case, scales: Scales, wanted: Plan, **limits: Any) -> Arrays:
+def reach(case: Case, weights: Plan, sign: int, runner: Runner, deadline: float | None = None) -> float:
+    """A proven upper limit on `sign` times the sum of capacities, with these weights of 0 or more."""
+    task = Task("find how far a plan can go", _reach, (case.take_hours([]), Scales.of(case), weights, sign))
+    return float(runner.run([task], deadline)[0]["reach"])
+
+
+def _capacities(case: Case, scales: Scales, wanted: Plan) -> tuple[Program, np.ndarray, np.ndarray]:
+    """The investment program, the columns of its capacities, and this plan in their units."""
     from planner.formulation import investment_program
 
     free, fixed = (investment_program(case, scales, plan) for plan in (None, wanted))
     given = dict(zip(fixed.links.name, fixed.lp.lower[fixed.links.column], strict=True))
     capacity = np.char.find(free.links.name.astype(str), "_capacity/") >= 0
-    target = np.array([given[name] for name in free.links.name[capacity]])
-    held, lp = free.links.column[capacity], free.lp
+    return free, free.links.column[capacity], np.array([given[name] for name in free.links.name[capacity]])
+
+
+@timed
+def _reach(case: Case, scales: Scales, weights: Plan, sign: int, **limits: Any) -> Arrays:
+    free, held, scaled = _capacities(case, scales, weights)
+    cost = np.zeros(len(free.lp.cost))
+    cost[held] = -sign * scaled * scales.power
+    answer = solve_lp(replace(free.lp, cost=cost), free.ceiling, "highs", 1e-9, **limits)
+    return {"reach": np.array(-answer.bound * scales.power)}
+
+
+@timed
+def _nearest(case: Case, scales: Scales, wanted: Plan, **limits: Any) -> Arrays:
+    free, held, target = _capacities(case, scales, wanted)
+    lp = free.lp
     count, width = len(held), len(lp.cost)
     if not count:
         return {"moved": np.array(0.0)}

@@ -11,6 +11,7 @@ from networks.digest import digest
 from networks.plan import Plan
 from planner.result import Result
 from reductions import Reduction
+from reductions.plugin import same_plan
 from scenarios.lanes import Lanes
 from scenarios.report import RegretReport, Trial, compare
 from scenarios.session import ReducedSolve, Session, share_between_threads
@@ -47,7 +48,7 @@ def queue_regret(
 
     def solve_reduced(reduction: Reduction) -> ReducedSolve:
         solved = session.solve_reduced(reduction.name, case, reduction)
-        return replace(solved, result=without_hours(solved.result), case=None)
+        return replace(solved, result=without_hours(solved.result), case=None, restore=same_plan)
 
     def cost(position: int) -> Trial:
         name, solved = distinct[position].name, reduced[position].result()

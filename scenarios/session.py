@@ -5,10 +5,11 @@ import os
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import pandas as pd
@@ -17,11 +18,12 @@ import planner
 from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.plan import Plan
-from planner.nearest import nearest_plan
+from planner.nearest import nearest_plan, reach
 from planner.options import Options
 from planner.result import Result, Status
-from planner.tasks import OutOfTime, Progress, SolveError
+from planner.tasks import OutOfTime, Progress, Runner, SolveError
 from reductions import Reduction
+from reductions.plugin import same_plan
 from scenarios import machine
 from scenarios.cluster import Cluster
 from scenarios.runner import StoredRunner, in_process
@@ -40,14 +42,20 @@ class Watcher:
 
 @dataclass(frozen=True, eq=False)
 class ReducedSolve:
-    """The reduced model's own result, with its plan restored to the full case's assets, and its `case`."""
+    """The reduced model's own result, with its plan restored to the full case's assets, and its `case`.
+
+    `own_plan` is that plan before `restore`.
+    """
 
     result: Result
     notes: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
     case: Case | None = None
+    own_plan: Plan | None = None
+    restore: Callable[[Plan], Plan] = same_plan
 
 
+_T = TypeVar("_T")
 _Costings = WeakKeyDictionary[Plan, tuple[Case, Result]]
 
 
@@ -135,9 +143,16 @@ class Session:
 
     def nearest_plan(self, case: Case, wanted: Plan) -> Plan:
         """`wanted` itself if the case allows it, or else the nearest plan that it does."""
+        return self._run(partial(nearest_plan, case, wanted))
+
+    def reach(self, case: Case, weights: Plan, sign: int) -> float:
+        """See `planner.nearest.reach`."""
+        return self._run(partial(reach, case, weights, sign))
+
+    def _run(self, job: Callable[[Runner, float | None], _T]) -> _T:
         runner, left = self._runner(), self.time_left()
         try:
-            return nearest_plan(case, wanted, runner, None if left is None else time.monotonic() + left)
+            return job(runner, None if left is None else time.monotonic() + left)
         finally:
             with self._lock:
                 self.tasks.update(runner.counts)
@@ -169,13 +184,15 @@ class Session:
             return ReducedSolve(job.finish(Result(status, None, None, None, "none", 0.0, message)))
         job.tell("")
         result = job.planned.get(reduced.case) or job.solve(reduced.case)
-        if result.plan is not None:
-            plan = reduced.restore(result.plan)
+        if (own := result.plan) is not None:
+            plan = reduced.restore(own)
             result = replace(result, plan=plan)
             if plan in job.costed:
                 with self._lock:
                     self._costed[plan] = job.costed[plan]
-        return ReducedSolve(job.finish(result), reduced.notes, reduced.details, reduced.case)
+        return ReducedSolve(
+            job.finish(result), reduced.notes, reduced.details, reduced.case, own, reduced.restore
+        )
 
 
 class _Job:

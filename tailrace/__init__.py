@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from scenarios.report import RegretReport
     from tailrace.api import evaluate, format_result, load_result, plan, regret
     from tailrace.equivalents import equivalent
+    from tailrace.near_optimal import alternatives
     from tailrace.report import write_report
     from tailrace.rivers import schedule, simulate
     from tailrace.studies import sweep
@@ -29,6 +30,7 @@ __all__ = [
     "Plan",
     "RegretReport",
     "Result",
+    "alternatives",
     "equivalent",
     "evaluate",
     "format_result",
@@ -55,6 +57,7 @@ _HOMES = {
     "scenarios.report": ("RegretReport",),
     "tailrace.api": ("evaluate", "format_result", "load_result", "plan", "regret"),
     "tailrace.equivalents": ("equivalent",),
+    "tailrace.near_optimal": ("alternatives",),
     "tailrace.report": ("write_report",),
     "tailrace.rivers": ("schedule", "simulate"),
     "tailrace.studies": ("sweep",),

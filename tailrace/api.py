@@ -8,8 +8,10 @@ from networks.case import Case
 from networks.plan import Plan
 from planner.result import Result
 from reductions import Reduction
+from scenarios.alternatives.report import AlternativesReport
 from scenarios.report import RegretReport
-from tailrace.folders import read_folder
+from tailrace.folders import read_folder, read_record, reading
+from tailrace.near_optimal import KEY, alternatives_text, read_alternatives
 from tailrace.runs import Location, RunOptions, Spec, run_evaluate, run_plan, run_regret
 from tailrace.tables import regret_text, result_text
 
@@ -37,11 +39,15 @@ def regret(case: Case | Location, reduce: Spec | Iterable[Spec], **options: Any)
     return run_regret(case, specs, RunOptions(**options)).save()
 
 
-def load_result(folder: Location) -> Result | RegretReport:
-    """Read back what `--out` wrote: a `Result`, or a `RegretReport` for a folder of `regret`."""
-    return read_folder(Path(folder))
+def load_result(folder: Location) -> Result | RegretReport | AlternativesReport:
+    """Read back what `--out` wrote: a `Result`, or the report of `regret` or `alternatives`."""
+    with reading(path := Path(folder)):
+        record = read_record(path)
+    return read_alternatives(path, record) if KEY in record else read_folder(path)
 
 
-def format_result(outcome: Result | RegretReport) -> str:
+def format_result(outcome: Result | RegretReport | AlternativesReport) -> str:
     """The table that the commands print."""
+    if isinstance(outcome, AlternativesReport):
+        return alternatives_text(outcome)
     return regret_text(outcome) if isinstance(outcome, RegretReport) else result_text("", outcome).lstrip()

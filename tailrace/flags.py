@@ -74,3 +74,16 @@ End = Annotated[
     str | None, Option("--end", metavar="TIME", help="Stop before this.  [default: the case's end]")
 ]
 Step = Annotated[int, Option("--step", metavar="HOURS", help="The length of a time step.")]
+OneReduction = Annotated[
+    list[str] | None, Option("--reduce", metavar="SPEC", help="Plan with a reduced model, such as days:30.")
+]
+
+
+def only_reduction(given: list[str] | None) -> str | None:
+    """A second `--reduce` is refused, where the last one would otherwise win."""
+    from networks.errors import Fault, InputError
+
+    if given and len(given) > 1:
+        fix = f"Chain them (--reduce {'+'.join(given)}), or compare them with `tailrace regret`."
+        raise InputError(Fault("--reduce", "a plan comes from one model, and several are given", fix))
+    return given[0] if given else None

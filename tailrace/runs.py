@@ -17,14 +17,16 @@ from networks.errors import Fault, InputError
 from networks.plan import Plan
 from networks.weather import only_weather
 from planner.options import Options
-from planner.result import Result
+from planner.result import FINISHED, Result
 from planner.tasks import model_version
 from reductions import Reduction, parse
 from scenarios.harness import measure_regret
 from scenarios.report import RegretReport
-from scenarios.session import Session
+from scenarios.session import ReducedSolve, Session
 from tailrace.folders import check_out, write_folder
 from tailrace.progress import Display
+from tailrace.records import regret_record, result_record
+from tailrace.tables import regret_text, result_text
 
 Location = str | os.PathLike[str]
 Spec = str | Reduction
@@ -65,20 +67,35 @@ class Run(Generic[_Outcome]):
             write_folder(Path(self.options.out), self.outcome, self.about, self.options.overwrite)
         return self.outcome
 
+    @property
+    def succeeded(self) -> bool:
+        return self.outcome.status in FINISHED
+
+    def record(self) -> dict[str, Any]:
+        return (
+            result_record(self.outcome) if isinstance(self.outcome, Result) else regret_record(self.outcome)
+        )
+
+    def text(self) -> str:
+        if not isinstance(self.outcome, Result):
+            return regret_text(self.outcome)
+        if reduction := self.about.get("reduction"):
+            what = (
+                f"planned with {reduction['name']}. These are the reduced model's own costs: "
+                "`tailrace evaluate` gives the plan's true cost"
+            )
+        else:
+            what = (
+                "with the plan fixed"
+                if self.about["command"] == "evaluate"
+                else "planned with the full model"
+            )
+        return result_text(f"{self.about['case']}, {what}.", self.outcome)
+
 
 def run_plan(source: Case | Location, spec: Spec | None, options: RunOptions) -> Run[Result]:
     with _started("plan", source, [] if spec is None else [spec], options) as job:
-        if spec is None:
-            result = job.session.solve("full model", job.case)
-        else:
-            [reduction] = job.reductions
-            solved = job.session.solve_reduced(reduction.name, job.case, reduction)
-            result = solved.result
-            job.about["reduction"] = {
-                "name": reduction.name,
-                "notes": solved.notes,
-                "details": solved.details,
-            }
+        result = job.cheapest().result
     return Run(job.with_warnings(result), options, job.about)
 
 
@@ -102,12 +119,22 @@ def run_regret(source: Case | Location, specs: Sequence[Spec], options: RunOptio
 
 
 @dataclass
-class _Job:
+class Job:
     session: Session
     case: Case
     uncut: Case
     reductions: list[Reduction]
     about: dict[str, Any]
+
+    def cheapest(self) -> ReducedSolve:
+        """Plan with the run's one reduction, or else with the full model."""
+        if not self.reductions:
+            result = self.session.solve("full model", self.case)
+            return ReducedSolve(result, case=self.case, own_plan=result.plan)
+        [reduction] = self.reductions
+        solved = self.session.solve_reduced(reduction.name, self.case, reduction)
+        self.about["reduction"] = {"name": reduction.name, "notes": solved.notes, "details": solved.details}
+        return solved
 
     def with_warnings(self, result: Result) -> Result:
         return replace(result, warnings=(*result.warnings, *self.session.warnings))
@@ -116,7 +143,7 @@ class _Job:
 @contextmanager
 def _started(
     command: str, source: Case | Location, specs: Sequence[Spec], given: RunOptions
-) -> Iterator[_Job]:
+) -> Iterator[Job]:
     """Every input is checked, and the workers start while the case is read."""
     options = Options(given.gap, given.solver, given.method, given.time_limit)
     if given.out is not None:
@@ -142,7 +169,7 @@ def _started(
             "inputs": {"case": _origin(source, uncut), "reductions": [each.name for each in reductions]},
             "versions": _versions(),
         }
-        yield _Job(session, case, uncut, reductions, about)
+        yield Job(session, case, uncut, reductions, about)
     workers = None if given.scheduler else session.workers
     about["settings"] = asdict(options) | {
         "years": given.years,
@@ -202,7 +229,7 @@ def _plan_for(plan: Plan | Result | Location, case: Case) -> Plan:
     return check_plan(plan, case) if isinstance(plan, Plan) else read_plan(Path(plan), case)
 
 
-def _shortened(plan: Plan | Result | Location, job: _Job, error: InputError) -> Plan:
+def _shortened(plan: Plan | Result | Location, job: Job, error: InputError) -> Plan:
     """With `--years`, a plan for the whole horizon is cut short as the case is."""
     if job.uncut is not job.case:
         with suppress(InputError):

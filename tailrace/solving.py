@@ -3,7 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import typer
 
@@ -11,7 +11,7 @@ from tailrace import flags
 from tailrace.terminal import duration, paragraph, print_json, stdout_reserved, tell
 
 if TYPE_CHECKING:
-    from tailrace.runs import Run
+    from tailrace.runs import RunOptions
 
 FLAGS: dict[str, tuple[Any, Any]] = {
     "gap": (flags.Gap, 0.001),
@@ -32,8 +32,24 @@ FLAGS: dict[str, tuple[Any, Any]] = {
 }
 
 
-def solving_command(function: Callable[..., "Run[Any]"]) -> Callable[..., None]:
-    """Make a command from `function(its own arguments, options: RunOptions) -> Run`."""
+class Finished(Protocol):
+    """A run that has ended. `about` has its `case`, `notes`, `elapsed_seconds` and `tasks`."""
+
+    options: "RunOptions"
+    about: dict[str, Any]
+
+    @property
+    def succeeded(self) -> bool: ...
+
+    def save(self) -> object: ...
+
+    def record(self) -> dict[str, Any]: ...
+
+    def text(self) -> str: ...
+
+
+def solving_command(function: Callable[..., Finished]) -> Callable[..., None]:
+    """Make a command from `function(its own arguments, options: RunOptions)`."""
 
     def command(as_json: bool, store: Any, no_store: bool, **given: Any) -> None:
         from networks.errors import Fault, InputError
@@ -57,20 +73,17 @@ def solving_command(function: Callable[..., "Run[Any]"]) -> Callable[..., None]:
     return command
 
 
-def _finish(run: "Run[Any]", as_json: bool) -> None:
+def _finish(run: Finished, as_json: bool) -> None:
     """The result is printed even if it cannot be saved."""
-    from planner.result import FINISHED, Result
-    from tailrace.records import regret_record, result_record
-
     unsaved = None
     try:
         run.save()
     except (OSError, ValueError) as error:
         unsaved = str(error)
-    outcome = run.outcome
     if as_json:
-        record = result_record(outcome) if isinstance(outcome, Result) else regret_record(outcome)
-        record |= {name: run.about[name] for name in ("case", "notes", "elapsed_seconds", "tasks")}
+        record = run.record() | {
+            name: run.about[name] for name in ("case", "notes", "elapsed_seconds", "tasks")
+        }
         if reduction := run.about.get("reduction"):
             record["reduction"] = {"name": reduction["name"], "notes": reduction["notes"]}
         print_json(record | ({"out_error": unsaved} if unsaved else {}))
@@ -83,26 +96,11 @@ def _finish(run: "Run[Any]", as_json: bool) -> None:
         tell(f"Took {duration(run.about['elapsed_seconds'])}.{reused if tasks['reused'] else ''}{saved}")
     if unsaved:
         tell(f"Error: {unsaved}")
-    if unsaved or outcome.status not in FINISHED:
+    if unsaved or not run.succeeded:
         raise typer.Exit(1)
 
 
-def _text(run: "Run[Any]") -> str:
-    from planner.result import Result
-    from tailrace.tables import regret_text, result_text
-
-    about = run.about
-    notes = [] if sys.stdout.isatty() else list(about["notes"])  # a terminal showed them at the start
-    if not isinstance(run.outcome, Result):
-        text = regret_text(run.outcome)
-    elif reduction := about.get("reduction"):
-        title = (
-            f"{about['case']}, planned with {reduction['name']}. These are the reduced model's own costs: "
-            "`tailrace evaluate` gives the plan's true cost."
-        )
-        text = result_text(title, run.outcome)
-        notes += reduction["notes"]
-    else:
-        what = "with the plan fixed" if about["command"] == "evaluate" else "planned with the full model"
-        text = result_text(f"{about['case']}, {what}.", run.outcome)
-    return "\n".join([text, *([""] if notes else []), *(paragraph(f"Note: {note}") for note in notes)])
+def _text(run: Finished) -> str:
+    notes = [] if sys.stdout.isatty() else list(run.about["notes"])  # a terminal showed them at the start
+    notes += run.about.get("reduction", {}).get("notes", ())
+    return "\n".join([run.text(), *([""] if notes else []), *(paragraph(f"Note: {note}") for note in notes)])

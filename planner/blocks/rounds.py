@@ -108,7 +108,7 @@ class _Rounds:
         """Run each year with its links priced.
 
         A capacity that the coarse model put at a limit is held there, which saves its rows. If the cuts then
-        pull it away, it is free in later rounds. A store is never held: at a size of 0 its duals are arbitrary.
+        pull it away, it is free in later rounds. A store is not held: at size 0 its duals are arbitrary.
         """
         links, years = proposal.links, self._horizon.years
         at_limit = np.minimum(links["value"] - links["lower"], links["upper"] - links["value"]) < HAIR

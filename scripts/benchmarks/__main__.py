@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..common import ROOT, Unready, run_main, say, update
+from . import batteries
 from .bench import Bench
 from .rows import ROWS
 from .table import failure, report
@@ -45,10 +46,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         except Exception as error:  # hours of other rows are still worth having
             say(f"{row}: not measured: {error if isinstance(error, Unready) else traceback.format_exc()}")
             status = 1
-    text = report(bench.results(), given.quick)
-    print(text)
-    if not given.quick:
-        update(given.docs, "benchmark", text)
+    results, sections = bench.results(), {}
+    if own := results.pop(batteries.ROW, None):
+        sections[batteries.ROW] = batteries.report(own, given.quick)
+    if results or not own:
+        sections = {"benchmark": report(results, given.quick)} | sections
+    for name, text in sections.items():
+        print(text, end="\n\n")
+        if not given.quick:
+            update(given.docs, name, text)
     return status
 
 

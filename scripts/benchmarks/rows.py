@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..common import Record, Unready, say
+from . import batteries
 from .bench import Bench
 
 GAP = 0.0005
@@ -118,6 +119,7 @@ ROWS: dict[str, Callable[[Bench], Record]] = {
     "regret": partial(_regret, "regret", ""),
     "regret-loose": partial(_regret, "regret-loose", "--gap 0.005"),
     "tight": partial(_plan, "tight", "small", "--gap 0.0001"),
+    batteries.ROW: batteries.run,
     "highs-settings": _highs_settings,
     "highs": _highs,
     "pypsa": _pypsa,

@@ -33,7 +33,7 @@ def _time(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.1f} min"
 
 
-def _used(run: Record) -> str:
+def used(run: Record) -> str:
     return f"{_time(run['seconds'])}, {run['peak_gb']:.1f} GB"
 
 
@@ -41,14 +41,14 @@ def _within(minutes: float | None = None, gb: float = float("inf")) -> Callable[
     def judge(run: Record) -> Verdict:
         gap = run["output"].get("gap")
         met = None if minutes is None else run["seconds"] <= 60 * minutes and run["peak_gb"] <= gb
-        return _used(run) + ("" if gap is None else f", gap {gap:.3%}"), met
+        return used(run) + ("" if gap is None else f", gap {gap:.3%}"), met
 
     return judge
 
 
 def _full_regret(run: Record) -> Verdict:
     tasks = run["output"]["tasks"]
-    return f"{_used(run)}, with {tasks['reused']} of {sum(tasks.values())} tasks from the store", None
+    return f"{used(run)}, with {tasks['reused']} of {sum(tasks.values())} tasks from the store", None
 
 
 def _peer(name: str, in_less_memory: bool) -> Callable[[Record], Verdict]:
@@ -60,7 +60,7 @@ def _peer(name: str, in_less_memory: bool) -> Callable[[Record], Verdict]:
             return f"not compared: {name} ended with {failure(peer)}", False
         ratio = peer["seconds"] / ours["seconds"]
         how = {None: "", "time": ", stopped", "memory": ", stopped for want of memory"}[peer["stopped"]]
-        text = f"{'at least ' if how else ''}{ratio:.1f} times: {_used(ours)} against {_used(peer)}{how}"
+        text = f"{'at least ' if how else ''}{ratio:.1f} times: {used(ours)} against {used(peer)}{how}"
         return text, ratio >= 10 and (not in_less_memory or ours["peak_gb"] < peer["peak_gb"])
 
     return judge
@@ -68,7 +68,7 @@ def _peer(name: str, in_less_memory: bool) -> Callable[[Record], Verdict]:
 
 def _horizon(long: Record, short: Record) -> Verdict:
     time, memory = (long[name] / short[name] for name in ("seconds", "peak_gb"))
-    text = f"{time:.1f} times the time and {memory:.2f} times the memory (2 years: {_used(short)})"
+    text = f"{time:.1f} times the time and {memory:.2f} times the memory (2 years: {used(short)})"
     return text, time <= 12 and memory <= 2
 
 
@@ -165,7 +165,7 @@ def _regrets(run: Record) -> str:
     )
 
 
-def _method(results: dict[str, Record]) -> list[str]:
+def method(results: dict[str, Record]) -> list[str]:
     machines = dict.fromkeys(
         f"{each['processor']}, {each['cores']} cores, {each['memory_gb']:.0f} GB, {each['system']}; "
         + ", ".join(f"{name} {number}" for name, number in each["versions"].items())
@@ -176,7 +176,6 @@ def _method(results: dict[str, Record]) -> list[str]:
     busy = ", ".join(f"`{row}` {load:.2f}" for row, load in loads.items() if load >= 0.1)
     quiet = "Other work on the machine took under 0.1 of a core in every run."
     return [
-        METHOD,
         *(run["note"] for run in results.values() if "note" in run),
         *(f"Hardware and versions: {machine}." for machine in machines),
         f"Cores that other work took during a run, where 0.1 or more on average: {busy}." if busy else quiet,
@@ -194,7 +193,7 @@ def report(results: dict[str, Record], quick: bool = False) -> str:
             0, f"Quick mode: at most {QUICK_YEARS} years of {QUICK_DAYS} days, so no target is judged."
         )
     if results:
-        parts += ["### Method", *_method(results)]
+        parts += ["### Method", METHOD, *method(results)]
     replays = [
         (work, _time(run["seconds"]), *(_time(projected(run["trace"], cores)) for cores in (2, 40, 400)))
         for row, work in REPLAYED.items()

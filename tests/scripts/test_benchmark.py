@@ -6,6 +6,7 @@ import pytest
 from networks import read_case, write_case
 from planner import Options, solve
 from scripts.benchmarks import __main__ as driver
+from scripts.benchmarks import batteries
 from scripts.benchmarks.bench import Bench
 from scripts.benchmarks.cases import first_days
 from scripts.benchmarks.measure import measure
@@ -58,6 +59,15 @@ def test_ratios():
     assert text.startswith("at least 15.0 times") and verdict == "met"
     assert cells(results, "The nearest")[1] == "**missed**"
     assert cells(results, "Full case, `plan") == ["not measured", ""]
+
+
+@pytest.mark.parametrize(("seconds", "verdict"), [(290, "2.90 times as long"), (310, "**missed**")])
+def test_batteries_are_judged_as_a_ratio(seconds, verdict):
+    found = run(seconds) | {"without": run(100), "last_year": {"storage": 1e3, "storage_energy": 4e3}}
+    found["output"] = found["output"] | {"shadow_prices": [{"name": "West", "price": 5}]}
+    text = batteries.report(found)
+    assert verdict in text
+    assert ("missed" in text) == (seconds > 300)
 
 
 def test_a_peer_that_crashes_is_no_win():

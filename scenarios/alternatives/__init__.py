@@ -1,0 +1,1 @@
+"""Plans within a budget, with the most or the least of a technology."""

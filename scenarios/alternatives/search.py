@@ -1,0 +1,118 @@
+"""Find each alternative by planning again with a target for the technology, until the budget is spent.
+
+A row that limits the total cost would tie every hour of every year together, and so rule out the block
+method. A target on capacity touches only the investments.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from networks.case import Case
+from planner.production import Production
+from planner.result import FINISHED, Result, Status
+from planner.tasks import OutOfTime, SolveError
+from scenarios.alternatives.amount import Amount
+from scenarios.alternatives.curve import Curve
+from scenarios.alternatives.report import Alternative, AlternativesReport, Sense
+from scenarios.lanes import Lanes
+from scenarios.session import ReducedSolve, Session, share_between_threads
+
+MOST_SOLVES = 20
+_CLOSE = 1e-6  # of an amount: nearer than this to its limit, it is there
+
+
+def find_alternatives(
+    session: Session,
+    case: Case,
+    cheapest: ReducedSolve,
+    wanted: Sequence[tuple[Sense, str]],
+    within: float,
+    year: int | None,
+) -> AlternativesReport:
+    """The search is in the model that gave `cheapest`, and its plans are restored to the assets of `case`."""
+    reference, model = cheapest.result, cheapest.case
+    report = partial(AlternativesReport, case.name, within, year)
+    if model is None or reference.cost is None or reference.status not in FINISHED:
+        why = "The cheapest plan was not found, so there is no budget."
+        return report(None, reference, tuple(Alternative(*each, reference.status, why) for each in wanted))
+    budget = reference.cost + within * abs(reference.cost)
+    share_between_threads(model)
+    lanes = Lanes(session.admit(model))
+    searches = [
+        _Search(session, cheapest, sense, name, Amount.of(model, name, year, f"--{sense}"), budget)
+        for sense, name in wanted
+    ]
+    found = [lanes.add(search.run) for search in searches]
+    lanes.run()
+    return report(budget, reference, tuple(each.result() for each in found))
+
+
+class _Search:
+    """Amounts are negated for `least`, so that it always looks for the highest."""
+
+    def __init__(
+        self, session: Session, cheapest: ReducedSolve, sense: Sense, name: str, amount: Amount, budget: float
+    ) -> None:
+        assert cheapest.own_plan is not None and cheapest.result.cost is not None
+        self._session, self._restore, self._amount = session, cheapest.restore, amount
+        self._sense, self._name, self._sign = sense, name, 1 if sense == "most" else -1
+        self._reference = self._best = cheapest.result
+        self._start, self._least_cost = self._sign * amount.held(cheapest.own_plan), cheapest.result.cost
+        linear = not Production(amount.case).bent.any()
+        self._curve = Curve(budget, float("inf"), linear, [(self._start, self._least_cost)])
+        self._solves = 0
+
+    def run(self) -> Alternative:
+        status: Status
+        try:
+            self._curve.limit = self._session.reach(self._amount.case, self._amount.weights, self._sign)
+            status, message = self._search()
+        except OutOfTime:
+            status, message = "time_limit", "The time limit passed."
+        except SolveError as error:
+            status, message = "failed", f"The solve failed: {error}."
+        (held, cost), bound, best = self._curve.best(), self._curve.bound(), self._best
+        if best is not self._reference and best.plan is not None:
+            best = replace(best, plan=self._restore(best.plan))
+        figures: dict[str, Any] = {
+            name: self._sign * mw + 0.0 if mw < float("inf") else None
+            for name, mw in {"best_mw": self._start, "mw": held, "bound_mw": bound}.items()
+        }
+        excess = (cost - self._least_cost) / max(abs(self._least_cost), 1.0)
+        return Alternative(
+            self._sense, self._name, status, message, best, excess=excess, solves=self._solves, **figures
+        )
+
+    def _search(self) -> tuple[Status, str]:
+        curve, last = self._curve, self._reference
+        spare = max(self._session.options.gap, 1e-8) * abs(self._least_cost)
+        rent = self._amount.rent()
+        # At its rent alone the budget would buy a quarter of this, but new capacity also earns.
+        first_step = 4 * (curve.budget - self._least_cost) / rent if rent > 0 else curve.limit - self._start
+        for _ in range(MOST_SOLVES + 1):
+            held, cost = curve.best()
+            close = _CLOSE * max(abs(held), abs(self._start), 1.0)
+            if cost >= curve.budget - spare or curve.bound() - held <= 2 * close:
+                return ("optimal" if curve.convex else self._best.status), ""
+            if self._solves == MOST_SOLVES:
+                break
+            target = curve.next_amount(curve.budget - spare / 2, first_step)
+            target = min(target, curve.limit - _CLOSE * max(abs(curve.limit), 1.0))
+            last = self._try(target, last)
+            if last.status not in FINISHED:
+                return last.status, last.message
+        return "stalled", f"{MOST_SOLVES} solves did not spend the budget. Ask for a wider --gap."
+
+    def _try(self, target: float, last: Result) -> Result:
+        curve, self._solves = self._curve, self._solves + 1
+        label = f"{self._sense} {self._name}: {abs(target):,.1f} MW"
+        result = self._session.solve(label, self._amount.at_least(self._sign, target), start=last)
+        if result.lower_bound is not None:
+            curve.floors.append((target, result.lower_bound))
+        if result.cost is not None and result.plan is not None:
+            curve.plans.append((self._sign * self._amount.held(result.plan), result.cost))
+            if curve.best() is curve.plans[-1]:
+                self._best = result
+        return result
