@@ -67,9 +67,9 @@ def report(found: Record, quick: bool = False) -> str:
     price = [each["price"] for each in found["output"]["shadow_prices"] if each["name"] == "West"][-1]
     held = found["last_year"]
     text = (
-        f"They take {times:.2f} times as long, and {work:.2f} times the CPU time.{verdict} The plan ends with "
-        f"{held['storage'] / 1e3:,.1f} GW and {held['storage_energy'] / 1e3:,.0f} GWh of batteries, and the "
-        f"cap's price at ${price:,.0f} a tonne."
+        f"They take {times:.2f} times as long, and {work:.2f} times the CPU time.{verdict} The plan ends "
+        f"with {held['storage'] / 1e3:,.1f} GW and {held['storage_energy'] / 1e3:,.0f} GWh of batteries, and "
+        f"the cap's price at ${price:,.0f} a tonne."
     )
     runs = {"without": without | {"machine": found["machine"]}, "with": found}
     table = markdown_table(("Small case, `plan`", "Time and memory", "CPU time", "Gap"), rows)

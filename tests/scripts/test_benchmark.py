@@ -63,9 +63,11 @@ def test_ratios():
 
 @pytest.mark.parametrize(("seconds", "verdict"), [(290, "2.90 times as long"), (310, "**missed**")])
 def test_batteries_are_judged_as_a_ratio(seconds, verdict):
-    found = run(seconds) | {"without": run(100), "last_year": {"storage": 1e3, "storage_energy": 4e3}}
-    found["output"] = found["output"] | {"shadow_prices": [{"name": "West", "price": 5}]}
-    text = batteries.report(found)
+    output, held = (
+        {"gap": 0, "shadow_prices": [{"name": "West", "price": 5}]},
+        {"storage": 1, "storage_energy": 4},
+    )
+    text = batteries.report(run(seconds, output=output, without=run(100, output=output), last_year=held))
     assert verdict in text
     assert ("missed" in text) == (seconds > 300)
 
