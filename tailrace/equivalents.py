@@ -27,6 +27,7 @@ from scenarios.fitting import task_job
 from scenarios.session import Session
 from tailrace.folders import FORMAT, RECORD, check_out
 from tailrace.progress import Display
+from tailrace.report import add_report
 from tailrace.terminal import duration, energy, money, paragraph, plain, table, to_json
 
 Location = str | os.PathLike[str]
@@ -208,6 +209,7 @@ def _write(folder: Path, result: EquivalentResult, overwrite: bool) -> None:
             date_format="%Y-%m-%d %H:%M",
         )
         (draft / FIT / RECORD).write_text(to_json(result.record()) + "\n", encoding="utf-8")
+    add_report(folder)
 
 
 def equivalent_text(result: EquivalentResult) -> str:

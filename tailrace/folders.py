@@ -149,6 +149,9 @@ def read_folder(folder: Path) -> Result | RegretReport:
             raise InputError(
                 Fault(str(folder), "this is a river's schedule, not a plan", "Read its CSV files.")
             )
+        if key := next((key for key in ("sweep", "equivalent") if key in record), None):
+            fix = "Read its CSV files, or draw it with `tailrace report`."
+            raise InputError(Fault(str(folder), f"these are the results of `{key}`, not a plan", fix))
         result = _read_result(folder)
         if (report := record.get("regret")) is None:
             return result

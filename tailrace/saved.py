@@ -5,7 +5,9 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+import pandas as pd
 
 from networks import read_case
 from networks.case import Case
@@ -13,12 +15,34 @@ from networks.errors import Fault, InputError
 from networks.outline import ATTRIBUTE, Outline
 from planner.result import Result
 from planner.scheduling.result import ScheduleResult
+from planner.scheduling.simulator import Simulation
 from scenarios.report import RegretReport
-from tailrace.folders import RIVER_KEYS, read_folder, read_record, reading
-from tailrace.river_output import RiverRun, read_river
+from tailrace.folders import RECORD, RIVER_KEYS, read_folder, read_record, reading
+from tailrace.river_output import RiverRun, read_river, simulation_record
 
-Outcome = Result | RegretReport | RiverRun
+Kind = TypeVar("Kind")
 _NAMED = ("node", "generator", "line", "dam")
+_FIT = "fit"  # where an equivalent's case has its record
+
+
+@dataclass(frozen=True, eq=False)
+class SavedSweep:
+    """A sweep, as far as a folder keeps it. `figures` are those of its JSON, and `table` is the tidy one."""
+
+    figures: Mapping[str, Any]
+    table: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class SavedEquivalent:
+    """An equivalent's fit, as far as a folder keeps it. `record` is its JSON."""
+
+    record: Mapping[str, Any]
+    metrics: pd.DataFrame
+    schedules: pd.DataFrame
+
+
+Outcome = Result | RegretReport | RiverRun | SavedSweep | SavedEquivalent
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +61,12 @@ def open_results(results: Any, case: Case | str | os.PathLike[str] | None = None
         saved = results
     elif isinstance(results, ScheduleResult):
         saved = Saved(RiverRun.of(results))
-    elif isinstance(results, Outcome):
-        saved = Saved(results)
+    elif isinstance(results, Simulation):
+        saved = Saved(RiverRun("", simulation_record(results), None, results.stations))
     else:
-        problem = f"a {type(results).__name__} is not a result"
-        raise InputError(Fault("results", problem, "Give a result, or a folder that --out wrote."))
+        saved = Saved(results if isinstance(results, Outcome) else _as_kept(results))
+    if case is not None and isinstance(saved.outcome, SavedSweep | SavedEquivalent):
+        raise InputError(Fault("--case", "these results are drawn without their case", "Leave it out."))
     if case is None:
         kept = saved.record.get(ATTRIBUTE)
         return saved if kept is None else replace(saved, outcome=_attached(saved.outcome, json.dumps(kept)))
@@ -49,9 +74,42 @@ def open_results(results: Any, case: Case | str | os.PathLike[str] | None = None
     return Saved(with_outline(saved.outcome, given), {**saved.record, ATTRIBUTE: None})
 
 
+def open_as(kind: type[Kind], results: Any) -> Kind:
+    """A result or a folder of results, which is refused if it is of another kind."""
+    outcome = open_results(results).outcome
+    if not isinstance(outcome, kind):
+        command = kind.__name__.removeprefix("Saved").lower()
+        fix = f"Give the result or the folder of `tailrace {command}`."
+        raise InputError(Fault("results", "this chart is not of such results", fix))
+    return outcome
+
+
+def _as_kept(results: Any) -> SavedSweep | SavedEquivalent:
+    """These are slow to import, and the reports of other runs do not need them."""
+    from scenarios.studies.report import SweepReport
+    from tailrace.sweep_folder import sweep_record
+
+    if isinstance(results, SweepReport):
+        return SavedSweep(sweep_record(results), results.to_frame())
+    from tailrace.equivalents import EquivalentResult
+
+    if isinstance(results, EquivalentResult):
+        return SavedEquivalent(results.record(), results.metrics, results.schedules)
+    problem = f"a {type(results).__name__} is not a result"
+    raise InputError(Fault("results", problem, "Give a result, or a folder that --out wrote."))
+
+
 def _read(folder: Path) -> Saved:
     with reading(folder):
+        if not (folder / RECORD).is_file() and (folder / _FIT / RECORD).is_file():
+            folder = folder / _FIT
         record = read_record(folder)
+        if "sweep" in record:
+            return Saved(SavedSweep(record["sweep"], pd.read_parquet(folder / "results.parquet")), record)
+        if "equivalent" in record:
+            metrics = pd.read_csv(folder / "metrics.csv", dtype={"scenario": str}, parse_dates=["start"])
+            schedules = pd.read_csv(folder / "schedules.csv", parse_dates=["time"])
+            return Saved(SavedEquivalent(record, metrics, schedules), record)
         return Saved(
             read_river(folder, record) if record.keys() & RIVER_KEYS else read_folder(folder), record
         )

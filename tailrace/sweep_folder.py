@@ -11,6 +11,7 @@ from networks.files import atomic_folder, write_csv
 from scenarios.studies.report import SweepReport, SweepRun
 from tailrace.folders import FORMAT, RECORD
 from tailrace.records import result_record
+from tailrace.report import add_report
 from tailrace.terminal import plain, to_json
 
 
@@ -69,3 +70,4 @@ def write_sweep(folder: Path, report: SweepReport, about: Mapping[str, Any], ove
                 write_plan(run.plan, draft / entry["plan"])
         text = to_json({"format": FORMAT, **about, "sweep": record})
         (draft / RECORD).write_text(text + "\n", encoding="utf-8")
+    add_report(folder)

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.stations import curves_in
+from planner.display import Displayed
 from planner.production import Production
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Displayed):
     """`power`, `storage` and `level` are by hour and dam. A level that the case has no curve for is NaN.
 
     `stations` has each dam's `energy_mwh`, `revenue` and `outside_volume`, the most by which it overflowed or

@@ -43,6 +43,13 @@ def outline_of(dataset: xr.Dataset, needed: bool = False) -> Outline:
     return Outline.from_json(dataset.attrs.get(ATTRIBUTE, "{}"))
 
 
+def lumped(technologies: pd.Series, sizes: pd.Series) -> pd.Series:
+    """Where there are more technologies than a legend can hold, those of least size go under one name."""
+    if len(sizes) <= MOST_TECHNOLOGIES:
+        return technologies
+    return technologies.where(technologies.isin(sizes.nlargest(MOST_TECHNOLOGIES - 1).index), OTHERS)
+
+
 class Technologies:
     """Each asset's technology, and each technology's fill. An asset that has none stands for itself."""
 
@@ -54,11 +61,10 @@ class Technologies:
             blank = {"dam": ["hydro"] * len(names), "storage_unit": ["storage"] * len(names)}
             known = [isinstance(name, str) and name != "" for name in given]
             self.of[dimension] = pd.Series(np.where(known, given, blank.get(dimension, names)), names, str)
-        if "generator" in self.of and self.of["generator"].nunique() > MOST_TECHNOLOGIES:
+        if "generator" in self.of:
             generators = self.of["generator"]
             sizes = dataset["generator_capacity"].max("year").to_pandas().groupby(generators.to_numpy()).sum()
-            largest = sizes.nlargest(MOST_TECHNOLOGIES - 1).index
-            self.of["generator"] = generators.where(generators.isin(largest), OTHERS)
+            self.of["generator"] = lumped(generators, sizes)
         self.fills = technology_fills(name for each in self.of.values() for name in each)
 
     def sum(self, **tables: pd.DataFrame) -> pd.DataFrame:
@@ -75,7 +81,7 @@ class Technologies:
 
 
 def in_weather(dataset: xr.Dataset, name: str | None = None) -> tuple[xr.Dataset, str]:
-    """The hours of one weather, by default the likeliest, and a sentence that names it if there are several."""
+    """The hours of one weather, by default the likeliest, and a sentence that names it among several."""
     weathers = dataset.indexes.get("weather", pd.Index([]))
     if name is not None and name not in weathers:
         fix = f"Give one of {', '.join(weathers)}." if len(weathers) else "Leave it out: the case has none."
@@ -103,6 +109,12 @@ def long_form(table: pd.DataFrame, columns: str, values: str) -> pd.DataFrame:
     rows, count = table.index.to_frame(index=False), len(table.columns)
     long = rows.loc[rows.index.repeat(count)].reset_index(drop=True)
     return long.assign(**{columns: np.tile(table.columns, len(table)), values: table.to_numpy(float).ravel()})
+
+
+def row_bar(name: str, values: Any, fill: Fill, unit: str) -> Trace:
+    """One layer of bars that lie along the rows of a `names_axis`."""
+    place = {"type": "bar", "orientation": "h", "x": values, "y": np.arange(len(values))}
+    return place | {"name": label(name), "hovertemplate": hover("x", unit), **fill.bar()}
 
 
 def yearly_bars(

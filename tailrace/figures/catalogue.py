@@ -7,7 +7,7 @@ from typing import Any
 
 from planner.result import Result
 from scenarios.report import RegretReport
-from tailrace.figures import regret, schedule, shedding, yearly
+from tailrace.figures import equivalent, futures, regret, scenarios, schedule, shedding, yearly
 from tailrace.figures.chart import Chart, NothingToDraw
 from tailrace.figures.clusters import cluster_calendar, cluster_calendars
 from tailrace.figures.dispatch import week_dispatch, week_storage
@@ -16,7 +16,7 @@ from tailrace.figures.policies import policy_prices
 from tailrace.figures.prices import price_duration
 from tailrace.figures.reservoirs import reservoir_levels
 from tailrace.figures.river import river_diagram
-from tailrace.saved import Saved, open_results
+from tailrace.saved import Saved, SavedEquivalent, SavedSweep, open_results
 
 Draw = Callable[[Any], Chart | list[Chart]]
 
@@ -63,6 +63,28 @@ def _named(*functions: Draw) -> dict[str, Draw]:
 
 
 def _sections(saved: Saved, threshold: float, week: object) -> dict[str, dict[str, Draw]]:
+    if isinstance(saved.outcome, SavedSweep):
+        return {
+            "Regret across futures": _named(futures.worst_regret, futures.regret_in_each_future),
+            "Scenarios side by side": _named(
+                scenarios.scenario_costs,
+                scenarios.scenario_capacity,
+                scenarios.scenario_changes,
+                scenarios.scenario_energy,
+                scenarios.scenario_emissions,
+                scenarios.scenario_lost_load,
+                scenarios.scenario_prices,
+            ),
+            "Reductions": _named(
+                partial(futures.regret_by_scenario, threshold=threshold),
+                partial(futures.regret_and_time_by_scenario, threshold=threshold),
+            ),
+        }
+    if isinstance(saved.outcome, SavedEquivalent):
+        return {
+            "Output": _named(partial(equivalent.equivalent_week, start=week), equivalent.equivalent_output),
+            "The fit": _named(equivalent.equivalent_duration, equivalent.equivalent_errors),
+        }
     plan = _named(
         yearly.capacity, yearly.storage_energy, yearly.energy, yearly.emissions, yearly.costs, network_map
     )

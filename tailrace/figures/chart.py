@@ -136,7 +136,7 @@ def rows_height(count: int, each: int = 34) -> int:
 def scaled(values: Any, unit: str) -> tuple[float, str]:
     """What to divide these values by to make them easy to read, and their unit then."""
     most = np.nanmax(np.abs(np.asarray(values, float)), initial=0)
-    fitting = [(size, name) for name, size in _LARGER[unit] if most >= 5 * size]
+    fitting = [(size, name) for name, size in _LARGER.get(unit, ()) if most >= 5 * size]
     return fitting[-1] if fitting else (1.0, unit)
 
 

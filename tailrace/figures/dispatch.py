@@ -14,7 +14,7 @@ from tailrace.figures.chart import INK, Chart, NothingToDraw, Unused, axis, scal
 from tailrace.figures.shedding import shed_by_hour
 from tailrace.figures.timeline import Timeline, step_hours, wide_table
 
-_WEEK = 168
+WEEK = 168
 _STACKED: dict[str, Any] = {"hovermode": "x unified", "legend": {"traceorder": "reversed"}}
 
 
@@ -66,9 +66,9 @@ def _week(outcome: Planned, start: object, weather: str | None) -> tuple[xr.Data
 def _rows(dataset: xr.Dataset, lost: np.ndarray, start: object) -> tuple[slice, str]:
     times, years = dataset["time"].to_numpy(), dataset["hour_year"].to_numpy()
     step = step_hours(times)
-    count = max(2, _WEEK // step)
+    count = max(2, WEEK // step)
     if start is not None:
-        first = _first_row(times, start)
+        first = first_row(times, start)
         return slice(first, min(first + count, np.flatnonzero(years == years[first])[-1] + 1)), ""
     load = dataset["load"].to_numpy().sum(axis=1)
     if lost.any():
@@ -81,12 +81,12 @@ def _rows(dataset: xr.Dataset, lost: np.ndarray, start: object) -> tuple[slice, 
     return slice(first, min(first + count, year[-1] + 1)), why
 
 
-def _first_row(times: np.ndarray, start: object) -> int:
+def first_row(times: np.ndarray, start: object) -> int:
     try:
         moment = pd.to_datetime(str(start), format="ISO8601").tz_localize(None).to_datetime64()
     except ValueError:
         raise InputError(Fault("--week", f"{start!r} is not a date", "Write it like 2030-07-15.")) from None
-    rows = np.flatnonzero((times >= moment) & (times < moment + np.timedelta64(_WEEK, "h")))
+    rows = np.flatnonzero((times >= moment) & (times < moment + np.timedelta64(WEEK, "h")))
     if not len(rows):
         first, last = np.datetime_as_string(times[[0, -1]], "D")
         fix = f"Give a day that was modelled, from {first} to {last}."

@@ -1,56 +1,155 @@
-"""The schedules of a river and of its equivalent, from a folder that `tailrace equivalent` wrote."""
+"""A river's output beside its equivalent's. Each function takes a result of `equivalent`, or its folder."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from networks.errors import Fault, InputError
+from tailrace.figures.chart import FAINT, Chart, NothingToDraw, Trace, axis, hover, names_axis, scaled
+from tailrace.figures.colours import BLUE, CHARCOAL, GREY, RED, Fill
+from tailrace.figures.dispatch import WEEK, first_row
+from tailrace.figures.prices import SHARES, duration_curve
+from tailrace.figures.timeline import MOST_POINTS, Timeline, step_hours, wide_table
+from tailrace.saved import SavedEquivalent, open_as
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 SETS = {"train": "training", "test": "held-out"}
-LINES = {"original": {"color": "#000000", "width": 1.5}, "equivalent": {"color": "#d55e00", "width": 1.2}}
+LINES = {"original": {"color": CHARCOAL, "width": 1.8}, "equivalent": {"color": RED, "width": 1.8}}
+_POWER = [f"{model}_mw" for model in LINES]
+_FILLS = {"train": Fill(GREY), "test": Fill(BLUE)}
 
 
-def schedule_figure(folder: str | Path, which: str = "test", scenario: int = 1) -> go.Figure:
-    """Both models' output in one scenario of the `train` or `test` set. `folder` may also be its `fit`."""
-    hours = _read(folder, which, scenario)
-    figure = go.Figure()
-    for model, line in LINES.items():
-        power = hours[f"{model}_mw"].round(3)
-        figure.add_scatter(x=hours["time"], y=power, name=model.capitalize(), line=line | {"shape": "hv"})
-    return _styled(figure, f"Output in {SETS[which]} scenario {scenario}", "Time")
-
-
-def duration_figure(folder: str | Path, which: str = "test", scenario: int | None = None) -> go.Figure:
-    """Each model's hours from the highest output down, in one scenario or in the whole set."""
-    hours, figure = _read(folder, which, scenario), go.Figure()
-    for model, line in LINES.items():
-        ranked = hours.sort_values(f"{model}_mw", ascending=False)
-        share = (100 * ranked["weight"].cumsum() / ranked["weight"].sum()).round(3)
-        figure.add_scatter(x=share, y=ranked[f"{model}_mw"].round(3), name=model.capitalize(), line=line)
-    where = f"{SETS[which]} scenario {scenario}" if scenario else f"all {SETS[which]} scenarios"
-    return _styled(figure, f"Duration curves in {where}", "Share of the time (%)")
-
-
-def _styled(figure: go.Figure, title: str, axis: str) -> go.Figure:
-    return figure.update_traces(mode="lines").update_layout(
-        title=title,
-        xaxis_title=axis,
-        yaxis_title="Net output (MW)",
-        template="plotly_white",
-        hovermode="x unified",
-    )
-
-
-def _read(folder: str | Path, which: str, scenario: int | None) -> pd.DataFrame:
-    path = Path(folder) / "fit" / "schedules.csv"
-    path = path if path.is_file() else Path(folder) / path.name
-    if not path.is_file():
-        raise InputError(
-            Fault(str(folder), "there is no schedules.csv", "Give a folder that `equivalent` wrote.")
-        )
-    hours = pd.read_csv(path, parse_dates=["time"])
-    hours = hours[(hours["set"] == which) & ((hours["scenario"] == scenario) | (scenario is None))]
-    if hours.empty:
-        raise InputError(Fault(str(path), f"has no such hours: {which}, {scenario}", "See metrics.csv."))
+def _hours(results: Any, which: str | None, scenario: int | None = None) -> pd.DataFrame:
+    hours = open_as(SavedEquivalent, results).schedules
+    for column, wanted in (("set", which), ("scenario", scenario)):
+        if wanted is not None and not (hours[column] == wanted).any():
+            fix = f"Give one of {', '.join(map(str, hours[column].unique()))}."
+            raise InputError(Fault(column, f"these results have no {wanted!r}", fix))
+        hours = hours if wanted is None else hours[hours[column] == wanted]
     return hours
+
+
+def _where(which: str, scenario: int | None) -> str:
+    return f"{SETS[which]} scenario {scenario}" if scenario else f"the {SETS[which]} hours"
+
+
+def _in_time(title: str, caption: str, hours: pd.DataFrame, most: int = MOST_POINTS) -> Chart:
+    """Both models' output, under the price."""
+    timeline = Timeline.of(hours["time"].to_numpy(), most)
+    power = timeline.mean(hours[_POWER].to_numpy(), list(LINES))
+    price = timeline.mean(hours[["price"]].to_numpy(), ["price"])["price"]
+    size, unit = scaled(power, "MW")
+    traces = [
+        timeline.trace(power[name] / size, unit) | {"name": name, "line": line}
+        for name, line in LINES.items()
+    ]
+    traces.append(
+        timeline.trace(price, "per MWh")
+        | {"name": "price", "yaxis": "y2", "line": {"color": FAINT, "width": 1.5}}
+    )
+    layout = {
+        "height": 460,
+        "hovermode": "x unified",
+        "xaxis": timeline.axis(),
+        "yaxis": axis("Net output", unit, domain=[0, 0.68], rangemode="tozero"),
+        "yaxis2": axis("Price", "per MWh", domain=[0.75, 1], anchor="x"),
+    }
+    table = wide_table(power, "MW").assign(**{"price (per MWh)": price.to_numpy()})
+    return Chart(title, caption + timeline.caption(), table, traces, layout)
+
+
+def equivalent_output(results: Any, which: str = "test", scenario: int | None = None) -> Chart:
+    """Both models' output through the `train` or `test` set, or through one of its scenarios."""
+    caption = "The dams and their equivalent are each scheduled for the most revenue, at the same prices."
+    return _in_time(f"Output in {_where(which, scenario)}", caption, _hours(results, which, scenario))
+
+
+def equivalent_week(results: Any, start: object = None) -> Chart:
+    """Both models' output for a week from `start`, a date. By default it is the worst held-out week."""
+    hours = _hours(results, "test" if start is None else None).sort_values("time", kind="stable")
+    count = max(2, WEEK // step_hours(hours["time"].to_numpy()))
+    if start is None:
+        spell = (hours["time"].diff().dt.total_seconds() > 25 * 3600).cumsum()
+        weeks = [hours["scenario"], spell, hours.groupby(["scenario", spell]).cumcount() // count]
+        error = (hours["equivalent_mw"] - hours["original_mw"]).abs().groupby(weeks).transform("sum")
+        first = int(error.to_numpy().argmax())
+    else:
+        first = first_row(hours["time"].to_numpy(), start)
+    week, (which, scenario, day) = (
+        hours[first : first + count],
+        hours.iloc[first][["set", "scenario", "time"]],
+    )
+    week = week[(week["set"] == which) & (week["scenario"] == scenario)]
+    why = ", where the equivalent strays furthest" if start is None else ""
+    caption = f"From {day.day} {day:%B %Y}, in {_where(which, None)}{why}."
+    return _in_time("The worst week" if start is None else "A week's output", caption, week)
+
+
+def equivalent_duration(results: Any, which: str = "test", scenario: int | None = None) -> Chart:
+    """Each model's hours from the highest output down, in a set or in one of its scenarios."""
+    hours, index = _hours(results, which, scenario), pd.Index(SHARES, name="per_cent_of_time")
+    curves = pd.DataFrame(
+        duration_curve(hours[_POWER].to_numpy(), hours["weight"].to_numpy()), index, list(LINES)
+    )
+    size, unit = scaled(curves, "MW")
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": SHARES,
+            "y": curves[name] / size,
+            "line": line,
+        }
+        | {"hovertemplate": hover("y", unit, "%{x}% of the time: ")}
+        for name, line in LINES.items()
+    ]
+    layout = {
+        "xaxis": axis("Share of the time", "%", range=[0, 100]),
+        "yaxis": axis("Net output", unit, rangemode="tozero"),
+    }
+    caption = f"Output is at least this high for this share of {_where(which, scenario)}."
+    return Chart("Output duration curves", caption, wide_table(curves, "MW"), traces, layout)
+
+
+def equivalent_errors(results: Any) -> Chart:
+    """The hourly error in each scenario."""
+    metrics = open_as(SavedEquivalent, results).metrics
+    rows = metrics[metrics["scenario"] != "all"].sort_values("start", kind="stable", ignore_index=True)
+    if rows["hourly_error"].isna().all():
+        raise NothingToDraw("The original makes no power.")
+    traces: list[Trace] = [
+        {
+            "type": "bar",
+            "name": SETS[str(which)],
+            "x": own.index,
+            "y": 100 * own["hourly_error"],
+            "width": 0.7,
+        }
+        | {"hovertext": own["start"].dt.strftime("from %Y-%m-%d"), "textposition": "none"}
+        | {"hovertemplate": hover("y", "%", "%{hovertext}: "), **_FILLS[str(which)].bar()}
+        for which, own in rows.groupby("set", sort=False)
+    ]
+    every = np.arange(0, len(rows), 1 + len(rows) // 12)
+    ticks = {"tickvals": every, "ticktext": rows["start"].dt.strftime("%Y-%m-%d").to_numpy()[every]}
+    layout = {
+        "height": 340,
+        "barmode": "overlay",
+        "xaxis": names_axis(rows.index, "Scenario, by its first day", down=False, **ticks),
+        "yaxis": axis("Hourly error", "% of the highest output"),
+    }
+    caption = "The mean difference between the two outputs. Held-out scenarios had no part in the fit."
+    return Chart("Error in each scenario", caption, metrics, traces, layout)
+
+
+def schedule_figure(results: Any, which: str = "test", scenario: int = 1) -> "go.Figure":
+    """As `equivalent_output`, with every hour."""
+    hours = _hours(results, which, scenario)
+    return _in_time(f"Output in {_where(which, scenario)}", "", hours, len(hours)).figure
+
+
+def duration_figure(results: Any, which: str = "test", scenario: int | None = None) -> "go.Figure":
+    return equivalent_duration(results, which, scenario).figure

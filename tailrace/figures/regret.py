@@ -1,5 +1,6 @@
 """What each reduction costs, and why."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.report import Regret, RegretReport
-from tailrace.figures.assets import Technologies, dataset_of, long_form, visible
+from tailrace.figures.assets import Technologies, dataset_of, long_form, row_bar, visible
 from tailrace.figures.chart import (
     FAINT,
     INK,
@@ -23,12 +24,13 @@ from tailrace.figures.chart import (
     scaled,
     words,
 )
-from tailrace.figures.colours import LINES, SUM_MARKER, Fill, nth_marker
+from tailrace.figures.colours import LINES, SUM_MARKER, nth_marker
+from tailrace.figures.numbers import interval
 from tailrace.figures.yearly import capacities, part_fills
 from tailrace.terminal import duration, percent
 
 THRESHOLD = 0.005  # a regret that most studies can live with
-_SHORTEST = 1e-3  # seconds, for an axis that has no zero
+SHORTEST = 1e-3  # seconds, for an axis that has no zero
 _SAME_MW = 1e-3
 
 
@@ -49,6 +51,16 @@ class ShareScale:
     def __call__(self, share: float) -> float:
         return float(np.arcsinh(100 * share / self.knee)) if self.knee else 100 * share
 
+    def bars(self, shares: Iterable[tuple[float, float | None, float | None]]) -> dict[str, Any]:
+        """The error bars of shares, each with its proven ends. One with no proven top runs off the chart."""
+        beyond = 10 * self(self.high / 100)
+        ends = [
+            (self(share) - self(low or 0), beyond if high is None else self(high) - self(share))
+            for share, low, high in shares
+        ]
+        lengths = {"arrayminus": [down for down, _ in ends], "array": [up for _, up in ends]}
+        return {"type": "data", "symmetric": False, "color": FAINT, "thickness": 1.5, "width": 5} | lengths
+
     def axis(self, title: str) -> dict[str, Any]:
         low, high = self(self.low / 100), self(self.high / 100)
         span = [low - 0.08 * (high - low), high + 0.08 * (high - low)]
@@ -68,29 +80,25 @@ def _costed(report: RegretReport) -> list[tuple[int, Regret]]:
 
 
 def _point(place: int, row: Regret, x: float, scale: ShareScale) -> Trace:
-    """An interval with no proven top runs off the chart."""
     assert row.regret is not None
-    y, low = scale(row.regret), scale(row.regret_low or 0)
-    high = y + 10 * scale(scale.high / 100) if row.regret_high is None else scale(row.regret_high)
     told = (
-        f"regret {percent(row.regret)}<br>proven from {percent(row.regret_low)} to {percent(row.regret_high)}"
+        f"regret {percent(row.regret)}<br>proven from {interval(row.regret_low, row.regret_high)}"
         f"<br>objective error {percent(row.objective_error, '+')}<br>time {duration(row.seconds)}"
     )
-    interval = {"array": [high - y], "arrayminus": [y - low], "color": FAINT, "thickness": 1.5, "width": 5}
     return {
         "type": "scatter",
         "mode": "markers",
         "name": label(row.name),
         "x": [x],
-        "y": [y],
-        "error_y": {"type": "data", "symmetric": False, **interval},
+        "y": [scale(row.regret)],
+        "error_y": scale.bars([(row.regret, row.regret_low, row.regret_high)]),
         "marker": nth_marker(place),
         "hovertext": [told],
         "hoverinfo": "text+name",
     }
 
 
-def _rule(name: str, x: list[float], y: list[float], dash: str) -> Trace:
+def rule(name: str, x: list[float], y: list[float], dash: str) -> Trace:
     line = {"color": INK, "dash": dash, "width": 1.2}
     return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": line} | {
         "hoverinfo": "skip"
@@ -101,30 +109,40 @@ def _regret_scale(rows: list[tuple[int, Regret]], *more: float) -> ShareScale:
     return ShareScale.of([*more, *(share for _, row in rows for share in (row.regret, row.regret_high))])
 
 
-def regret_against_time(report: RegretReport, threshold: float = THRESHOLD) -> Chart:
-    """Each reduction's regret, with its proven interval, against the work of solving it."""
-    rows, full = _costed(report), max(report.reference.seconds, _SHORTEST)
-    scale, times = _regret_scale(rows, threshold), [max(row.seconds, _SHORTEST) for _, row in rows]
+def time_frame(
+    times: list[float], full: float, unit: str, scale: ShareScale, threshold: float
+) -> tuple[list[Trace], dict[str, Any]]:
+    """The rules and axes of regret against these times, where the full model takes `full`."""
     first, last = min(*times, full), max(*times, full)
     wide = last > 10 * first
     span = [first / 1.6, last * 1.6] if wide else [0, last * 1.1]
-    xaxis = axis("Solve time on one core", "s", range=span)
+    xaxis = axis("Solve time on one core", unit, range=span)
     if wide:
         ticks = [step * 10.0**power for power in range(-3, 8) for step in (1, 3)]
         marks = {"tickmode": "array", "tickvals": ticks, "ticktext": [f"{tick:,.10g}" for tick in ticks]}
-        xaxis = axis("Solve time on one core", "s, log scale", type="log", range=np.log10(span), **marks)
+        xaxis = axis(
+            "Solve time on one core", f"{unit}, log scale", type="log", range=np.log10(span), **marks
+        )
     yaxis = scale.axis("Regret")
-    traces = [
-        *(_point(place, row, time, scale) for (place, row), time in zip(rows, times, strict=True)),
-        _rule(f"regret of {100 * threshold:g}%", span, [scale(threshold)] * 2, "dash"),
-        _rule("the full model's time", [full] * 2, yaxis["range"], "dot"),
+    rules = [
+        rule(f"regret of {100 * threshold:g}%", span, [scale(threshold)] * 2, "dash"),
+        rule("the full model's time", [full] * 2, yaxis["range"], "dot"),
     ]
+    return rules, {"xaxis": xaxis, "yaxis": yaxis}
+
+
+def regret_against_time(report: RegretReport, threshold: float = THRESHOLD) -> Chart:
+    """Each reduction's regret, with its proven interval, against the work of solving it."""
+    rows, full = _costed(report), max(report.reference.seconds, SHORTEST)
+    scale, times = _regret_scale(rows, threshold), [max(row.seconds, SHORTEST) for _, row in rows]
+    rules, layout = time_frame(times, full, "s", scale, threshold)
+    points = [_point(place, row, time, scale) for (place, row), time in zip(rows, times, strict=True)]
     table = report.to_frame()[["seconds", "regret", "regret_low", "regret_high", "status"]].reset_index()
     caption = (
         "Lower is a better plan, and further left is quicker. The true regret is proven to lie within each "
         "bar, which the marker may hide."
     )
-    return Chart("Regret against solve time", caption, table, traces, {"xaxis": xaxis, "yaxis": yaxis})
+    return Chart("Regret against solve time", caption, table, [*points, *rules], layout)
 
 
 def error_against_regret(report: RegretReport) -> Chart:
@@ -144,11 +162,6 @@ def error_against_regret(report: RegretReport) -> Chart:
     return Chart("Objective error against regret", caption, table, traces, layout)
 
 
-def _bar(name: str, values: Any, fill: Fill, unit: str) -> Trace:
-    place = {"type": "bar", "orientation": "h", "x": values, "y": np.arange(len(values))}
-    return place | {"name": label(name), "hovertemplate": hover("x", unit), **fill.bar()}
-
-
 def regret_by_part(report: RegretReport) -> Chart:
     """Each part of a plan's cost, less that of the best plan."""
     rows, best = [row for _, row in _costed(report)], abs(report.reference.cost or 0)
@@ -158,7 +171,7 @@ def regret_by_part(report: RegretReport) -> Chart:
     if shown.empty or not best:
         raise NothingToDraw("Every plan costs the same as the best, part by part.")
     fills = part_fills(list(report.reference.costs))
-    traces = [_bar(part, 100 * values / best, fills[part], "%") for part, values in shown.items()]
+    traces = [row_bar(part, 100 * values / best, fills[part], "%") for part, values in shown.items()]
     traces.append(
         {"type": "scatter", "mode": "markers", "name": "regret: their sum", "marker": SUM_MARKER}
         | {"x": 100 * changes.sum(axis=1) / best, "y": np.arange(len(rows)), "hovertemplate": hover("x", "%")}
@@ -208,7 +221,7 @@ def plan_differences(report: RegretReport) -> Chart:
     views |= {str(year): sums[:, :, place] for place, year in enumerate(years)}
     choices = {name: {"x": [view[at] / size for at in drawn]} for name, view in views.items()}
     traces = [
-        _bar(groups[group], values, fills[group], unit)
+        row_bar(groups[group], values, fills[group], unit)
         | {"legendgroup": str(group), "showlegend": side == 0 or (0, group) not in drawn}
         for (side, group), values in zip(drawn, next(iter(choices.values()))["x"], strict=True)
     ]

@@ -14,7 +14,7 @@ _POND = 0.05  # of the largest reservoir
 
 
 def reservoir_levels(outcome: Any, weather: str | None = None) -> Chart:
-    """Storage through time, for a plan, a regret run or a river's schedule. Of several weathers it shows one."""
+    """Storage through time, for a plan, a regret run or a river's schedule, in one weather."""
     dataset, which = in_weather(dataset_of(outcome, hourly=True), weather)
     if not dataset.sizes.get("dam"):
         raise Unused

@@ -1,6 +1,7 @@
 """Where and when load is shed."""
 
 import calendar
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,20 @@ _NONE = "No load is shed."
 _DUST = 1e-4  # of the most that a node sheds in an hour of that year
 
 
-def heat_map(values: np.ndarray, title: str) -> tuple[Trace, str]:
-    size, unit = scaled(values, "MWh")
-    bar = {"title": {"text": f"{title} ({unit})", "side": "right"}, "thickness": 14, "outlinewidth": 0}
-    colours = {"colorscale": WARNING_SCALE, "zmin": 0, "zmax": np.nanmax(values) / size, "colorbar": bar}
+def heat_map(values: np.ndarray, title: str, unit: str = "MWh") -> tuple[Trace, str]:
+    size, unit = scaled(values, unit)
+    bar = {"title": {"text": text(f"{title} ({unit})"), "side": "right"}, "thickness": 14, "outlinewidth": 0}
+    colours = {"colorscale": WARNING_SCALE, "zmin": 0, "zmax": np.nanmax(values) / size or 1, "colorbar": bar}
     return {"type": "heatmap", "z": values / size, "xgap": 2, "ygap": 2, "hoverongaps": False} | colours, unit
+
+
+def year_map(values: np.ndarray, names: Iterable[str], years: pd.Index) -> tuple[Trace, dict[str, Any], str]:
+    """Lost load with a row for each name and a column for each year: the trace, the layout and the unit."""
+    trace, unit = heat_map(values, "Lost load")
+    trace |= {"x": np.arange(len(years)), "y": np.arange(len(values))}
+    trace |= {"texttemplate": "%{z:,.2~r}"} if len(years) <= 12 else {}
+    axes = {"xaxis": names_axis(years, "Year", down=False), "yaxis": names_axis(names)}
+    return trace, {"height": rows_height(len(values), 24), **axes}, unit
 
 
 def _plans(outcome: Planned) -> list[tuple[str, Result]]:
@@ -91,10 +101,9 @@ def lost_load(outcome: Planned) -> Chart:
                 f"{text(cell['node'])}, {cell['year']}: {energy(values[at])} in {cell['hours']:,.0f} h"
                 f"<br>from {cell['first']:%d %b %H:%M} to {cell['last']:%d %b %H:%M}"
             )
-    trace, _ = heat_map(values, "Lost load")
-    trace |= {"x": np.arange(len(years)), "y": np.arange(len(rows)), "hovertext": told, "hoverinfo": "text"}
-    trace |= {"texttemplate": "%{z:,.2~r}"} if len(years) <= 12 else {}
     names = [f"{plan}: {node}" if len(plans) > 1 else node for plan, node in rows]
+    trace, layout, _ = year_map(values, names, years)
+    trace |= {"hovertext": told, "hoverinfo": "text"}
     starts = [place for place in range(1, len(rows)) if rows[place][0] != rows[place - 1][0]]
     rule: dict[str, Any] = {
         "type": "line",
@@ -103,12 +112,7 @@ def lost_load(outcome: Planned) -> Chart:
         "x1": 1,
         "line": {"width": 1, "color": GREY},
     }
-    layout = {
-        "height": rows_height(len(rows), 24),
-        "xaxis": names_axis(years, "Year", down=False),
-        "yaxis": names_axis(names),
-        "shapes": [rule | {"y0": place - 0.5, "y1": place - 0.5} for place in starts],
-    }
+    layout["shapes"] = [rule | {"y0": place - 0.5, "y1": place - 0.5} for place in starts]
     caption = "Load that the full model cannot serve. Point at a cell for its first and last hour."
     if len(rows) < len(totals):
         caption += f" These are the largest {len(rows)} of {len(totals)} rows; the table has all."

@@ -16,7 +16,8 @@ from tailrace.figures.catalogue import entries
 from tailrace.figures.chart import Chart, NothingToDraw, Unused, words
 from tailrace.figures.regret import THRESHOLD
 from tailrace.report import MARK
-from tailrace.report.summary import Summary, summarise
+from tailrace.report.head import Summary
+from tailrace.report.summary import summarise
 from tailrace.saved import Saved
 from tailrace.terminal import duration
 

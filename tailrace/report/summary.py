@@ -1,82 +1,38 @@
 """The head of a report: the answer in a sentence, then figures, tables and remarks, as plain text."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from planner.outcome import by_weather
 from planner.result import FINISHED, Result
-from scenarios.report import NOISE, Regret, RegretReport
+from scenarios.report import Regret, RegretReport
 from tailrace import tables
 from tailrace.figures.chart import words
+from tailrace.figures.numbers import at_most, brief_money, interval, tonnes
 from tailrace.figures.regret import THRESHOLD
 from tailrace.figures.shedding import LEAST_MWH, shed_rows
+from tailrace.report.equivalent import equivalent_summary
+from tailrace.report.head import MOST_ROWS, Summary, Table
+from tailrace.report.sweep import sweep_summary
 from tailrace.river_output import RiverRun, head_model, schedule_rows, simulation_rows
-from tailrace.saved import Saved
+from tailrace.saved import Saved, SavedEquivalent, SavedSweep
 from tailrace.terminal import duration, energy, money, percent
 
 if TYPE_CHECKING:
     from networks.fit import DamFit
 
-MOST_ROWS = 20
-
-
-@dataclass(frozen=True)
-class Table:
-    """`align` has `<` or `>` for each column."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    align: str
-
-
-@dataclass(frozen=True)
-class Summary:
-    """`alerts` say what did not finish. `figures` are pairs of a label and a value."""
-
-    kind: str
-    case: str
-    answer: str
-    alerts: Sequence[str] = ()
-    figures: Sequence[Sequence[str]] = ()
-    tables: Sequence[Table] = ()
-    remarks: Sequence[str] = ()
-
 
 def summarise(saved: Saved, threshold: float = THRESHOLD) -> Summary:
     outcome = saved.outcome
+    if isinstance(outcome, SavedSweep):
+        return sweep_summary(outcome, threshold)
+    if isinstance(outcome, SavedEquivalent):
+        return equivalent_summary(outcome)
     if isinstance(outcome, RegretReport):
         return _regret(outcome, threshold)
     return _plan(outcome, saved.record) if isinstance(outcome, Result) else _river(outcome, saved.record)
-
-
-def at_most(share: float) -> str:
-    """A bound is rounded outwards, so that what is shown is a bound too."""
-    return percent(math.ceil((share - NOISE) * _steps(share)) / _steps(share))
-
-
-def at_least(share: float) -> str:
-    return percent(math.floor((share + NOISE) * _steps(share)) / _steps(share))
-
-
-def _steps(share: float) -> float:
-    """How many of the last digit that `percent` shows make 1."""
-    return 10.0 ** (2 + len(percent(share).rstrip("%").partition(".")[2]))
-
-
-def interval(low: float | None, high: float | None) -> str:
-    return f"{'?' if low is None else at_least(low)} to {'?' if high is None else at_most(high)}"
-
-
-def brief_money(dollars: float | None) -> str:
-    for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if dollars is not None and abs(dollars) >= size:
-            return f"{'-' * (dollars < 0)}${abs(dollars) / size:,.2f} {name}"
-    return money(dollars)
 
 
 def _alerts(status: str, message: str, what: str = "The solve") -> list[str]:
@@ -87,10 +43,8 @@ def _figures(result: Result, cost: str) -> list[list[str]]:
     figures = [[cost, brief_money(result.cost)], ["Proven gap", _gap(result)]]
     if "lost_load_mwh" in result.totals:
         figures.append(["Lost load", energy(result.totals["lost_load_mwh"])])
-    if (tonnes := result.totals.get("emissions_t")) is not None:
-        figures.append(
-            ["Emissions", f"{tonnes / 1e6:,.1f} Mt" if abs(tonnes) >= 1e6 else f"{tonnes:z,.0f} t"]
-        )
+    if "emissions_t" in result.totals:
+        figures.append(["Emissions", tonnes(result.totals["emissions_t"])])
     return [*figures, ["Work, on one core", duration(result.seconds)]]
 
 

@@ -1,0 +1,37 @@
+"""Figures as a reader is shown them."""
+
+import math
+
+from scenarios.report import NOISE
+from tailrace.terminal import money, percent
+
+
+def at_most(share: float) -> str:
+    """A bound is rounded outwards, so that what is shown is a bound too."""
+    return percent(math.ceil((share - NOISE) * _steps(share)) / _steps(share))
+
+
+def at_least(share: float) -> str:
+    return percent(math.floor((share + NOISE) * _steps(share)) / _steps(share))
+
+
+def _steps(share: float) -> float:
+    """How many of the last digit that `percent` shows make 1."""
+    return 10.0 ** (2 + len(percent(share).rstrip("%").partition(".")[2]))
+
+
+def interval(low: float | None, high: float | None) -> str:
+    return f"{'?' if low is None else at_least(low)} to {'?' if high is None else at_most(high)}"
+
+
+def brief_money(dollars: float | None) -> str:
+    for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if dollars is not None and abs(dollars) >= size:
+            return f"{'-' * (dollars < 0)}${abs(dollars) / size:,.2f} {name}"
+    return money(dollars)
+
+
+def tonnes(amount: float | None) -> str:
+    if amount is None:
+        return "?"
+    return f"{amount / 1e6:,.1f} Mt" if abs(amount) >= 1e6 else f"{amount:z,.0f} t"

@@ -1,0 +1,89 @@
+"""The head of an equivalent's report."""
+
+from typing import Any
+
+import pandas as pd
+
+from tailrace.figures.equivalent import SETS
+from tailrace.report.head import MOST_ROWS, Summary, Table
+from tailrace.saved import SavedEquivalent
+from tailrace.terminal import duration, energy
+
+# The columns of the table of scores: a heading, a metric and its form.
+_SCORES = (
+    ("Hourly error", "hourly_error", ".2%"),
+    ("Energy error", "energy_error", ".2%"),
+    ("Revenue error", "revenue_error", "+z.2%"),
+    ("Peaks caught", "peak_capture_90", ".1%"),
+    ("False peaks", "false_peaks_90", ".1%"),
+    ("Solve time", "time_ratio", ".1%"),
+)
+_MEANING = (
+    "Hourly error is the mean difference in output, as a share of the original's highest. A peak is an "
+    "hour at 90% or more of that highest output, in its scenario. Solve time is a share of the original's."
+)
+
+
+def _scores(row: Any) -> dict[str, str]:
+    return {name: "none" if pd.isna(row[key]) else format(row[key], form) for name, key, form in _SCORES}
+
+
+def _mw(power: float) -> str:
+    return f"{power:,.{0 if power >= 100 or not power else 1}f} MW"
+
+
+def _count(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def equivalent_summary(saved: SavedEquivalent) -> Summary:
+    record, fit = saved.record, saved.record["equivalent"]
+    test, scores = fit["test"], _scores(fit["test"])
+    stations = [
+        [one["name"], each["node"], _mw(one["capacity_mw"]), energy(one["storage_mwh"]), _mw(one["pump_mw"])]
+        for each in fit["equivalents"]
+        for one in each["stations"]
+    ]
+    dams = sum(len(each["replaces"]) for each in fit["equivalents"])
+    answer = (
+        f"With {_count(len(stations), 'station')} in place of {_count(dams, 'dam')}, output is off by "
+        f"{_mw(test['mean_error_mw'])} in the average held-out hour"
+    )
+    answer += (
+        "." if test["hourly_error"] is None else f": {scores['Hourly error']} of the original's highest."
+    )
+    rows = [
+        [
+            name.capitalize(),
+            f"{fit[key]['scenarios']:,}",
+            f"{fit[key]['hours']:,}",
+            *_scores(fit[key]).values(),
+        ]
+        for key, name in SETS.items()
+    ]
+    some = f": the first {MOST_ROWS} of {len(stations)}" if len(stations) > MOST_ROWS else ""
+    tables = [
+        Table(
+            "How closely it follows the original", ["Set", "Scenarios", "Hours", *scores], rows, "<" + ">" * 8
+        ),
+        Table(
+            f"Stations{some}",
+            ["Station", "Node", "Capacity", "Storage", "Pumps"],
+            stations[:MOST_ROWS],
+            "<<>>>",
+        ),
+    ]
+    figures = [
+        ["Method", fit["method"]],
+        *([f"{name}, held out", scores[name]] for name in ("Hourly error", "Revenue error", "Solve time")),
+        ["Work to fit, on one core", duration(fit["fit_seconds"])],
+    ]
+    remarks = [_MEANING]
+    remarks += [
+        f"{each['name']} stands for {', '.join(each['replaces'])}." for each in fit["equivalents"][:MOST_ROWS]
+    ]
+    remarks += [
+        *(f"Warning: {text}" for text in fit["warnings"]),
+        *(f"Note: {text}" for text in record["notes"]),
+    ]
+    return Summary("Equivalent", record["case"], answer, (), figures, tables, remarks)
