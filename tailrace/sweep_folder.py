@@ -52,7 +52,7 @@ def _run(run: SweepRun) -> dict[str, Any]:
 
 
 def write_sweep(folder: Path, report: SweepReport, about: Mapping[str, Any], overwrite: bool) -> None:
-    """Write all of it or none of it. `about` goes into `run.json`."""
+    """Write all of it or none of it, and only then its report. `about` goes into `run.json`."""
     record, table = sweep_record(report), report.to_frame()
     with atomic_folder(folder, overwrite=overwrite) as draft:
         write_csv(table, draft / "results.csv")

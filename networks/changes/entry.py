@@ -1,6 +1,7 @@
 """A value in a study file that knows where it stands, so that each fault can name its row and scenario."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,7 +17,7 @@ from networks.schema import Column
 
 ByYear = dict[int, float]
 YEAR = Column("year", "year", "a calendar year", low=1, high=9999)
-FACTOR = Column("factor", "number", "multiplies a value", low=-math.inf)
+_FACTOR = Column("factor", "number", "multiplies a value", low=-math.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,14 @@ class Entry:
         if not self.is_mapping or not self.value:
             raise self.error(f"{self.label} must hold keys and values", example or "Write {key: value}.")
         found = {header_key(str(key)): self._within(key, value) for key, value in self.value.items()}
+        for key, entry in found.items():
+            if (
+                entry.value is None
+                and re.fullmatch(r"[\d.]+ ?%?", key)
+                and not re.fullmatch(r"[12]\d{3}", key)
+            ):
+                fix = "Within braces, write numbers like 1500 and 1.5."
+                raise entry.error(f"a comma cuts {quoted(key)} off the number before it", fix)
         if known is not None and (unknown := [key for key in found if key not in known]):
             raise InputError(
                 found[key].fault(f"{quoted(key)} is unknown in {self.label}", suggest(key, known))
@@ -97,6 +106,14 @@ class Entry:
 
     def year(self) -> int:
         return int(self.number(YEAR))
+
+    def factor(self) -> float | ByYear:
+        """What a value is multiplied by. With a sign, its writer may have meant a rise or a fall."""
+        for entry in self.fields().values() if self.is_mapping else [self]:
+            if entry.number(_FACTOR) < 0 or entry.text().startswith("+"):
+                fix = "Write 1.1 or 110% for a tenth more, and 0.9 or 90% for a tenth less."
+                raise entry.error(f"{entry.label} is {quoted(entry.text())}, but a factor has no sign", fix)
+        return self.by_year(_FACTOR)
 
     def by_year(self, column: Column) -> float | ByYear:
         """One number, or a number for each of some years, in order."""

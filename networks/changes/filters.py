@@ -30,7 +30,7 @@ def pick_rows(where: Entry, table: Table, rows: dict[str, Row]) -> list[str]:
 
 
 def matches(wanted: Entry, column: Column, cells: Sequence[Any], owner: str) -> np.ndarray:
-    """For a value, a list of values, `{not: ...}`, or `{from: least, to: most}`."""
+    """For a value, a list of values, years like 2030-2039, `{not: ...}`, or `{from: least, to: most}`."""
     if not wanted.is_mapping:
         return np.any([_equal(item, column, cells, owner) for item in wanted.items()], axis=0)
     found = np.ones(len(cells), bool)
@@ -52,6 +52,8 @@ def _equal(item: Entry, column: Column, cells: Sequence[Any], owner: str) -> np.
         found = [cell == "" or cell != cell for cell in cells]
     elif text in names:
         found = [cell == text for cell in cells]
+    elif column.kind == "year" and (span := re.fullmatch(r"(\d{4}) ?(?:[-–]|to) ?(\d{4})", text)):
+        found = [int(span[1]) <= cell <= int(span[2]) for cell in cells]
     elif column.kind == "flag":
         found = [cell == item.flag() for cell in cells]
     elif column.kind == "text" or (column.series and not is_written_number(text, column)):

@@ -10,7 +10,7 @@ import pandas as pd
 from networks.case import Case
 from networks.changes.bench import Bench, over
 from networks.changes.change import Change
-from networks.changes.entry import FACTOR, YEAR, Entry
+from networks.changes.entry import YEAR, Entry
 from networks.changes.filters import NAME, matches
 from networks.errors import Fault, InputError
 from networks.reading import align, steps
@@ -87,7 +87,7 @@ def change_series(bench: Bench, change: Change, series: Series, columns: list[st
         elif "copy_year" in given:
             values[hours] = values[_same_hours(case, given["copy_year"], hours)]
         elif "scale" in given:
-            values[hours] *= over(year[hours], given["scale"].by_year(FACTOR))[:, None]
+            values[hours] *= over(year[hours], given["scale"].factor())[:, None]
         else:
             values[hours] = over(year[hours], given["set"].by_year(series.value))[:, None]
         frame[columns] = values

@@ -7,7 +7,7 @@ import yaml
 
 from networks.changes.bench import SETTINGS, Bench, over
 from networks.changes.change import Change
-from networks.changes.entry import FACTOR, Entry
+from networks.changes.entry import Entry
 from networks.errors import InputError
 from networks.reading.config import Keys, keys_from_yaml, read_settings
 from networks.reading.findings import Findings, quoted, suggest
@@ -60,13 +60,15 @@ def _check_weather(bench: Bench, entry: Entry, settings: Settings) -> None:
 
 def _as_written(key: str, entry: Entry) -> Any:
     """A single value is read as it would be in `case.yaml`, where a rate may be `5%`."""
+    if entry.is_mapping and entry.value:
+        entry.fields()  # refuses a number that a comma has split
     if not isinstance(entry.value, str):
         return entry.value
     return (keys_from_yaml(SETTINGS, yaml.safe_dump({key: entry.value}), Findings()).values or {})[key]
 
 
 def _scaled(bench: Bench, key: str, entry: Entry) -> Any:
-    factor, value, years = entry.by_year(FACTOR), bench.settings[key], bench.base.years
+    factor, value, years = entry.factor(), bench.settings[key], bench.base.years
     yearly = isinstance(value, Mapping) and all(isinstance(year, int) for year in value)
     if not yearly and (isinstance(value, bool) or not isinstance(value, int | float)):
         raise entry.error(f"`{key}` holds no number, so it cannot be scaled", "Use `set`.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from networks.changes.bench import Bench, Row, Scaled, Yearly, over, plain, row_name
 from networks.changes.change import Change
-from networks.changes.entry import FACTOR, ByYear, Entry
+from networks.changes.entry import ByYear, Entry
 from networks.changes.removal import carry_out
 from networks.reading.numbers import is_written_number
 from networks.schema import IGNORED_COLUMNS, RETIREMENTS, Column, Table
@@ -115,7 +115,7 @@ def _scale(bench: Bench, entry: Entry, table: Table, column: Column, rows: list[
     name = column.name
     if column.kind != "number":
         raise entry.error(f"`{name}` is not an amount, so it cannot be scaled", "Use `set`.")
-    factor = entry.by_year(FACTOR)
+    factor = entry.factor()
     blank = [row for row in rows if isinstance(row[name], float) and math.isnan(row[name])]
     if len(blank) == len(rows):
         raise entry.error(f"`{name}` is blank in every row picked, so nothing is scaled", "Use `set`.")

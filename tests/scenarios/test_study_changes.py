@@ -129,6 +129,14 @@ def test_values_by_year():
     )
 
 
+@pytest.mark.parametrize(
+    "years", ["2026-2030", "2026 to 2027", "[2026, 2027]", "{from: 2026}", "{not: 2025}"]
+)
+def test_ways_to_pick_years(years):
+    case = changed(f"series: load, columns: A, years: {years}, scale: 50%")
+    assert case.load["A"].tolist() == [10, 20, 15, 20, 25, 30]
+
+
 def test_scaling_a_cell_that_names_a_series_spares_the_other_rows():
     case = changed("table: generators, where: {node: B}, scale: {availability: 2}")
     assert case.generator_availability()[:2].to_dict("list") == {
@@ -355,10 +363,14 @@ def test_two_scenarios_that_cannot_be_combined(tmp_path, first, second, said):
         ("table: generators, set: {heat_rate: {2025: 1}}", "cannot vary by year"),
         ("table: generators, set: {generator: X}", "cannot be renamed"),
         ("table: generators, scale: {capital_cost_per_kw: 2}", "blank in every row"),
-        (
-            "table: generators, where: {generator: Gas}, scale: {heat_rate: -1}",
-            "'Gas', `heat_rate`: -7 is below",
-        ),
+        ("table: standards, where: {year: 2026}, scale: {share: 20}", "year 2026, `share`: 2 is above"),
+        ("series: load, scale: +10%", "110% for a tenth more"),
+        ("series: load, scale: {2025: 1, 2027: -10%}", "a factor has no sign"),
+        ("scale: {carbon_price: -0.5}", "a factor has no sign"),
+        ("table: generators, set: {max_mw: 1,500}", "a comma cuts '500' off"),
+        ("table: nodes, set: {load_scale: {2025: 1, 2027: 1,3}}", "a comma cuts '3' off"),
+        ("set: {carbon_price: {2025: 1,000}}", "a comma cuts '000' off"),
+        ("series: load, years: 2030-2039, scale: 2", "has no year '2030-2039'"),
         ("table: generators, where: {node: B}, set: {initial_mw: 60}", "(60) is above max_mw (50)"),
         ("table: generators, add: {generator: Gas, node: A}", "already has generator 'Gas'"),
         ("table: generators, add: {generator: New, node: C}", "'C' is not in nodes.csv"),
