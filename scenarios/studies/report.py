@@ -97,6 +97,8 @@ class SweepReport:
         return {scenario.name: scenario.case for scenario in self.scenarios}
 
     def __str__(self) -> str:
+        if not self.runs:
+            return pd.DataFrame(self.planned, columns=["scenario", "reduction"]).to_string(index=False)
         return self.runs_frame()[["scenario", "reduction", "status", "cost", "regret"]].to_string(index=False)
 
     def run(self, scenario: str, reduction: str = FULL) -> SweepRun:

@@ -111,6 +111,7 @@ def test_a_dry_run_solves_and_writes_nothing(cli, store):
     found = cli(study, "--dry-run", "--json", "--out", "out")
     assert found["status"] == "checked" and len(found["runs"]) == 6
     assert "Runs: 6." in cli(study, "--dry-run")
+    assert str(sweep("work/s.yaml", dry_run=True)).split()[-2:] == ["low", "hours:2"]
     assert not Path("out").exists() and not list(store.iterdir())
 
 
