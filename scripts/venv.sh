@@ -15,16 +15,20 @@ find_python() {
     return 1
 }
 
+make_venv() {
+    python=$(find_python)
+    # Debian ships Python without ensurepip, so fall back on the pip that is at hand.
+    if ! "$python" -m venv "$1" >/dev/null 2>&1; then
+        "$python" -m venv --without-pip "$1"
+        "$python" -m pip --python "$1/bin/python" install --quiet pip >&2
+    fi
+}
+
 use_venv() {
     venv=${TAILRACE_VENV:-$root/.venv}
     if ! "$venv/bin/python" -m pip --version >/dev/null 2>&1; then
-        python=$(find_python)
         rm -f "$venv/tailrace-installed"
-        # Debian ships Python without ensurepip, so fall back on the pip that is at hand.
-        if ! "$python" -m venv "$venv" >/dev/null 2>&1; then
-            "$python" -m venv --without-pip "$venv"
-            "$python" -m pip --python "$venv/bin/python" install --quiet pip >&2
-        fi
+        make_venv "$venv"
     fi
     state="$(cksum <"$root/pyproject.toml") $root"
     missing=
