@@ -40,11 +40,12 @@ class Result(Displayed):
     - `dispatch` by `generator`; `flow` and `loss` by `line`; `load`, `unserved` and `price` by `node`;
     - `hydro`, `turbine_flow`, `spill`, `storage` and `water_value` by `dam`.
 
-    With linked days, `storage` is the mean of the days that an hour stands for, and `day_storage` is that at
-    the end of each calendar `day`.
+    A case's features add more, which `docs/model.md` lists. With linked days, `storage` is the mean of
+    the days that an hour stands for, and `day_storage` is that at the end of each calendar `day`.
 
     `shortfalls` has a row for each priced limit, asset and year that was missed (`SHORTFALL_COLUMNS`).
-    `totals` holds `load_mwh`, `lost_load_mwh`, `emissions_t`, `fictitious_loss_mwh` and `phantom_output_mwh`.
+    `totals` holds `load_mwh`, `lost_load_mwh`, `loss_of_load_hours`, `emissions_t`, `fictitious_loss_mwh` and
+    `phantom_output_mwh`.
     `timings` splits the time spent in tasks into `build` and `solve`.
     """
 

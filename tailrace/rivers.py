@@ -53,8 +53,11 @@ class Period:
         if not len(rows):
             raise InputError(Fault("--start and --end", "the case has no hours between them", span))
         case = case.take_hours(rows, np.ones(len(rows)))
-        years = case.hours["year"].agg(["min", "nunique"]).tolist()
-        case = case.with_settings(years={"first": years[0], "count": years[1]})
+        opening, closing, count = case.hours["year"].agg(["min", "max", "nunique"]).tolist()
+        if closing - opening >= count:
+            fix = "Keep to one period with --start and --end, or take `periods` out of case.yaml."
+            raise InputError(Fault(case.name, "its periods leave years out of the schedule", fix))
+        case = case.with_settings(years={"first": opening, "count": count}, periods=[])
         return cls(case, hours(case, LocalContext(), step).case if step > 1 else case, step)
 
     def mean(self, hourly: np.ndarray | pd.DataFrame) -> np.ndarray:

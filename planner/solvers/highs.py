@@ -8,6 +8,14 @@ from planner.lp import LP, Solution
 _SIMPLEX_COLUMNS = 60_000
 
 
+class Quiet(highspy.Highs):
+    """`Highs` prints a banner as it is made, before any option can be set."""
+
+    def enableCallbacks(self) -> None:
+        self.setOptionValue("output_flag", False)
+        super().enableCallbacks()
+
+
 def solve(
     lp: LP,
     *,
@@ -42,7 +50,7 @@ def _load(lp: LP, seconds: float | None, settings: dict[str, bool | float | str]
     options: dict[str, bool | float | str] = {"output_flag": False, "threads": 1}
     if seconds is not None:
         options["time_limit"] = float(seconds)
-    highs = highspy.Highs()
+    highs = Quiet()
     for name, value in (options | settings).items():
         highs.setOptionValue(name, value)
     rows, columns = lp.matrix.shape
