@@ -1,5 +1,6 @@
 """`equivalent` and `equivalent:METHOD`: imaginary stations in place of whole rivers."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from reductions.equivalents.parts import Chosen
 from reductions.equivalents.prices import check_has_prices, own_prices
 from reductions.equivalents.training import Training
 from reductions.equivalents.work import Work
-from reductions.plugin import Reduced
+from reductions.plugin import Reduced, checked_by
 
 
 def read_groups(text: str) -> Chosen:
@@ -26,6 +27,19 @@ def read_groups(text: str) -> Chosen:
     return [name.strip() for name in text.split("/")]
 
 
+def _recipe(method: str, stations: int | None, clusters: int | None, groups: str) -> Recipe:
+    return Recipe(method, stations, clusters, read_groups(groups), flag=lambda name: "")
+
+
+def _check(case: Case, method: str, stations: int | None, clusters: int | None, groups: str) -> None:
+    recipe = _recipe(method, stations, clusters, groups)
+    if not case.dams.empty:
+        recipe.parts(case)
+        if method not in UNTRAINED:
+            check_has_prices(case)
+
+
+@checked_by(_check)
 def equivalent(
     case: Case,
     context: Context,
@@ -38,12 +52,9 @@ def equivalent(
     seed: NonNegativeInt = 0,
 ) -> Reduced:
     """A few fitted stations stand for each river at each node: equivalent, or equivalent:METHOD."""
-    recipe = Recipe(method, stations, clusters, read_groups(groups), budget, seed, flag=lambda name: "")
+    recipe = replace(_recipe(method, stations, clusters, groups), budget=budget, seed=seed)
     if case.dams.empty:
         return Reduced(case, notes=("equivalent changes nothing: the case has no dams.",))
-    recipe.parts(case)
-    if method not in UNTRAINED:
-        check_has_prices(case)
     years = periods.spread(case.years.to_numpy(), periods.TRAINING_YEARS)
     scenarios = periods.scenarios(case, np.isin(case.hours["year"], years))
     training = Training(case, scenarios, lambda: own_prices(case, context), Work(context), seed=seed)

@@ -7,11 +7,12 @@ import numpy as np
 from networks.case import Case
 from reductions.equivalents.conversion import Conversion
 from reductions.equivalents.parts import Part, flows_to
+from reductions.equivalents.periods import scenarios
 from reductions.equivalents.schedules import Operation, during, operate
 from reductions.equivalents.station import Station
 from reductions.equivalents.work import Work
 from reductions.hours import hours
-from reductions.timeline import rows_by_year, step_hours
+from reductions.timeline import step_hours
 
 _MOST_STEPS = 400  # in a year of the LP; a longer year is solved in days
 
@@ -39,7 +40,7 @@ def most_generation(case: Case, work: Work) -> tuple[Operation, np.ndarray]:
     unvalued = case.dams.assign(final_storage=case.dams["final_storage"].fillna(case.dams["initial_storage"]))
     case = case.replace(dams=unvalued.assign(end_water_value=np.nan), reserves=case.reserves[:0])
     years, steps, first = [], [], 0
-    for _, rows in rows_by_year(case):
+    for rows in scenarios(case, np.ones(len(case.hours), bool)):
         merged = max(24 // step_hours(case), 1) if len(rows) > _MOST_STEPS else 1
         year = hours(during(case, rows), work.context, merged * step_hours(case)).case
         years.append((year, np.ones((len(year.hours), len(case.nodes)))))
@@ -51,8 +52,8 @@ def most_generation(case: Case, work: Work) -> tuple[Operation, np.ndarray]:
 def energy_equivalents(case: Case, parts: list[Part], work: Work) -> list[EnergyEquivalent]:
     seen, step = most_generation(case, work)
     conversion, river, carries = Conversion.of(case, seen), case.river(), ~flows_to(case)[1]
-    year, weight = (case.hours[name].to_numpy() for name in ("year", "weight"))
-    year = year - year[0]
+    weight, years = case.hours["weight"].to_numpy(), scenarios(case, np.ones(len(step), bool))
+    year = np.repeat(np.arange(len(years)), list(map(len, years)))
 
     def less_spill(station: Station, worth: np.ndarray) -> Station:
         """Spill that even this schedule cannot avoid is taken off the inflow, within its own year."""

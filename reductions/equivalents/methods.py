@@ -147,7 +147,9 @@ def build(recipe: Recipe, training: Training) -> Built:
         notes.append(
             f"The search ended with its budget of {recipe.budget:g} s. A larger one goes on from there."
         )
-    new = with_equivalents(case, gone, equivalents)
+    if method not in UNTRAINED and len(weathers := list(training.original.settings.weather)) > 1:
+        notes.append(f"The fit is to the weather {weathers[0]}. Each weather keeps its own inflow.")
+    new = training.as_given(with_equivalents(case, gone, equivalents))
     return Built(new, gone, equivalents, work.spent - began, tuple(notes))
 
 

@@ -68,8 +68,11 @@ def spread(years: np.ndarray, most: int) -> np.ndarray:
 def scenarios(case: Case, hours: np.ndarray, length: int | None = None) -> Scenarios:
     """Each unbroken stretch of these hours within a year, or its whole pieces of `length` if it has any."""
     rows, year = np.flatnonzero(hours), case.hours["year"].to_numpy()
+    back = np.diff(case.hours["time"].to_numpy()[rows]) <= np.timedelta64(0)  # where another weather begins
     found = []
-    for stretch in np.split(rows, 1 + np.flatnonzero((np.diff(rows) > 1) | (np.diff(year[rows]) != 0))):
+    for stretch in np.split(
+        rows, 1 + np.flatnonzero((np.diff(rows) > 1) | (np.diff(year[rows]) != 0) | back)
+    ):
         size = min(max((length or 0) // step_hours(case), 0) or len(stretch), len(stretch))
         found += list(stretch[: len(stretch) - len(stretch) % size].reshape(-1, size)) if size else []
     return found

@@ -6,6 +6,7 @@ from networks.case import Case
 from networks.errors import Fault, InputError
 from reductions.context import Context, dataset_of
 from reductions.days import FIRST_PASS_DAYS, FIRST_PASS_GAP, days
+from reductions.equivalents.schedules import first_weather
 from reductions.timeline import rows_by_year, split_days, step_hours
 
 
@@ -17,7 +18,7 @@ def check_has_prices(case: Case) -> None:
 
 def own_prices(case: Case, context: Context) -> np.ndarray:
     """By hour and node. The plan is for a few days a year, and each day takes its prototype's prices."""
-    check_has_prices(case)
+    check_has_prices(case := first_weather(case))
     context.tell("the case's own prices")
     whole = case.calendar is not None or 24 % step_hours(case) != 0
     few = None if whole else days(case, context, FIRST_PASS_DAYS, scaling="linear")

@@ -64,14 +64,20 @@ def with_equivalents(case: Case, gone: np.ndarray, equivalents: Sequence[Equival
     segments = []
     for equivalent in equivalents:
         part, members, unit = equivalent.parts[0], old[equivalent.dams], equivalent.per_flow
-        place = location(members, shares(full_power(case)[members.index]))
+        power = full_power(case)[members.index]
+        common = location(members, shares(power))
+        for column in ("capacity_credit", "max_reserve"):  # the same MW count, as far as the capacity allows
+            capacity = sum(station.capacity for station in equivalent.stations)
+            common[column] = (
+                1.0 if (members[column] == 1).all() else min(members[column] @ power / capacity, 1.0)
+            )
         for at, (name, station) in enumerate(zip(equivalent.names, equivalent.stations, strict=True)):
             if name in dams:
                 raise InputError(
                     Fault("", f"two dams would be called {name!r}", "Give the group another name.")
                 )
             least, flows = station.must_release / unit, station.widths / unit
-            dams[name] = _blank(DAMS) | place | dict(station.ramps)
+            dams[name] = _blank(DAMS) | common | dict(station.ramps)
             dams[name] |= {
                 "node": part.node,
                 "technology": part.technology,

@@ -32,6 +32,8 @@ def with_runoff(case: Case, runoff: Given, annual_gwh: str | Path | Mapping[str,
     Only the shape of the runoff counts, and a dam with none takes the mean shape. Where more arrives from
     above than a plant's energy needs, the surplus leaves the river as a negative inflow.
     """
+    if len(case.settings.weather) > 1:
+        raise InputError(Fault("--runoff", "the case has several weathers", "Give a case with one."))
     dams, river, weight = case.dams, case.river(), case.hours["weight"].to_numpy()
     yields = Conversion.of(case).yields
     energy = _read_energy(case, annual_gwh, dams.index[yields > 0]).reindex(dams.index).to_numpy(float)

@@ -9,6 +9,7 @@ import numpy as np
 
 import planner
 from networks.case import Case
+from networks.weather import in_weather
 from planner.result import FINISHED
 from planner.tasks import Arrays, OutOfTime, SolveError, Task
 from reductions.equivalents.work import Work
@@ -46,10 +47,13 @@ def without_ties(prices: np.ndarray) -> np.ndarray:
 
 
 def during(case: Case, rows: np.ndarray) -> Case:
-    """The case over these hours alone, with its reservoirs at their initial storage."""
-    short = case.take_hours(rows, case.hours["weight"].to_numpy()[rows])
-    first, last = (int(year) for year in short.hours["year"].iloc[[0, -1]])
-    return short.with_settings(years={"first": first, "count": last - first + 1})
+    """The case over these hours of one year, with its reservoirs at their initial storage."""
+    short = first_weather(case).take_hours(rows, case.hours["weight"].to_numpy()[rows]).replace(extras=())
+    return short.with_settings(years={"first": int(short.hours["year"].iloc[0]), "count": 1}, periods=())
+
+
+def first_weather(case: Case) -> Case:
+    return in_weather(case, next(iter(case.settings.weather), ""))
 
 
 def operate(

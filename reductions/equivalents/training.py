@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from networks.case import Case
+from networks.weather import end_to_end, in_each_weather
 from reductions.equivalents.conversion import Conversion
 from reductions.equivalents.parts import Part, flows_to
 from reductions.equivalents.periods import Scenarios
@@ -46,15 +47,30 @@ class Target:
 
 @dataclass(eq=False)
 class Training:
-    """Nothing is solved until a method asks. `find_prices` gives them by hour of the case and node."""
+    """Nothing is solved until a method asks. Scenarios and prices are those of the first weather."""
 
-    case: Case
+    original: Case
     scenarios: Scenarios
     find_prices: Callable[[], np.ndarray]
     work: Work
     head: str | None = None
     seed: int = 0
     _seen: dict[bool, Operation] = field(default_factory=dict)
+
+    @cached_property
+    def case(self) -> Case:
+        """The original with all its weathers end to end, so that one station has the inflow of each."""
+        return end_to_end(
+            self.original.with_settings(weather={name: {} for name in self.original.settings.weather})
+        )
+
+    def as_given(self, case: Case) -> Case:
+        """A variant of `case`, with its weathers side by side again."""
+        blocks = iter(np.arange(len(case.hours)).reshape(-1, len(self.original.hours)))
+        calendar = self.original.calendar
+        return in_each_weather(
+            self.original, lambda _: case.take_hours(next(blocks)).replace(calendar=calendar)
+        )
 
     @cached_property
     def prices(self) -> np.ndarray:

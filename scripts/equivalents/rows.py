@@ -1,0 +1,133 @@
+"""What is measured: each row of each table, by name."""
+
+import io
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import tailrace
+from networks import Case, build_case
+from networks.dated import read_prices
+from networks.importers.rivers.brazil import build_brazil
+from networks.importers.rivers.nordic import HM3_PER_HE, build_se1
+from networks.importers.wecc import import_wecc
+from reductions.equivalents.methods import METHODS
+from scripts.common import Record
+from tailrace.equivalents import EquivalentResult, equivalent
+
+PRICES = "nordic/prices/elspot-prices_{}_hourly_eur.csv.gz"
+RIVAL_BUDGET = 100  # CPU seconds for each of the papers' searches
+EXAMPLE_METHODS = ("composite", "composite-2", "two-station", "two-station-split")
+EXAMPLE_HOURS = (6, 24)
+WESTERN_YEARS, WESTERN_GAP = 3, 1e-4
+WESTERN_SPECS = ("equivalent:direct", "equivalent:energy", "equivalent")
+
+
+def three_stations(data: Path, hours: int) -> tuple[Case, pd.DataFrame, Record]:
+    """Söder and Rendelius's example, real prices for it, and the periods.
+
+    Three days train and the next three are held out. Stored energy is worth the mean training price.
+    """
+    times = pd.date_range("2013-08-05", periods=6 * 24, freq="h")
+    dams = pd.DataFrame(
+        {
+            "dam": ["One", "Two", "Three"],
+            "node": "SE1",
+            "downstream": ["Two", "Three", ""],
+            "max_turbine_flow": 300,
+            "max_storage": [1.0, 1.0, 2.0],
+            "initial_storage": [0.5, 0.5, 1.0],
+            "max_spill": [760, 760, 600],
+        }
+    )
+    case = build_case(
+        {
+            "format": 1,
+            "name": "Three stations",
+            "years": {"first": 2013, "count": 1},
+            "units": {"volume": "hm3", "flow": "m3/s"},
+        },
+        nodes=pd.DataFrame({"node": ["SE1"]}),
+        dams=dams,
+        production=pd.DataFrame({"dam": dams["dam"], "form": "flow", "flow": 0.2}),
+        inflow=pd.DataFrame({"One": 147, "Two": 1, "Three": 0}, times),
+    )
+    prices = read_prices(data / PRICES.format(2013), case).set_index(times)
+    days = times.to_numpy().reshape(6, 24)[:, slice(4, 4 + hours) if hours < 24 else slice(None)]
+    value = prices.loc[days[:3].ravel(), "SE1"].mean() * np.array([0.6, 0.4, 0.2]) / HM3_PER_HE
+    periods = ["..".join(np.datetime_as_string(day[[0, -1]], "m")) for day in days]
+    chosen = {"train": periods[:3], "test": periods[3:], "scenario_hours": hours}
+    return case.replace(dams=case.dams.assign(end_water_value=value)), prices, chosen
+
+
+@dataclass
+class Rows:
+    """Everything is solved in this process. `pictures` is given the default method's result on SE1."""
+
+    data: Path
+    pictures: Callable[[EquivalentResult], None]
+
+    def by_name(self) -> dict[str, Callable[[], Record]]:
+        rows = {
+            f"example/{n}/{m}": partial(self.example, n, m) for n in EXAMPLE_HOURS for m in EXAMPLE_METHODS
+        }
+        rows |= {f"se1/{method}": partial(self.se1, method) for method in METHODS}
+        rows |= {f"se1/default-{count}": partial(self.se1, "default", count) for count in (1, 2)}
+        rows |= {f"brazil/{method}": partial(self.brazil, method) for method in ("energy", "clustered")}
+        return rows | {"western": self.western}
+
+    def _fit(self, case: Case, method: str, **options: object) -> EquivalentResult:
+        return equivalent(case, method, workers=0, quiet=True, **options)
+
+    def example(self, hours: int, method: str) -> Record:
+        case, prices, periods = three_stations(self.data, hours)
+        result = self._fit(case, method, prices=prices, **periods)
+        made = result.schedules.loc[result.schedules["set"] == "train", "original_mw"]
+        return _record(result) | {"mean_mw": made.mean()}
+
+    @cached_property
+    def _se1(self) -> tuple[Case, pd.DataFrame]:
+        imported = build_se1(self.data)
+        return imported.case, pd.read_csv(io.StringIO(imported.files["prices.csv"]))
+
+    def se1(self, method: str, stations: int | None = None) -> Record:
+        case, prices = self._se1
+        periods = {"train": "2013..2016", "test": "2017..2018", "months": (8, 9, 10), "scenario_hours": 720}
+        budget = {} if method == "default" else {"budget": RIVAL_BUDGET}
+        result = self._fit(case, method, prices=prices, groups="all", stations=stations, **periods, **budget)
+        if method == "default" and stations is None:
+            self.pictures(result)
+        return _record(result)
+
+    def brazil(self, method: str) -> Record:
+        case, prices = build_brazil(self.data, 2018, 56).case, self.data / PRICES.format(2018)
+        periods = {"train": "2018-01-01..2018-01-28", "test": "2018-01-29..2018-02-25"}
+        return _record(self._fit(case, method, prices=prices, price_column="SYS", head="fixed", **periods))
+
+    def western(self) -> Record:
+        with tempfile.TemporaryDirectory() as folder:
+            case = import_wecc(Path(folder) / "west", "small", self.data)
+        options = {"years": WESTERN_YEARS, "gap": WESTERN_GAP, "workers": 0, "quiet": True}
+        report = tailrace.regret(case, WESTERN_SPECS, **options)
+        figures = ("regret", "regret_low", "regret_high", "objective_error")
+        rows = {
+            row.name: {name: getattr(row, name) for name in figures}
+            | {"stations": sum(len(each["stations"]) for each in row.details["equivalent"]["equivalents"])}
+            | {"search_seconds": row.details["equivalent"]["search_seconds"]}
+            for row in report.reductions
+        }
+        return {"status": report.status, "cost": report.reference.cost, "reductions": rows}
+
+
+def _record(result: EquivalentResult) -> Record:
+    record = result.record()["equivalent"]
+    built = record.pop("equivalents")
+    kinds = {
+        key: pd.Series([each[key] for each in built]).value_counts().to_dict() for key in ("topology", "type")
+    }
+    return record | kinds | {"stations": sum(len(each["stations"]) for each in built)}
