@@ -5,7 +5,8 @@ import os
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -21,7 +22,7 @@ from networks.plan import Plan
 from planner.nearest import nearest_plan, reach
 from planner.options import Options
 from planner.result import Result, Status
-from planner.tasks import OutOfTime, Progress, Runner, SolveError
+from planner.tasks import Arrays, OutOfTime, Progress, Runner, SolveError, Task
 from reductions import Reduction
 from reductions.plugin import same_plan
 from scenarios import machine
@@ -170,6 +171,14 @@ class Session:
         job = _Job(self, label)
         return job.finish(job.solve(case, plan, start=start))
 
+    @contextmanager
+    def job(self, label: str) -> Iterator["_Job"]:
+        """A reduction's context, for work that ends in no solve of its own."""
+        job = _Job(self, label)
+        yield job
+        with self._lock:
+            self.tasks.update(job._runner.counts)
+
     def solve_reduced(self, label: str, case: Case, reduction: Reduction) -> ReducedSolve:
         """The result's `seconds` include making the reduced case, and any solves that this took."""
         job = _Job(self, label)
@@ -227,6 +236,20 @@ class _Job:
             elif plan is not None and result.cost is not None:
                 self.costed[plan] = case, replace(result, seconds=self._runner.seconds - before)
         return result
+
+    def run(self, tasks: Sequence[Task]) -> list[Arrays]:
+        """Work other than solves, such as a fit's, on the same workers and store and within the time limit."""
+        left, finished = self._session.time_left(), iter(range(1, len(tasks) + 1))
+
+        def done() -> None:
+            self._session.watcher.progress(self._label, Progress(self._stage, next(finished), len(tasks)))
+
+        return self._runner.run(tasks, None if left is None else time.monotonic() + left, done)
+
+    @property
+    def seconds(self) -> float:
+        """The work so far, as if on one core with an empty store."""
+        return self._runner.seconds
 
     def tell(self, stage: str) -> None:
         self._stage = stage

@@ -23,7 +23,6 @@ from reductions.equivalents.runoff import with_runoff
 from reductions.equivalents.scoring import score
 from reductions.equivalents.training import Training
 from reductions.equivalents.work import Work
-from scenarios.fitting import task_job
 from scenarios.session import Session
 from tailrace.folders import FORMAT, RECORD, check_out
 from tailrace.progress import Display
@@ -132,7 +131,7 @@ def equivalent(
     training_set, test_set = periods.split(original, train, test, months, scenario_hours)
     given = _read_prices(original, prices, price_column, price_year, [*training_set, *test_set])
 
-    with session, display, task_job(session, "equivalent") as job:
+    with session, display, session.job("equivalent") as job:
         for note in () if quiet else original.notes:
             display.note(note)
         find_prices = partial(own_prices, original, job) if given is None else given.to_numpy

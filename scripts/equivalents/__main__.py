@@ -6,6 +6,7 @@ Each row is saved as it ends, and a row that is saved is not run again. All of t
 import argparse
 import json
 import sys
+import tempfile
 from collections.abc import Sequence
 from fnmatch import fnmatch
 from functools import partial
@@ -26,16 +27,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--rows", nargs="*", default=["*"], help="such as se1/n1, 'brazil/*' or western")
     parser.add_argument("--again", action="store_true", help="also run the chosen rows that are saved")
     parser.add_argument("--docs", type=Path, default=ROOT / "docs", help="where the page and its files are")
+    parser.add_argument("--store", type=Path, help="keep the solves here, to resume within a row")
     given = parser.parse_args(arguments)
     results = given.docs / "equivalents/results.json"
 
     def saved() -> dict[str, Record]:
         return json.loads(results.read_text("utf-8")) if results.exists() else {}
 
-    rows = Rows(given.data, partial(draw, path=results.with_name("se1.png"))).by_name()
-    if unknown := [each for each in given.rows if not any(fnmatch(name, each) for name in rows)]:
-        parser.error(f"there is no row {unknown[0]}; the rows are {', '.join(rows)}")
+    scratch = tempfile.TemporaryDirectory()
+    pictures = partial(draw, path=results.with_name("se1.png"))
+    rows = Rows(given.data, given.store or Path(scratch.name), pictures).by_name()
     try:
+        if unknown := [each for each in given.rows if not any(fnmatch(name, each) for name in rows)]:
+            parser.error(f"there is no row {unknown[0]}; the rows are {', '.join(rows)}")
         for name in dict.fromkeys(name for each in given.rows for name in rows if fnmatch(name, each)):
             if given.again or name not in saved():
                 say(name)
@@ -45,6 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
+    finally:
+        scratch.cleanup()
     for name, text in tables(saved()).items():
         update(given.docs / "equivalents.md", name, text)
         print(text, end="\n\n")

@@ -1,11 +1,13 @@
 """What is measured: each row of each table, by name."""
 
 import io
-import tempfile
+import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,16 +17,16 @@ from networks import Case, build_case
 from networks.dated import read_prices
 from networks.importers.rivers.brazil import build_brazil
 from networks.importers.rivers.nordic import HM3_PER_HE, build_se1
-from networks.importers.wecc import import_wecc
-from reductions.equivalents.methods import METHODS
+from networks.importers.wecc import build_wecc
+from reductions.equivalents.methods import BUDGET, METHODS
 from scripts.common import Record
 from tailrace.equivalents import EquivalentResult, equivalent
 
 PRICES = "nordic/prices/elspot-prices_{}_hourly_eur.csv.gz"
-RIVAL_BUDGET = 100  # CPU seconds for each of the papers' searches
+RIVAL_BUDGET, N1_BUDGET = 45, 90  # CPU seconds for the papers' searches. N1 is the default's yardstick
 EXAMPLE_METHODS = ("composite", "composite-2", "two-station", "two-station-split")
 EXAMPLE_HOURS = (6, 24)
-WESTERN_YEARS, WESTERN_GAP = 3, 1e-4
+WESTERN_YEARS, WESTERN_GAP = {6: 3, 35: 2}, 1e-4  # the years are by the number of dams
 WESTERN_SPECS = ("equivalent:direct", "equivalent:energy", "equivalent")
 
 
@@ -70,6 +72,7 @@ class Rows:
     """Everything is solved in this process. `pictures` is given the default method's result on SE1."""
 
     data: Path
+    store: Path
     pictures: Callable[[EquivalentResult], None]
 
     def by_name(self) -> dict[str, Callable[[], Record]]:
@@ -79,16 +82,28 @@ class Rows:
         rows |= {f"se1/{method}": partial(self.se1, method) for method in METHODS}
         rows |= {f"se1/default-{count}": partial(self.se1, "default", count) for count in (1, 2)}
         rows |= {f"brazil/{method}": partial(self.brazil, method) for method in ("energy", "clustered")}
-        return rows | {"western": self.western}
+        return rows | {f"western/{dams}": partial(self.western, dams) for dams in WESTERN_YEARS}
 
-    def _fit(self, case: Case, method: str, **options: object) -> EquivalentResult:
-        return equivalent(case, method, workers=0, quiet=True, **options)
+    def _fit(self, case: Case, method: str, **options: Any) -> tuple[EquivalentResult, Record]:
+        began = time.monotonic()
+        result = equivalent(case, method, workers=0, store=self.store, quiet=True, **options)
+        record = result.record()["equivalent"]
+        built = record.pop("equivalents")
+        record |= {
+            key: dict(Counter(each[key] for each in built if each[key])) for key in ("topology", "type")
+        }
+        return result, record | {
+            "stations": sum(len(each["stations"]) for each in built),
+            "dams": len(case.dams),
+            "budget": result.settings["budget"],
+            "tasks": result.tasks,
+            "wall_seconds": time.monotonic() - began,
+        }
 
     def example(self, hours: int, method: str) -> Record:
         case, prices, periods = three_stations(self.data, hours)
-        result = self._fit(case, method, prices=prices, **periods)
-        made = result.schedules.loc[result.schedules["set"] == "train", "original_mw"]
-        return _record(result) | {"mean_mw": made.mean()}
+        result, row = self._fit(case, method, prices=prices, **periods)
+        return row | {"mean_mw": result.schedules.groupby("set")["original_mw"].mean().to_dict()}
 
     @cached_property
     def _se1(self) -> tuple[Case, pd.DataFrame]:
@@ -98,36 +113,33 @@ class Rows:
     def se1(self, method: str, stations: int | None = None) -> Record:
         case, prices = self._se1
         periods = {"train": "2013..2016", "test": "2017..2018", "months": (8, 9, 10), "scenario_hours": 720}
-        budget = {} if method == "default" else {"budget": RIVAL_BUDGET}
-        result = self._fit(case, method, prices=prices, groups="all", stations=stations, **periods, **budget)
+        budget = {"default": BUDGET, "n1": N1_BUDGET}.get(method, RIVAL_BUDGET)
+        result, row = self._fit(
+            case, method, prices=prices, groups="all", stations=stations, budget=budget, **periods
+        )
         if method == "default" and stations is None:
             self.pictures(result)
-        return _record(result)
+        return row
 
     def brazil(self, method: str) -> Record:
-        case, prices = build_brazil(self.data, 2018, 56).case, self.data / PRICES.format(2018)
-        periods = {"train": "2018-01-01..2018-01-28", "test": "2018-01-29..2018-02-25"}
-        return _record(self._fit(case, method, prices=prices, price_column="SYS", head="fixed", **periods))
+        case, prices = build_brazil(self.data, 2018, 35).case, self.data / PRICES.format(2018)
+        periods = {"train": "2018-01-01..2018-01-07", "test": "2018-01-08..2018-02-04"}
+        return self._fit(case, method, prices=prices, price_column="SYS", head="fixed", **periods)[1]
 
-    def western(self) -> Record:
-        with tempfile.TemporaryDirectory() as folder:
-            case = import_wecc(Path(folder) / "west", "small", self.data)
-        options = {"years": WESTERN_YEARS, "gap": WESTERN_GAP, "workers": 0, "quiet": True}
-        report = tailrace.regret(case, WESTERN_SPECS, **options)
-        figures = ("regret", "regret_low", "regret_high", "objective_error")
-        rows = {
-            row.name: {name: getattr(row, name) for name in figures}
-            | {"stations": sum(len(each["stations"]) for each in row.details["equivalent"]["equivalents"])}
-            | {"search_seconds": row.details["equivalent"]["search_seconds"]}
-            for row in report.reductions
-        }
-        return {"status": report.status, "cost": report.reference.cost, "reductions": rows}
-
-
-def _record(result: EquivalentResult) -> Record:
-    record = result.record()["equivalent"]
-    built = record.pop("equivalents")
-    kinds = {
-        key: pd.Series([each[key] for each in built]).value_counts().to_dict() for key in ("topology", "type")
-    }
-    return record | kinds | {"stations": sum(len(each["stations"]) for each in built)}
+    def western(self, dams: int) -> Record:
+        case, _ = build_wecc("small", self.data, dams=dams)
+        options = {"years": WESTERN_YEARS[dams], "gap": WESTERN_GAP}
+        began = time.monotonic()
+        report = tailrace.regret(case, WESTERN_SPECS, workers=0, store=self.store, **options)
+        rows = []
+        for row in report.reductions:
+            built = row.details["equivalent"]
+            figures = ("name", "regret", "regret_low", "regret_high", "objective_error", "seconds")
+            rows.append(
+                {name: getattr(row, name) for name in figures}
+                | {"stations": sum(len(each["stations"]) for each in built["equivalents"])}
+                | {"search_seconds": built["search_seconds"]}
+            )
+        reference = {name: getattr(report.reference, name) for name in ("cost", "gap", "seconds")}
+        timed = {"wall_seconds": time.monotonic() - began}
+        return options | timed | {"status": report.status, "reference": reference, "reductions": rows}
