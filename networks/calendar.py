@@ -42,6 +42,11 @@ class Calendar:
         shift = np.repeat(self.starts[self.prototype] - self.day_starts, self.lengths[self.prototype])
         return np.arange(len(shift)) + shift
 
+    def tail(self, hours: int) -> "Calendar":
+        """The calendar after the first modelled `hours`, which must end where a year does."""
+        count = int(np.searchsorted(self.starts, hours))
+        return Calendar(self.lengths[count:], self.prototype[self.prototype >= count] - count)
+
     def head(self, hours: int) -> "Calendar | None":
         """The calendar of the first modelled `hours`, if they end where a prototype does."""
         count = int(np.searchsorted(np.cumsum(self.lengths), hours, "right"))

@@ -1,7 +1,7 @@
 """The limits on how much capacity may be held, built and retired, under either accounting."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ class Limits:
     """By year and asset, for one table of a plan. With B the capacity a modelled year before, or `initial`:
 
     K <= factor B + added, K <= B + build, K >= B - fall, and least <= K <= most. NaN is no limit.
-    `closed` is the existing capacity that has been scheduled to close by then.
+    `closed` is the existing capacity that has been scheduled to close by then, and `passed` the years since B.
     """
 
     initial: np.ndarray
@@ -28,9 +28,12 @@ class Limits:
     least: np.ndarray
     most: np.ndarray
     closed: np.ndarray
+    passed: np.ndarray
 
     @classmethod
     def of(cls, case: Case, table: str) -> "Limits":
+        if table in case.capacity_limits:
+            return case.capacity_limits[table]
         assets, years = getattr(case, table), case.years.to_numpy()[:, None]
         initial, growth = (assets[name].to_numpy(float) for name in ("initial_mw", "max_growth"))
         passed = np.diff(years, axis=0, prepend=years[:1] - 1)
@@ -50,7 +53,32 @@ class Limits:
             reach = np.fmin(most[at], np.maximum(grown - closing[at], 0))
             most[at] = np.where(closed[at] > 0, reach, most[at])
         least = case.yearly(table, "min_mw").fillna(0).to_numpy()
-        return cls(initial, factor, added, build, fall, least, most, closed)
+        return cls(initial, factor, added, build, fall, least, most, closed, passed[:, 0])
+
+    def take(self, years: slice = slice(None), assets: slice | np.ndarray = slice(None)) -> "Limits":
+        """Those of some years and assets. `initial` and `closed` still count from the horizon's start."""
+        tables = {name: each[years][:, assets] for name, each in vars(self).items() if each.ndim == 2}
+        return replace(self, initial=self.initial[assets], passed=self.passed[years], **tables)
+
+    def viable(self) -> "Limits":
+        """The same plans, with `least` and `most` so tight that the later years' limits can still be met."""
+        least, most = self.least.copy(), self.most.copy()
+        for at in range(len(least) - 1, 0, -1):
+            needed = np.fmax((least[at] - self.added[at]) / self.factor[at], least[at] - self.build[at])
+            least[at - 1] = np.fmax(least[at - 1], needed)
+            most[at - 1] = np.fmin(most[at - 1], most[at] + self.fall[at])
+        return replace(self, least=least, most=most)
+
+    def clip(self, wanted: np.ndarray) -> np.ndarray:
+        """Capacities for the first years, each moved in turn to the nearest that the limits allow."""
+        limits, path = self.viable(), [self.initial]
+        for at, year in enumerate(wanted):
+            path.append(year.clip(*limits.next_range(at, path[-1], path[-1])))
+        return np.array(path)[1:]
+
+    def existing(self) -> np.ndarray:
+        """What is left of `initial` in each year, if nothing retires before its time."""
+        return self.initial - self.closed
 
     def next_range(self, at: int, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The least and most in the year at this position, after holding between `low` and `high`."""
@@ -98,6 +126,20 @@ def capacity_range(case: Case, table: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     return low, high
 
 
+def with_capacities(case: Case, held: Mapping[str, np.ndarray]) -> Case:
+    """The case with no choice of capacity in these tables of a plan, in as many years as each has rows."""
+    settled = {}
+    for table, capacity in held.items():
+        limits = Limits.of(case, table)
+        least, most = limits.least.copy(), limits.most.copy()
+        least[: len(capacity)] = most[: len(capacity)] = limits.clip(capacity)
+        settled[table] = replace(limits, least=least, most=most)
+    # With nothing left to choose, a resource could only object to a solver's rounding.
+    spent = all(len(held.get(table, ())) == len(case.years) for table in ("generators", "storage"))
+    resources = case.resources[:0] if spent else case.resources
+    return case.replace(capacity_limits={**case.capacity_limits, **settled}, resources=resources)
+
+
 class SharedLimit(NamedTuple):
     """A row of `resources`: a mask over each table that it counts, and the `build` allowed by year."""
 
@@ -109,17 +151,8 @@ class SharedLimit(NamedTuple):
 
 
 def shared_limits(case: Case) -> Iterator[SharedLimit]:
-    passed = np.diff(case.years, prepend=case.years[0] - 1)
     for name, resource in case.resources.iterrows():
+        passed = Limits.of(case, "generators").passed
         members = {table: counted(resource, getattr(case, table)) for table in ("generators", "storage")}
         initial = sum(getattr(case, table)["initial_mw"][mask].sum() for table, mask in members.items())
         yield SharedLimit(name, members, initial, resource["max_mw"], passed * resource["max_build_mw"])
-
-
-def next_range(assets: pd.DataFrame, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The least and most MW of each generator or line, a year after it held between `low` and `high`."""
-    grown = (1 + assets["max_growth"].to_numpy()) * high + assets["min_growth_mw"].to_numpy()
-    most = np.nan_to_num(np.fmin(grown, assets["max_mw"].to_numpy()), nan=np.inf, posinf=np.inf)
-    if "max_retirement" not in assets:
-        return low, most
-    return np.fmax(low - (assets["max_retirement"] * assets["initial_mw"]).to_numpy(), 0), most

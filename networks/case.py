@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,9 @@ from networks.schema import SERIES
 from networks.settings import FORMS, Settings
 from networks.stations import best_yields
 from networks.units import volume_per_flow_hour
+
+if TYPE_CHECKING:
+    from networks.capacity import Limits
 
 COEFFICIENTS = ("constant", "flow", "storage", "flow2", "storage2", "flow_storage")
 # What the energy of a store calls the columns of a capacity.
@@ -42,6 +45,8 @@ class Case:
 
     With `weather` in the settings, the series are those of the first weather. `weather_series` maps each
     other weather's name to the series in which it differs.
+
+    `capacity_limits` take the place of those that a table of capacities gives, once some of a plan is decided.
     """
 
     settings: Settings
@@ -78,6 +83,7 @@ class Case:
     calendar: Calendar | None = None
     weather_series: Mapping[str, Mapping[str, pd.DataFrame]] = field(default_factory=dict)
     extras: tuple[Extra, ...] = ()
+    capacity_limits: Mapping[str, "Limits"] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return (
@@ -143,7 +149,9 @@ class Case:
             budget_t=self.carbon_caps["budget_t"] * due[:count].sum(axis=0) / due.sum(axis=0).clip(1)
         )
         short = self.take_hours(np.flatnonzero(self.hours["year"] < end))
-        short = short.replace(standards=self.standards[self.standards["year"] < end], carbon_caps=caps)
+        limits = {table: each.take(slice(count)) for table, each in self.capacity_limits.items()}
+        standards = self.standards[self.standards["year"] < end]
+        short = short.replace(standards=standards, carbon_caps=caps, capacity_limits=limits)
         return short.with_settings(
             years={"first": first, "count": end - first}, periods=self.settings.periods[:count]
         )

@@ -1,12 +1,15 @@
 """Which assets and nodes a policy counts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from networks.case import Case
+from networks.schema import MAIN
+
+REGIONAL = ("standards", "carbon_caps", "credits", "resources", "margins", "operating_reserves")
 
 
 def split_names(text: str) -> list[str]:
@@ -23,6 +26,14 @@ def counted(policy: Mapping[str, Any] | pd.Series, assets: pd.DataFrame) -> np.n
     return listed(policy["nodes"], assets["node"]) & listed(
         policy.get("technologies", ""), assets["technology"]
     )
+
+
+def policies(case: Case, tables: Iterable[str] = REGIONAL) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each row that counts the assets of a region, with words that name it."""
+    for table in tables:
+        key = MAIN[table].key[0]
+        for row in getattr(case, table).reset_index().drop_duplicates([key, "nodes"]).to_dict("records"):
+            yield f"the {key.replace('_', ' ')} {row[key]!r}", row
 
 
 def region_load(case: Case, nodes: str) -> np.ndarray:

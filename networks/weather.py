@@ -21,6 +21,11 @@ def in_weather(case: Case, name: str) -> Case:
     return case.replace(**case.weather_series.get(name, {}), weather_series={}).with_settings(weather={})
 
 
+def each_weather(case: Case) -> list[tuple[float, Case]]:
+    """The weathers that count, each with its chance, in the order of a result's hours."""
+    return [(chance, in_weather(case, name)) for name, chance in chances(case).items()]
+
+
 def in_each_weather(case: Case, change: Callable[[Case], Case]) -> Case:
     """Apply a change that treats the hours alike in every weather. All but the series come from the first."""
     if not case.settings.weather:
@@ -54,7 +59,7 @@ def _together(cases: dict[str, Case]) -> Case:
 
 def end_to_end(case: Case) -> Case:
     """The weathers that count, one horizon after another. It is no case to solve, but has every hour."""
-    cases = [in_weather(case, name) for name in chances(case)]
+    cases = [each for _, each in each_weather(case)]
     if len(cases) == 1:
         return cases[0]
     joined = {

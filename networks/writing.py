@@ -25,6 +25,9 @@ def write_case(case: Case, folder: str | Path, extra_files: Mapping[str, str] = 
     if case.extras:
         problem = "a case folder cannot hold constraints that were added in Python"
         raise InputError(Fault(str(folder), problem, "Write the case as it was before `with_extra`."))
+    if case.capacity_limits:
+        problem = "a case folder cannot hold capacities that a reduction has decided"
+        raise InputError(Fault(str(folder), problem, "Write the case that it was reduced from."))
     keys = case.settings.model_dump(exclude_defaults=True, exclude=set(READING_KEYS))
     if case.settings.weather:
         keys["weather"] = {name: {"weight": each.weight} for name, each in case.settings.weather.items()}

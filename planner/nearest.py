@@ -21,12 +21,15 @@ from planner.tasks import Arrays, Runner, Task
 from planner.timing import timed
 
 
-def nearest_plan(case: Case, wanted: Plan, runner: Runner, deadline: float | None = None) -> Plan:
+def nearest_plan(
+    case: Case, wanted: Plan, runner: Runner, deadline: float | None = None, until: float = np.inf
+) -> Plan:
     """The fewest MW changed, added up over assets and years.
 
     `wanted` has the case's assets, and comes back itself if it is within a solver's tolerance of that.
+    Its years after `until` do not count, so there the answer is any that the limits allow.
     """
-    task = Task("fit a plan to its limits", _nearest, (case.take_hours([]), Scales.of(case), wanted))
+    task = Task("fit a plan to its limits", _nearest, (case.take_hours([]), Scales.of(case), wanted, until))
     [found] = runner.run([task], deadline)
     return read_plan(case, found) if found["moved"] > FEASIBILITY else wanted
 
@@ -37,13 +40,16 @@ def reach(case: Case, weights: Plan, sign: int, runner: Runner, deadline: float 
     return float(runner.run([task], deadline)[0]["reach"])
 
 
-def _capacities(case: Case, scales: Scales, wanted: Plan) -> tuple[Program, np.ndarray, np.ndarray]:
+def _capacities(
+    case: Case, scales: Scales, wanted: Plan, until: float = np.inf
+) -> tuple[Program, np.ndarray, np.ndarray]:
     """The investment program, the columns of its capacities, and this plan in their units."""
     from planner.formulation import investment_program
 
     free, fixed = (investment_program(case, scales, plan) for plan in (None, wanted))
     given = dict(zip(fixed.links.name, fixed.lp.lower[fixed.links.column], strict=True))
     capacity = np.char.find(free.links.name.astype(str), "_capacity/") >= 0
+    capacity[capacity] = [int(name.rpartition("/")[2]) <= until for name in free.links.name[capacity]]
     return free, free.links.column[capacity], np.array([given[name] for name in free.links.name[capacity]])
 
 
@@ -57,8 +63,8 @@ def _reach(case: Case, scales: Scales, weights: Plan, sign: int, **limits: Any) 
 
 
 @timed
-def _nearest(case: Case, scales: Scales, wanted: Plan, **limits: Any) -> Arrays:
-    free, held, target = _capacities(case, scales, wanted)
+def _nearest(case: Case, scales: Scales, wanted: Plan, until: float, **limits: Any) -> Arrays:
+    free, held, target = _capacities(case, scales, wanted, until)
     lp = free.lp
     count, width = len(held), len(lp.cost)
     if not count:

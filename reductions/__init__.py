@@ -2,7 +2,16 @@
 
 from reductions.chain import Reduction, parse
 from reductions.context import Context, LocalContext
-from reductions.plugin import Reduced, checked_by
+from reductions.plugin import Reduced, checked_by, comes_last
 from reductions.registry import available
 
-__all__ = ["Context", "LocalContext", "Reduced", "Reduction", "available", "checked_by", "parse"]
+__all__ = [
+    "Context",
+    "LocalContext",
+    "Reduced",
+    "Reduction",
+    "available",
+    "checked_by",
+    "comes_last",
+    "parse",
+]

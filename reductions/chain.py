@@ -9,9 +9,11 @@ from typing import Any
 
 from networks.case import Case
 from networks.errors import Fault, InputError
+from networks.margins import with_peaks
 from networks.plan import Plan
 from planner.result import Result
 from reductions.context import Context, LocalContext
+from reductions.extras import carry_extras
 from reductions.plugin import Reduced, same_plan
 from reductions.spec import Step, read_step
 
@@ -61,10 +63,14 @@ class Reduction:
 def parse(spec: str) -> Reduction:
     """Read `name[:value][,key=value...]`, chained with `+`. Raises `InputError` with every fault in it."""
     steps, faults = [], list[Fault]()
-    for text in (part.strip() for part in spec.split("+")):
+    parts = [part.strip() for part in spec.split("+")]
+    for position, text in enumerate(parts, 1):
         try:
             with _naming(spec, text):
                 steps.append(read_step(text))
+                if hasattr(steps[-1].plugin, "last") and position < len(parts):
+                    problem = "it decides the plan, so the steps after it would change nothing"
+                    raise InputError(Fault("", problem, "Put it last in the chain."))
         except InputError as error:
             faults.extend(error.faults)
     if faults:
@@ -87,7 +93,7 @@ def _run(step: Step, case: Case, context: Context) -> Reduced:
     if not isinstance(made, Case | Reduced):
         problem = f"the plug-in returned a {type(made).__name__}"
         raise InputError(Fault("", problem, "It must return a Case or a Reduced."))
-    return made if isinstance(made, Reduced) else Reduced(made)
+    return carry_extras(case, made if isinstance(made, Reduced) else Reduced(made))
 
 
 def _quick_check(step: Step, case: Case) -> None:
@@ -97,11 +103,13 @@ def _quick_check(step: Step, case: Case) -> None:
 
 
 def _pinned(case: Case, full: Case) -> Case:
-    """The default price of missed water follows the dams' coefficients, which a reduction may change.
+    """Margins follow the peak load, and the price of missed water the dams. A reduction may change both.
 
     Otherwise the case stays the very one that the step saw, so that its solves need not be done again.
     """
-    price = full.water_shortfall_cost()
+    if case is full:
+        return case
+    case, price = with_peaks(case, full), full.water_shortfall_cost()
     if case.settings.water_shortfall_cost is not None or case.water_shortfall_cost() == price:
         return case
     return case.with_settings(water_shortfall_cost=price)

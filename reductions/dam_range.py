@@ -5,6 +5,7 @@ import pandas as pd
 
 from networks.case import Case
 from networks.fit.forms import power
+from networks.weather import end_to_end
 
 
 def natural_flow(case: Case) -> pd.DataFrame:
@@ -23,7 +24,7 @@ def full_flow(case: Case) -> pd.Series:
     idle = curve["constant"] + curve["storage"] * storage + curve["storage2"] * storage**2
     rated = (dams["max_mw"] - idle) / (curve["flow"] + curve["flow_storage"] * storage)
     flow = dams["max_turbine_flow"].fillna(rated.where(np.isfinite(rated) & (rated > 0)))
-    return flow.fillna(natural_flow(case).max().clip(lower=0)) if flow.isna().any() else flow
+    return flow.fillna(natural_flow(end_to_end(case)).max().clip(lower=0)) if flow.isna().any() else flow
 
 
 def full_power(case: Case) -> pd.Series:

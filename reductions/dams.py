@@ -4,6 +4,8 @@ import numpy as np
 
 from networks.aggregate import merge_dams
 from networks.case import Case
+from networks.members import counted, policies
+from networks.weather import end_to_end
 from reductions.context import Context
 from reductions.dam_range import full_power, natural_flow
 from reductions.grouping import Grouping, Groups, describe, given_groups, merge_down
@@ -16,7 +18,19 @@ def dams(case: Case, context: Context, grouping: Grouping) -> Reduced:
         groups = _smallest_first(case, grouping)
     else:
         groups = given_groups(grouping, case, case.dams.index, "group")
-    return Reduced(merge_dams(case, groups), notes=describe(groups, "dams"), details={"groups": groups})
+    merged = merge_dams(case, groups)
+    notes = describe(groups, "dams") + _recounted(case, merged)
+    return Reduced(merged, notes=notes, details={"groups": groups})
+
+
+def _recounted(case: Case, merged: Case) -> tuple[str, ...]:
+    """A merged dam has one node and one technology, so a policy counts all of it or none."""
+    notes = []
+    for name, policy in policies(case, ("standards", "credits", "margins", "operating_reserves")):
+        before, after = (each.dams["max_mw"][counted(policy, each.dams)].sum() for each in (case, merged))
+        if not np.isclose(before, after):
+            notes.append(f"Once merged, {after:,.0f} MW of dams count for {name}, in place of {before:,.0f}.")
+    return tuple(notes)
 
 
 def _smallest_first(case: Case, count: int) -> Groups:
@@ -27,7 +41,8 @@ def _smallest_first(case: Case, count: int) -> Groups:
     """
     node, below = case.dams["node"].to_dict(), case.dams["downstream"].to_dict()
     storage = case.dams["max_storage"].fillna(np.inf).to_dict()
-    flow = (case.hours["weight"] @ natural_flow(case)).to_dict()
+    every = end_to_end(case)
+    flow = (every.hours["weight"] @ natural_flow(every)).to_dict()
 
     def outlet(groups: Groups, name: str) -> str:
         dam = next(below[dam] for dam in groups[name] if below[dam] not in groups[name])

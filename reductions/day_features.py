@@ -1,10 +1,13 @@
 """Describe each day as a vector, as in section 3.3 of Yagi and Sioshansi."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from networks.case import Case
 from networks.plan import Plan
+from networks.weather import each_weather
 from reductions.dam_range import full_power
 
 
@@ -18,15 +21,24 @@ def weather_sites(case: Case) -> dict[tuple[str, str], list[str]]:
 
 
 class DayFeatures:
-    """Each node's load, site's availability and varying limit; and each dam's inflow, or else the date."""
+    """Each node's load, site's availability and varying limit; and each dam's inflow, or else the date.
+
+    A day is kept in all weathers or in none, so its vector has a part for each, weighted by its chance.
+    """
 
     def __init__(self, case: Case, calendar: bool) -> None:
         self.case = case
         self.sites = weather_sites(case)
-        self.load = case.demand().to_numpy(float)
-        self.weather = case.availability[[series for _, series in self.sites]].to_numpy(float)
-        self.water = case.inflow[list(case.dams.index)].to_numpy(float)
-        self.limits = case.limits.to_numpy(float)
+        chances, weathers = zip(*each_weather(case), strict=True)
+        self.chances = np.array(chances)
+
+        def by_weather(series: Callable[[Case], pd.DataFrame]) -> np.ndarray:
+            return np.stack([series(each).to_numpy(float) for each in weathers], axis=1)
+
+        self.load = by_weather(Case.demand)
+        self.weather = by_weather(lambda each: each.availability[[series for _, series in self.sites]])
+        self.water = by_weather(lambda each: each.inflow[list(case.dams.index)])
+        self.limits = by_weather(lambda each: each.limits[list(case.limits)])
         self.calendar = calendar
         self.dam_mw = full_power(case).to_numpy(float)
         self.limit_mw = self.dam_mw[case.dams.index.get_indexer([c.rpartition(":")[0] for c in case.limits])]
@@ -41,19 +53,20 @@ class DayFeatures:
         A case with no sites needs no plan.
         """
         sites = [plan.generators.loc[year, names].sum() for names in self.sites.values()] if plan else []
-        megawatts = np.concatenate([self.load[days].max(axis=(0, 1)), sites, self.dam_mw, self.limit_mw])
+        megawatts = np.concatenate([self.load[days].max(axis=(0, 1, 2)), sites, self.dam_mw, self.limit_mw])
         if self.calendar and not len(self.dam_mw):
             megawatts = np.append(megawatts, megawatts.mean())
         return (self._unit(days) * megawatts).reshape(len(days), -1)
 
     def _unit(self, days: np.ndarray) -> np.ndarray:
+        """By day, hour, weather and series."""
         water = self.water[days]
         if self.calendar:
             starts = pd.DatetimeIndex(self.case.hours["time"].iloc[days[:, 0]])
             day = np.asarray(starts.day_of_year - (starts.is_leap_year & (starts.month > 2)), float)
-            water = np.broadcast_to(day[:, None, None], (*days.shape, max(1, water.shape[2])))
-        values = np.concatenate([self.load[days], self.weather[days], water, self.limits[days]], axis=2)
-        low, high = values.min(axis=(0, 1)), values.max(axis=(0, 1))
+            water = np.broadcast_to(day[:, None, None, None], (*water.shape[:3], max(1, water.shape[3])))
+        values = np.concatenate([self.load[days], self.weather[days], water, self.limits[days]], axis=3)
+        low, high = values.min(axis=(0, 1, 2)), values.max(axis=(0, 1, 2))
         # A series that moves only by rounding is constant, and must not be stretched into a feature.
         varies = high - low > 1e-12 * np.maximum(np.abs(low), np.abs(high))
-        return (values - low) / np.where(varies, high - low, np.inf)
+        return (values - low) / np.where(varies, high - low, np.inf) * np.sqrt(self.chances)[:, None]

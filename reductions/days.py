@@ -9,6 +9,8 @@ from pydantic import PositiveInt
 
 from networks.case import Case
 from networks.errors import Fault, InputError
+from networks.margins import with_peaks
+from networks.weather import each_weather, in_each_weather
 from reductions.clustering import METHODS
 from reductions.context import Context, plan_of
 from reductions.day_features import DayFeatures
@@ -24,10 +26,9 @@ SUMMER = range(5, 11)  # the other months are winter, so that the year's own pea
 def _check(case: Case, count: int, scaling: str) -> None:
     check_days(case)
     if scaling == "peaks" and count <= 2:
-        load = case.demand().to_numpy(float)
         for year, rows in rows_by_year(case):
             whole, _ = split_days(case, rows)
-            if len(whole) > count and count <= (peaks := len(_peak_days(case, load, whole))):
+            if len(whole) > count and count <= (peaks := len(_peak_days(case, whole))):
                 problem = f"the peak days of {year} leave no day to stand for the others"
                 raise InputError(Fault("", problem, f"Ask for at least {peaks + 1} days."))
 
@@ -60,7 +61,7 @@ def days(
             points = (
                 vectors.by_capacity(whole, year, plan) if scaling == "capacity" else vectors.linear(whole)
             )
-            alone = _peak_days(case, vectors.load, whole) if scaling == "peaks" else []
+            alone = _peak_days(case, whole) if scaling == "peaks" else []
             others = np.delete(prototype, alone)
             stands_for = weight[whole[others]].mean(axis=1)
             prototype[others] = others[METHODS[method](points[others], count - len(alone), stands_for)]
@@ -71,14 +72,19 @@ def days(
         note = f"days:{count} changes nothing: no year has more days than that."
         return Reduced(case, notes=(note,), details=kept.details)
     if scaling == "rescale":
-        series = {name: _rescaled(case, kept.case, name) for name in ("load", "inflow")}
-        return replace(kept, case=kept.case.replace(**series))
+
+        def rescaled(full: Case) -> Case:
+            few = keep_days(full, prototypes, linked=storage == "linked").case
+            return few.replace(**{name: _rescaled(full, few, name) for name in ("load", "inflow")})
+
+        return replace(kept, case=in_each_weather(with_peaks(case), rescaled))
     return kept
 
 
-def _peak_days(case: Case, load: np.ndarray, whole: np.ndarray) -> list[int]:
-    """The summer day and the winter day with the highest hour of system load, if the year has such days."""
-    peak = load[whole].sum(axis=2).max(axis=1)
+def _peak_days(case: Case, whole: np.ndarray) -> list[int]:
+    """The summer day and the winter day, if any, with the highest hour of system load in any weather."""
+    loads = np.array([each.demand().to_numpy(float)[whole] for _, each in each_weather(case)])
+    peak = loads.sum(axis=3).max(axis=(0, 2))
     summer = case.hours["time"].iloc[whole[:, 0]].dt.month.isin(SUMMER).to_numpy()
     return [int(np.where(season, peak, -np.inf).argmax()) for season in (summer, ~summer) if season.any()]
 

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from networks.case import Case
+from networks.weather import end_to_end
 from planner.production import Production
 from planner.scheduling.dependence import named_stations, rank_stations
 from planner.scheduling.fixed_head import with_fixed_head
@@ -20,8 +21,10 @@ def head_stations(
     if stations != "auto" and not stations.isdecimal():
         kept = named_stations(case, [name.strip() for name in stations.split("/")], "")
     elif dependent.any() and stations != "0":
-        first = context.solve(with_fixed_head(case, dependent, at).first_years(1), gap=FIRST_PASS_GAP)
-        ranking = rank_stations(case, dataset_of(first, "ranking the stations"))
+        yearly = tuple(extra for extra in case.extras if extra.scope == "year")  # others may need later years
+        year = with_fixed_head(case, dependent, at).first_years(1).replace(extras=yearly)
+        first = context.solve(year, gap=FIRST_PASS_GAP)
+        ranking = rank_stations(end_to_end(case), dataset_of(first, "ranking the stations"))
         chosen = ranking[ranking["matters"]] if stations == "auto" else ranking[: int(stations)]
         kept, details = case.dams.index.isin(chosen.index), {"ranking": ranking.to_dict("index")}
     else:

@@ -33,6 +33,12 @@ Plugin = Callable[..., Case | Reduced]
 _P = TypeVar("_P", bound=Plugin)
 
 
+def comes_last(plugin: _P) -> _P:
+    """Mark a plug-in that decides the plan, so that no step after it could change anything."""
+    plugin.__dict__["last"] = True
+    return plugin
+
+
 def checked_by(check: Callable[..., object]) -> Callable[[_P], _P]:
     """Give a slow plug-in that keeps the case's assets a quick check, to run in its place before any solve.
 

@@ -8,6 +8,8 @@ import numpy as np
 from networks.calendar import Calendar
 from networks.case import Case
 from networks.errors import Fault, InputError
+from networks.margins import with_peaks
+from networks.weather import end_to_end
 from reductions.plugin import Reduced
 from reductions.timeline import refuse_linked, rows_by_year, split_days, step_hours
 
@@ -44,17 +46,20 @@ def keep_days(case: Case, prototypes: Mapping[int, np.ndarray], linked: bool = F
             follows.append(len(lengths))
             lengths.append(len(rest))
 
-    reduced = case.take_hours(np.concatenate(kept), np.concatenate(weights))
+    reduced = with_peaks(case).take_hours(np.concatenate(kept), np.concatenate(weights))
     if linked:
         reduced = reduced.replace(calendar=Calendar(np.array(lengths), np.array(follows)))
     note = f"The hours after the last whole day were kept as they are in {', '.join(ragged)}."
     notes = ((note,) if ragged else ()) + _lost_limits(case, reduced)
+    lasting = case.storage.index[~(case.storage["duration_hours"] <= 12)]
+    if len(lasting) and not linked:
+        notes += (f"Only with storage=linked do these carry energy from day to day: {', '.join(lasting)}.",)
     return Reduced(reduced, notes=notes, details={"years": details})
 
 
 def _lost_limits(case: Case, reduced: Case) -> tuple[str, ...]:
     """A limit that varies in time is that of each day's prototype, so its tightest spell can go missing."""
-    full, kept = case.limits, reduced.limits
+    full, kept = end_to_end(case).limits, end_to_end(reduced).limits
     lost = [
         name
         for name in full

@@ -20,6 +20,12 @@ BUILT_IN = {
     "dams": "reductions.dams:dams",
     "auto": "reductions.auto:auto",
     "equivalent": "reductions.equivalents:equivalent",
+    "no-losses": "reductions.dropped:no_losses",
+    "no-ramps": "reductions.dropped:no_ramps",
+    "no-commitment": "reductions.dropped:no_commitment",
+    "transport": "reductions.dropped:transport",
+    "copperplate": "reductions.copperplate:copperplate",
+    "myopic": "reductions.myopic:myopic",
 }
 
 

@@ -7,6 +7,7 @@ from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.fit.forms import STORAGE_TERMS
 from networks.stations import curves_in
+from networks.weather import end_to_end
 from reductions.context import Context
 from reductions.dam_range import full_flow
 from reductions.plugin import Reduced
@@ -24,7 +25,7 @@ def run_of_river(case: Case, context: Context, hours: NonNegativeFloat | None = 
     if not picked.any():
         return Reduced(case, notes=(f"run-of-river changes nothing: no dam {wanted}.",), details={"dams": []})
 
-    _refuse_needed_storage(case, dams.index[picked])
+    _refuse_needed_storage(end_to_end(case), dams.index[picked])
     home = case.river().home
     drawing = pd.Series(picked.to_numpy()[home], dams.index)
     held = pd.Series(dams["initial_storage"].where(picked, 0.0).to_numpy()[home], dams.index)

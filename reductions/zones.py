@@ -6,12 +6,14 @@ from functools import partial
 import pandas as pd
 
 from networks.aggregate import merge_nodes, merged_assets
+from networks.capacity import Limits
 from networks.case import Case
 from networks.plan import Plan
+from networks.weather import end_to_end
 from reductions.context import Context
 from reductions.grouping import Grouping, Groups, describe, given_groups, merge_down
 from reductions.plugin import Reduced
-from reductions.share_out import share_out
+from reductions.share_out import as_it_stands, share_out, within_shared_limits
 
 
 def zones(case: Case, context: Context, grouping: Grouping) -> Reduced:
@@ -26,13 +28,18 @@ def zones(case: Case, context: Context, grouping: Grouping) -> Reduced:
     notes = describe(groups, "nodes")
     if inside := [line for line in case.lines.index if line not in names["lines"].index]:
         notes += (f"Lines inside a zone keep their initial capacity: {', '.join(inside)}.",)
-    restore = partial(_restore, {"generators": case.generators, "lines": case.lines}, names)
-    return Reduced(merge_nodes(case, zone), restore, notes, {"zones": groups})
+    merged = merge_nodes(case, zone)
+    if parts := [node for node in merged.nodes.index if node not in groups]:
+        notes += (
+            f"A policy's region ends inside a zone, so these stay apart, on lines that never fill: "
+            f"{', '.join(parts)}.",
+        )
+    return Reduced(merged, partial(_restore, case, names), notes, {"zones": groups})
 
 
 def _tightest(case: Case, count: int) -> Groups:
     """Join first the neighbours least likely to congest: most line capacity for the smaller one's load."""
-    peak = case.demand().abs().max()
+    peak = end_to_end(case).demand().abs().max()
     peaks = peak.to_dict()
     ties: dict[frozenset[str], float] = defaultdict(float)
     for start, end, capacity in case.lines[["from", "to", "initial_mw"]].itertuples(index=False):
@@ -47,12 +54,14 @@ def _tightest(case: Case, count: int) -> Groups:
     return merge_down(peak, count, rank)
 
 
-def _restore(assets: dict[str, pd.DataFrame], names: dict[str, pd.Series], plan: Plan) -> Plan:
-    restored = {}
-    for table, rows in assets.items():
-        merged = getattr(plan, table)
-        capacity = pd.DataFrame(rows["initial_mw"].to_dict(), merged.index, rows.index, dtype=float)
+def _restore(case: Case, names: dict[str, pd.Series], plan: Plan) -> Plan:
+    restored = as_it_stands(case).tables()
+    for table, capacity in restored.items():
+        limits = Limits.of(case, table)
         for name, members in names[table].groupby(names[table]).groups.items():
-            capacity[list(members)] = share_out(merged[name], rows.loc[members])
-        restored[table] = capacity
-    return Plan(**restored)
+            own = limits.take(assets=capacity.columns.get_indexer(members))
+            # A store's energy goes where its power has gone.
+            power = restored["storage"][members].to_numpy() if table == "storage_energy" else None
+            total = getattr(plan, table).loc[case.years, name].to_numpy(float)
+            capacity[list(members)] = share_out(total, own, power)
+    return within_shared_limits(case, Plan(**restored))

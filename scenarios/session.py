@@ -187,14 +187,15 @@ class Session:
                 raise OutOfTime
             self.watcher.progress(label, Progress("reducing the case"))
             reduced = reduction.apply(case, job)
+            job.tell("")
+            result = job.planned.get(reduced.case) or job.solve(reduced.case)
+            own = result.plan
+            plan = None if own is None else reduced.restore(own)  # this too may solve
         except (OutOfTime, SolveError) as error:
             status: Status = "time_limit" if isinstance(error, OutOfTime) else "failed"
             message = str(error) or "The time limit passed before the case was reduced."
             return ReducedSolve(job.finish(Result(status, None, None, None, "none", 0.0, message)))
-        job.tell("")
-        result = job.planned.get(reduced.case) or job.solve(reduced.case)
-        if (own := result.plan) is not None:
-            plan = reduced.restore(own)
+        if plan is not None:
             result = replace(result, plan=plan)
             if plan in job.costed:
                 with self._lock:

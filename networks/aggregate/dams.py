@@ -12,6 +12,7 @@ from networks.aggregate.operation import Operation, flow_slope, steady_operation
 from networks.case import COEFFICIENTS, Case
 from networks.errors import Fault, InputError
 from networks.settings import FORMS
+from networks.weather import end_to_end, in_each_weather
 
 
 def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
@@ -25,7 +26,7 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
     group = _membership(case, groups)
     if case.dams.empty:
         return case
-    operation = steady_operation(case)
+    operation = steady_operation(end_to_end(case))
     curves = {form: case.with_settings(production=form).production_in_use() for form in FORMS}
     dams: dict[str, dict[str, Any]] = {}
     production: dict[tuple[str, str], pd.Series] = {}
@@ -52,10 +53,14 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
     for dam in dams.values():
         dam["downstream"] = group.get(dam["downstream"], "")
     index = pd.MultiIndex.from_tuples(list(production), names=["dam", "form"])
-    return case.replace(
+
+    def with_inflow(each: Case) -> Case:
+        added = {name: each.inflow[group.index[group == name]].sum(axis=1) for name in dams}
+        return each.replace(inflow=pd.DataFrame(added))
+
+    return in_each_weather(case, with_inflow).replace(
         dams=table_like(case.dams, dams),
         production=pd.DataFrame(list(production.values()), index, case.production.columns, dtype=float),
-        inflow=pd.DataFrame({name: case.inflow[group.index[group == name]].sum(axis=1) for name in dams}),
     )
 
 
@@ -136,6 +141,7 @@ def _dam(case: Case, members: pd.DataFrame, outlets: pd.DataFrame) -> dict[str, 
             column: outlets[column].sum(skipna=False)
             for column in ("min_release", "max_release", "initial_release")
         }
+        | {column: mean(members[column], weights) for column in ("capacity_credit", "max_reserve")}
         | {
             "travel_hours": leaving + round(inside) if outlets["downstream"].iloc[0] else 0,
             "ramp": mean(members["ramp"], weights, 1),

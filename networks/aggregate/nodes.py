@@ -1,99 +1,126 @@
 """Merge nodes into zones."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from networks.aggregate.blend import location, mean, mean_columns, shares, table_like
+from networks.aggregate.ties import with_ties
+from networks.aggregate.zoning import Zoning, unused
+from networks.capacity import Limits
 from networks.case import Case
-from networks.errors import Fault, InputError
+from networks.margins import generator_credits, with_peaks
+from networks.members import REGIONAL, follows_series, split_names
+from networks.schema import CAPACITIES
+from networks.weather import each_weather, in_each_weather
 
 Row = dict[str, Any]
+_COSTS = ("annual_cost_per_mw", "capital_cost_per_kw", "fixed_cost_per_kw_year")
 
 
 def merged_assets(case: Case, mapping: Mapping[str, str]) -> dict[str, pd.Series]:
-    """What `merge_nodes` calls each of the `generators` and `lines`, so that a plan can be shared out again.
+    """By table of a plan, what `merge_nodes` calls each asset, so that a plan can be shared out again.
 
     A line inside a zone is not listed.
     """
-    zone = _zones(case, mapping)
-    joined = set(zone[zone.duplicated()])
-    generators = {
-        name: (zone[node], technology) if technology and zone[node] in joined else name
-        for name, node, technology in case.generators[["node", "technology"]].itertuples()
-    }
-    order = list(zone.unique())
-    lines = {
-        name: tuple(sorted(ends, key=order.index)) if ends & joined else name
-        for name, start, end in case.lines[["from", "to"]].itertuples()
-        if len(ends := {zone[start], zone[end]}) == 2
-    }
-    return {"generators": _names(generators, " "), "lines": _names(lines, " - ")}
+    return Zoning(case, mapping).assets
 
 
 def merge_nodes(case: Case, mapping: Mapping[str, str]) -> Case:
     """The case with each node moved into the zone that `mapping` names. A node that it leaves out stays.
 
-    Loads add up. In a zone of several nodes, the generators of one technology become one, and so do parallel
-    lines: capacities add up, and costs, limits and profiles are averaged by initial capacity. Lines inside a
-    zone vanish, with their costs and losses.
+    Loads add up. In a zone of several nodes, like generators or stores become one, and so do parallel lines:
+    capacities add up, and costs, limits and profiles are averaged by initial capacity. Lines inside a zone
+    vanish, with their costs and losses. `Zoning` says what stays apart.
     """
-    zone, assets = _zones(case, mapping), merged_assets(case, mapping)
-    merge = _Merge(case)
-    nodes = {name: merge.node(name, members) for name, members in _groups(case.nodes, zone)}
-    placed = case.generators.assign(node=case.generators["node"].map(zone))
-    generators = {name: merge.generator(name, rows) for name, rows in _groups(placed, assets["generators"])}
-    placed = case.lines.assign(**{end: case.lines[end].map(zone) for end in ("from", "to")})
-    lines = {name: merge.line(name, rows) for name, rows in _groups(placed, assets["lines"])}
+    zoning = Zoning(case, mapping)
+    part = zoning.part
+    merged = in_each_weather(with_peaks(case), lambda each: _merged_tables(each, zoning))
 
-    burnt = {row["fuel"] for row in generators.values()}
-    fuels = {name: row for name, row in merge.fuels.items() if name in burnt}
-    tables = {"nodes": nodes, "generators": generators, "lines": lines, "fuels": fuels}
+    def regions(text: str) -> str:
+        return "+".join(part[split_names(text)].unique()) if text else ""
+
+    def moved(table: str, column: str, change: Any) -> pd.DataFrame:
+        rows = getattr(case, table)
+        return rows.assign(**{column: rows[column].map(change).astype(rows[column].dtype)})
+
+    merged = merged.replace(
+        **{table: moved(table, "nodes", regions) for table in REGIONAL},
+        **{table: moved(table, "node", part) for table in ("dams", "pumps")},
+        flexible_demand=moved("flexible_demand", "node", part).assign(share=_flexible_shares(case, part)),
+        retirements=_retirements(case, zoning),
+    )
+    ties = {(zone, node) for zone, node in zip(zoning.zone, part, strict=True) if zone != node}
+    return with_ties(_within_reach(merged), sorted(ties))
+
+
+def _merged_tables(case: Case, zoning: Zoning) -> Case:
+    """The nodes and assets of one weather, with their series and values by year."""
+    merge = _Merge(case)
+    tables = {"nodes": {name: merge.node(name, rows) for name, rows in _groups(case.nodes, zoning.part)}}
+    for table, make in (("generators", merge.generator), ("storage", merge.store), ("lines", merge.line)):
+        assets = getattr(case, table)
+        places = {"from": zoning.zone, "to": zoning.zone} if table == "lines" else {"node": zoning.part}
+        placed = assets.assign(**{column: assets[column].map(place) for column, place in places.items()})
+        tables[table] = {name: make(name, rows) for name, rows in _groups(placed, zoning.assets[table])}
+    generators = tables["generators"].values()
+    burnt = {row["fuel"] for row in generators}
+    fuels = tables["fuels"] = {name: row for name, row in merge.fuels.items() if name in burnt}
 
     def series(columns: dict[str, pd.Series], used: list[Any]) -> pd.DataFrame:
         return pd.DataFrame({name: columns[name] for name in columns if name in used}, case.hours.index)
 
+    by_year = {**case.by_year, **{table: merge.by_year(table, rows) for table, rows in tables.items()}}
     return case.replace(
         **{table: table_like(getattr(case, table), rows) for table, rows in tables.items()},
-        dams=case.dams.assign(node=case.dams["node"].map(zone).astype(case.dams["node"].dtype)),
-        pumps=case.pumps.assign(node=case.pumps["node"].map(zone).astype(case.pumps["node"].dtype)),
         load=pd.DataFrame(merge.load),
-        availability=series(merge.availability, [row["availability"] for row in generators.values()]),
+        availability=series(merge.availability, [row["availability"] for row in generators]),
         fuel_price=series(merge.fuel_price, [row["price_per_mmbtu"] for row in fuels.values()]),
-        by_year={table: found for table, rows in tables.items() if len(found := merge.by_year(table, rows))},
+        by_year={table: rows for table, rows in by_year.items() if len(rows)},
     )
 
 
-def _zones(case: Case, mapping: Mapping[str, str]) -> pd.Series:
-    known = f"The case's nodes are {', '.join(case.nodes.index)}."
-    faults = [
-        Fault("zones", f"there is no node {node!r}", known)
-        for node in mapping
-        if node not in case.nodes.index
-    ]
-    faults += [
-        Fault("zones", f"{node!r} has a blank zone", "Name one.") for node in mapping if not mapping[node]
-    ]
-    if faults:
-        raise InputError(faults)
-    return pd.Series([mapping.get(node, node) for node in case.nodes.index], case.nodes.index)
+def _flexible_shares(case: Case, part: pd.Series) -> pd.Series:
+    """The shares of the merged load that leave as much energy flexible as before."""
+    flexible = case.flexible_demand
+    if flexible.empty:
+        return flexible["share"]
+    energy = pd.DataFrame(
+        chance * each.hours["weight"] @ each.demand().clip(lower=0) for chance, each in each_weather(case)
+    ).sum()
+    return flexible["share"] * flexible["node"].map(energy.groupby(part).transform(shares))
 
 
-def _unused(name: str, taken: Collection[str]) -> str:
-    while name in taken:
-        name += "+"
-    return name
+def _retirements(case: Case, zoning: Zoning) -> pd.DataFrame:
+    rows = []
+    for table in ("generators", "lines", "storage") if len(case.retirements) else ():
+        closing = np.diff(Limits.of(case, table).closed, axis=0, prepend=0).T
+        added = (
+            pd.DataFrame(closing, getattr(case, table).index, case.years).groupby(zoning.assets[table]).sum()
+        )
+        rows += [(CAPACITIES[table], name, year, mw) for (name, year), mw in added.stack().items() if mw > 0]
+    return pd.DataFrame(rows, columns=["kind", "name", "year", "mw"]).astype(case.retirements.dtypes)
 
 
-def _names(keys: Mapping[str, str | tuple[str, ...]], separator: str) -> pd.Series:
-    """A key that is text is a name to keep. A tuple is a group, named after its parts."""
-    names: dict[str | tuple[str, ...], str] = {key: key for key in keys.values() if isinstance(key, str)}
-    for key in keys.values():
-        if key not in names:
-            names[key] = _unused(separator.join(key), names.values())
-    return pd.Series({asset: names[key] for asset, key in keys.items()}, dtype=object)
+def _within_reach(case: Case) -> Case:
+    """A mean rate of growth can be too slow for the sum of the members' `min_mw`, which is then lowered."""
+    for table in ("generators", "lines", "storage"):
+        limits, assets = Limits.of(case, table), getattr(case, table)
+        if not limits.least.any():
+            continue
+        reached = replace(limits, least=0 * limits.least).clip(
+            np.full(limits.least.shape, limits.least.max())
+        )
+        if (short := (reached < limits.least * (1 - 1e-9)).any(axis=0)).any():
+            least = pd.DataFrame(np.minimum(reached, limits.least), case.years, assets.index).loc[:, short]
+            rows, key = least.unstack().rename("min_mw"), [assets.index.name, "year"]
+            if table in case.by_year:
+                rows = rows.to_frame().combine_first(case.by_year[table].set_index(key))
+            case = case.replace(by_year={**case.by_year, table: rows.reset_index()})
+    return case
 
 
 def _groups(table: pd.DataFrame, names: pd.Series) -> list[tuple[str, pd.DataFrame]]:
@@ -126,13 +153,37 @@ class _Merge:
 
     def line(self, name: str, members: pd.DataFrame) -> Row:
         weights = shares(members["initial_mw"])
-        loss = mean(members["loss_at_capacity"], weights, 0)
-        return self._asset("lines", name, members, weights) | {"loss_at_capacity": loss}
+        row = self._asset("lines", name, members, weights)
+        if len(members) > 1:
+            row["reactance"] = 1 / (1 / members["reactance"]).sum(skipna=False)
+        return row | {
+            column: mean(members[column], weights) for column in ("loss_at_capacity", "reverse_share")
+        }
+
+    def store(self, name: str, members: pd.DataFrame) -> Row:
+        weights = shares(members["initial_mw"])
+        row = self._asset("storage", name, members, weights) | {"initial_mwh": members["initial_mwh"].sum()}
+        row |= self._total("storage", name, "max_mwh", members.index, skipna=False)
+        for column in ("annual_cost_per_mwh", "capital_cost_per_kwh", "variable_cost_per_mwh"):
+            row |= self._cost("storage", name, column, weights)
+        rates = (
+            "charge_efficiency",
+            "discharge_efficiency",
+            "standing_loss",
+            "capacity_credit",
+            "max_reserve",
+        )
+        return row | {column: mean(members[column], weights) for column in rates}
 
     def generator(self, name: str, members: pd.DataFrame) -> Row:
         weights = shares(members["initial_mw"])
         row = self._asset("generators", name, members, weights)
-        row |= self._cost("generators", name, "variable_cost_per_mwh", weights)
+        for column in ("variable_cost_per_mwh", "start_cost_per_mw"):
+            row |= self._cost("generators", name, column, weights)
+        for column in ("min_output", "min_up_hours", "min_down_hours", "max_reserve"):
+            row[column] = mean(members[column], weights)
+        if members["capacity_credit"].notna().any() or len(set(follows_series(members))) > 1:
+            row["capacity_credit"] = mean(generator_credits(members), weights)
         heat = members["heat_rate"].where(members["fuel"] != "")
         return row | {
             "availability": self._availability(name, members["availability"], weights),
@@ -140,7 +191,6 @@ class _Merge:
             "heat_rate": mean(heat, weights, 0),
             "emissions_t_per_mwh": mean(members["emissions_t_per_mwh"], weights, 0),
             "ramp": mean(members["ramp"], weights, 1),
-            "max_retirement": mean(members["max_retirement"], weights, 1),
         }
 
     def by_year(self, table: str, names: Collection[str]) -> pd.DataFrame:
@@ -152,19 +202,27 @@ class _Merge:
 
     def _asset(self, table: str, name: str, members: pd.DataFrame, weights: pd.Series) -> Row:
         row = members.iloc[0].to_dict()
-        row |= {
-            column: members[column].sum(skipna=False) for column in ("initial_mw", "min_growth_mw", "max_mw")
-        }
+        row |= {column: members[column].sum() for column in ("initial_mw", "min_growth_mw")}
         row["max_growth"] = mean(members["max_growth"], weights)
-        parts = ("capital_cost_per_kw", "fixed_cost_per_kw_year")
-        rented = self.case.yearly(table, "annual_cost_per_mw")[members.index].notna().any(axis=None)
-        if rented or members["lifetime_years"].nunique(dropna=False) > 1:
+        fixed = (members["max_growth"] == 0) & (members["min_growth_mw"] == 0)
+        row["max_build_mw"] = members["max_build_mw"][~fixed | fixed.all()].sum(skipna=False)
+        if "max_retirement" in members:
+            row["max_retirement"] = mean(members["max_retirement"], weights, 1)
+        row |= self._total(table, name, "max_mw", members.index, skipna=False)
+        row |= self._total(table, name, "min_mw", members.index, min_count=1)
+        rented = self.case.yearly(table, "annual_cost_per_mw")[members.index].notna().any()
+        if rented.nunique() > 1 or members["lifetime_years"].nunique(dropna=False) > 1:
             rent = mean_columns(self.case.annual_cost(table)[members.index], weights)
-            row |= dict.fromkeys((*parts, "lifetime_years"), np.nan)
+            row |= dict.fromkeys((*_COSTS, "lifetime_years"), np.nan)
             return row | self._yearly(table, name, "annual_cost_per_mw", rent)
-        for column in parts:
+        for column in _COSTS:
             row |= self._cost(table, name, column, weights)
         return row
+
+    def _total(self, table: str, name: str, column: str, members: pd.Index, **blanks: Any) -> Row:
+        return self._yearly(
+            table, name, column, self.case.yearly(table, column)[members].sum(axis=1, **blanks)
+        )
 
     def _cost(self, table: str, name: str, column: str, weights: pd.Series) -> Row:
         values = self.case.yearly(table, column)[weights.index]
@@ -183,7 +241,7 @@ class _Merge:
         if not any(isinstance(value, str) for value in given):
             return mean(given, weights)
         hourly = {member: self.availability[x] if isinstance(x, str) else x for member, x in given.items()}
-        name = _unused(name, self.availability)
+        name = unused(name, self.availability)
         self.availability[name] = mean_columns(pd.DataFrame(hourly), weights)
         return name
 
@@ -193,7 +251,7 @@ class _Merge:
         if given.nunique() < 2:
             return given.iloc[0] if len(given) else ""
         weights = shares(heat[given.index].groupby(given).sum())
-        name = _unused(name, {*self.fuels, *self.fuel_price})
+        name = unused(name, {*self.fuels, *self.fuel_price})
         prices = self.case.fuels.loc[weights.index, "price_per_mmbtu"]
         if any(isinstance(price, str) for price in prices):
             hourly = {

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from networks.case import Case
+from networks.weather import end_to_end
 from planner.linearisation import flow_range, storage_range
 from planner.planes import corners, hull_slopes
 from planner.production import Production
@@ -16,7 +17,7 @@ def with_fixed_head(case: Case, fixed: np.ndarray, at: str = "full") -> Case:
     """The case with these dams' power as segments, with every reservoir `full` or as it is at the `start`."""
     if not fixed.any():
         return case
-    production, scales, dams = Production(case), Scales.of(case), case.dams
+    production, scales, dams = Production(case), Scales.of(end_to_end(case)), case.dams
     full = storage_range(case, scales) if at == "full" else dams["initial_storage"].to_numpy()
     storage = full[production.home]
     flows = outline_flows(production, flow_range(case, scales), storage)

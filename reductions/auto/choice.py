@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from networks.case import Case
 from networks.plan import Plan
+from networks.weather import each_weather
 from reductions.auto.matching import Matcher
 from reductions.auto.statistics import statistics
 from reductions.auto.year import Year
@@ -38,26 +39,29 @@ def choose_days(case: Case, count: int, plan: Plan, run: xr.Dataset | None, last
 
     The search starts from the `last` choice, whose statistics still count, so that no old mistake returns.
     """
-    choice = Choice({}, {}, {})
+    choice, weathers = Choice({}, {}, {}), each_weather(case)
     for number, rows in rows_by_year(case):
         whole, _ = split_days(case, rows)
         if len(whole) <= count:
             choice.prototypes[number], choice.reasons[number] = np.arange(len(whole)), [KEPT] * len(whole)
             continue
         hours = whole.ravel()
-        year = Year(
-            case.take_hours(hours), number, len(whole), plan, None if run is None else run.isel(hour=hours)
-        )
+        years = {}
+        for position, (chance, weather) in enumerate(weathers):
+            ran = None if run is None else run.isel(hour=hours + position * len(case.hours))
+            years[Year(weather.take_hours(hours), number, len(whole), plan, ran)] = chance
         with threadpool_limits(1):  # threads add up in a varying order
-            table = choice.statistics[number] = statistics(year)
+            parts = [np.sqrt(chance) * statistics(year) for year, chance in years.items()]
+            table = choice.statistics[number] = pd.concat(parts, axis=1)
             first = []
             if last is not None:
                 table = pd.concat([table, _EARLIER * last.statistics[number]], axis=1)
                 first = np.unique(last.prototypes[number]).tolist()
-            matcher = Matcher(table.to_numpy(), year.share)
+            matcher = Matcher(table.to_numpy(), next(iter(years)).share)
             days, weights = matcher.choose(count, first)
-            choice.prototypes[number] = matcher.assign(days, weights, _distance(year, days))
-            choice.reasons[number] = _reasons(year, table, matcher, days)
+            distance = np.sum([chance * _distance(year, days) for year, chance in years.items()], axis=0)
+            choice.prototypes[number] = matcher.assign(days, weights, distance)
+            choice.reasons[number] = _reasons(list(years), table, matcher, days)
     return choice
 
 
@@ -69,15 +73,15 @@ def _distance(year: Year, days: np.ndarray) -> np.ndarray:
     return distance / (distance.mean() or 1) + apart / apart.mean()
 
 
-def _reasons(year: Year, table: pd.DataFrame, matcher: Matcher, days: np.ndarray) -> list[str]:
+def _reasons(years: list[Year], table: pd.DataFrame, matcher: Matcher, days: np.ndarray) -> list[str]:
     """That the day shed load in the run, or else the statistic that would suffer most without it."""
 
     def errors(kept: np.ndarray) -> pd.Series:
-        return (((matcher.weights(kept.tolist()) - year.share) @ table) ** 2).groupby(level=0).sum()
+        return (((matcher.weights(kept.tolist()) - matcher.share) @ table) ** 2).groupby(level=0).sum()
 
-    shed = np.zeros(year.days) if year.run is None else year.daily(year.ran("unserved")).sum(axis=1)
+    shed = np.zeros(len(matcher.share), bool)
+    for year in years:
+        if year.run is not None:
+            shed |= year.daily(year.ran("unserved")).sum(axis=1) > _SHED * year.mean_load
     with_all = errors(days)
-    return [
-        SHEDS if shed[day] > _SHED * year.mean_load else str((errors(days[days != day]) - with_all).idxmax())
-        for day in days
-    ]
+    return [SHEDS if shed[day] else str((errors(days[days != day]) - with_all).idxmax()) for day in days]

@@ -85,8 +85,14 @@ def _shortage(year: Year) -> np.ndarray:
         power(curve, full_flow(case), storage[..., case.river().home]).clip(0), dams["max_mw"].to_numpy(float)
     )
     supply = (year.availability * year.held("generators")) @ generators_at + hydro @ dams_at
+    stores_at, flexible_at = year.at_nodes(case.storage["node"]), year.at_nodes(case.flexible_demand["node"])
+    supply += year.held("storage") @ stores_at
     if year.run is not None:
         made = year.ran("dispatch") @ generators_at + year.ran("hydro") @ dams_at
+        if len(stores_at):
+            made += (year.ran("discharge") - year.ran("charge")) @ stores_at
+        if len(flexible_at):
+            made += year.ran("shifted") @ flexible_at
         supply = np.where(year.ran("price") > year.usual_price_limit, made, supply)
     return year.load - supply
 

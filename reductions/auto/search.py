@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 from math import ceil, inf
 from typing import Any, Literal
 
-import pandas as pd
-
 from networks.case import Case
 from networks.plan import Plan
 from planner.result import Result
@@ -14,6 +12,7 @@ from reductions.auto.proof import Proof
 from reductions.context import Context, plan_of
 from reductions.plugin import Reduced
 from reductions.prototypes import keep_days
+from reductions.share_out import as_it_stands
 from reductions.timeline import rows_by_year, split_days
 
 FIRST_DAYS = 15  # or a quarter of a year's days, if that is fewer
@@ -53,7 +52,7 @@ class Search:
 
     def run(self) -> None:
         days = self._most if self.proof is None else min(self._most, FIRST_DAYS, ceil(self.year_days / 4))
-        plan = _as_it_stands(self._case)
+        plan = as_it_stands(self._case)
         self.best = latest = self._choose(days, plan, None, None)
         if days == self.year_days and self.proof is None:
             self.end = "all_days"
@@ -128,10 +127,3 @@ class Search:
 
     def _stop_for(self, result: Result) -> None:
         self.end, self.message = "time_limit" if result.status == "time_limit" else "failed", result.message
-
-
-def _as_it_stands(case: Case) -> Plan:
-    tables = (case.generators, case.lines)
-    return Plan(
-        *(pd.DataFrame(dict(table["initial_mw"]), case.years, table.index, float) for table in tables)
-    )

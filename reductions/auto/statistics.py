@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from networks.members import counted, region_load
 from planner.losses import loss_slopes
 from planner.standards import standard_terms
 from reductions.auto.scarcity import PLANS, nearby_scarcity
@@ -20,12 +21,14 @@ from reductions.auto.year import Year
 _LOAD = 0.003
 _WATER = 0.003
 _STANDARD = 0.0002
+_EMISSIONS = 0.001  # of the load's energy, if it all came from the dirtiest plant
 _SEASON = 0.05
 _DURATION = 0.04
 # These are shares of the statistic itself, or of the asset's annual cost.
 _AVAILABILITY = 0.01
 _FUEL = 0.03
 _RENT = 0.015
+_STORE_RENT = 0.03
 _LINE_RENT = 0.1
 # These are shares of the rent that firm capacity earns from scarcity.
 _SCARCITY = 0.25
@@ -39,7 +42,8 @@ Columns = Iterator[pd.DataFrame]
 
 def statistics(year: Year) -> pd.DataFrame:
     """A row for each day. A column's label says what it measures, and several may share one."""
-    parts = [*_energy(year), *_shape(year), *_standards(year), *_rents(year), *_scarcity(year)]
+    parts = [*_energy(year), *_shape(year), *_standards(year), *_caps(year), *_rents(year)]
+    parts += [*_store_rents(year), *_scarcity(year)]
     if year.run is not None:
         parts += _scarcity_rents(year)
     return pd.concat(parts, axis=1)
@@ -91,11 +95,43 @@ def _standards(year: Year) -> Columns:
         output = np.pad(year.availability * year.held("generators"), [(0, 0), (0, len(case.dams))])
     else:
         output = np.hstack([year.ran("dispatch"), year.ran("hydro")])
-    _, counted = standard_terms(case)
-    for row, counts in zip(case.standards.itertuples(), counted, strict=True):
+    _, members = standard_terms(case)
+    for row, counts in zip(case.standards.itertuples(), members, strict=True):
         if row.year == year.year:
-            surplus = year.daily(output[:, counts].sum(axis=1) - row.share * year.load.sum(axis=1))
+            surplus = year.daily(output[:, counts].sum(axis=1) - row.share * region_load(case, row.nodes))
             yield _columns("the standard {}", [row.standard], surplus / (_STANDARD * year.mean_load))
+
+
+def _caps(year: Year) -> Columns:
+    """Emissions under each cap: in the run, or else from each generator that the price would call on."""
+    case = year.case
+    caps = case.carbon_caps[case.in_force("carbon_caps")[case.years.get_loc(year.year)]]
+    for name, cap in caps.iterrows():
+        if year.run is None:
+            called = year.usual_price @ year.at_nodes(case.generators["node"]).T >= year.running_cost
+            output = called * year.availability * year.held("generators")
+        else:
+            output = year.ran("dispatch")
+        rates = case.generators["emissions_t_per_mwh"].fillna(0).to_numpy(float) * counted(
+            cap, case.generators
+        )
+        if rates.any():
+            tolerance = _EMISSIONS * year.mean_load * np.abs(rates).max()
+            yield _columns("the carbon cap {}", [name], year.daily(output @ rates) / tolerance)
+
+
+def _store_rents(year: Year) -> Columns:
+    """What one more MW of each store would earn, from each day's cheapest hours and its dearest."""
+    stores, free = year.case.storage, year.free["storage"]
+    if not free.any():
+        return
+    price = (year.usual_price @ year.at_nodes(stores["node"]).T).reshape(year.days, -1, len(stores))
+    price, step = np.sort(price, axis=1), year.case.steps()[0]
+    used = (year.stored_hours() / step - np.arange(price.shape[1])[:, None]).clip(0, 1)
+    round_trip = (stores["charge_efficiency"] * stores["discharge_efficiency"]).to_numpy(float)
+    rent = (used * (price[:, ::-1] - price / round_trip).clip(0)).mean(axis=1)
+    daily = _relative(rent, year.annual_cost("storage") / year.weight.sum()) / _STORE_RENT
+    yield _columns("the rent of {}", stores.index[free], daily[:, free])
 
 
 def _scarcity(year: Year) -> Columns:

@@ -10,6 +10,7 @@ import xarray as xr
 from networks.capacity import capacity_range
 from networks.case import Case
 from networks.plan import Plan
+from networks.schema import CAPACITIES
 
 _DEAR = 1.25  # times the dearest generator's running cost: a price above that comes from scarcity
 _IN_PLAY = 0.2  # of the mean load
@@ -17,7 +18,7 @@ _IN_PLAY = 0.2  # of the mean load
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """`case` has only the hours of the year's whole days, which are `days` in number.
+    """`case` has one weather, and only the hours of the year's whole days, which are `days` in number.
 
     `run` is the full model's schedule of `plan` over those hours, if there has been one.
     """
@@ -44,8 +45,8 @@ class Year:
 
     @cached_property
     def free(self) -> dict[str, np.ndarray]:
-        """Which `generators` and `lines` have a capacity that a plan can choose."""
-        ranges = {table: capacity_range(self.case, table) for table in ("generators", "lines")}
+        """By table of a plan, which assets have a capacity that it can choose."""
+        ranges = {table: capacity_range(self.case, table) for table in CAPACITIES}
         return {table: (low < high).loc[self.year].to_numpy(bool) for table, (low, high) in ranges.items()}
 
     @cached_property
@@ -124,6 +125,13 @@ class Year:
             (self.held("generators") - least).groupby(self.case.generators["technology"]).transform("sum")
         )
         return np.sqrt((chosen.to_numpy(float) / (_IN_PLAY * self.mean_load)).clip(0.1, 1))
+
+    def stored_hours(self) -> np.ndarray:
+        """How long each store can discharge for. One sized apart that the plan lacks counts as 4 hours."""
+        power, hours = self.held("storage"), self.case.storage["duration_hours"].to_numpy(float, copy=True)
+        apart = np.isnan(hours)
+        hours[apart] = np.where(power[apart] > 1e-3, self.held("storage_energy") / power[apart].clip(1e-3), 4)
+        return hours
 
     def ran(self, name: str) -> np.ndarray:
         assert self.run is not None

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from networks import InputError, Plan, check_plan, read_plan, write_plan
-from networks.capacity import next_range
+from networks.capacity import Limits
 
 CASE = make_case(
     {"A": [1], "B": [1]},
@@ -44,7 +44,7 @@ def test_a_plan_on_its_limits_is_accepted_however_it_is_rounded(shares, digits):
     plan = make_plan(CASE)
     held = CASE.generators["initial_mw"].to_numpy()
     for year, share in enumerate(shares):
-        low, high = next_range(CASE.generators, held, held)
+        low, high = Limits.of(CASE, "generators").next_range(year, held, held)
         plan.generators.iloc[year] = held = low + share * (high - low)
     rounded = Plan(plan.generators.round(digits), plan.lines.round(digits))
     np.testing.assert_array_equal(check_plan(rounded, CASE).generators, rounded.generators)

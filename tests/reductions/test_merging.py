@@ -5,6 +5,7 @@ from builders import make_case, make_plan
 
 import planner
 from networks import InputError, check_plan
+from networks.capacity import Limits
 from reductions import parse
 from reductions.share_out import share_out
 
@@ -126,7 +127,7 @@ def test_a_restored_plan_can_be_costed_in_the_full_case(spec):
 
 def shared_out(total, *members):
     case = make_case({"A": [1]}, members, years=len(total))
-    return share_out(pd.Series(total, case.years, dtype=float), case.generators).to_numpy()
+    return share_out(np.array(total, float), Limits.of(case, "generators"))
 
 
 def test_what_one_member_cannot_take_is_spread_over_the_others():

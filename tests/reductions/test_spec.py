@@ -70,15 +70,7 @@ def test_the_built_in_table_matches_the_entry_points():
 def test_built_in_reductions_need_no_metadata(monkeypatch):
     monkeypatch.setattr(registry, "entry_points", lambda group: [])
     described = reductions.available()
-    assert list(described) == [
-        "head",
-        "head-stations",
-        "zero-travel",
-        "run-of-river",
-        "days",
-        "hours",
-        "zones",
-        "dams",
-        "auto",
-    ]
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert project["entry-points"][registry.GROUP] == registry.BUILT_IN
+    assert list(described) == list(registry.BUILT_IN)
     assert all(line and not line.startswith("Broken") for line in described.values())
