@@ -16,6 +16,7 @@ from networks.outline import ATTRIBUTE, Outline
 from planner.result import Result
 from planner.scheduling.result import ScheduleResult
 from planner.scheduling.simulator import Simulation
+from scenarios.alternatives.report import AlternativesReport
 from scenarios.report import RegretReport
 from tailrace.folders import RECORD, RIVER_KEYS, read_folder, read_record, reading
 from tailrace.river_output import RiverRun, read_river, simulation_record
@@ -42,7 +43,7 @@ class SavedEquivalent:
     schedules: pd.DataFrame
 
 
-Outcome = Result | RegretReport | RiverRun | SavedSweep | SavedEquivalent
+Outcome = Result | RegretReport | AlternativesReport | RiverRun | SavedSweep | SavedEquivalent
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,10 @@ def _read(folder: Path) -> Saved:
         if not (folder / RECORD).is_file() and (folder / _FIT / RECORD).is_file():
             folder = folder / _FIT
         record = read_record(folder)
+        if "alternatives" in record:
+            from tailrace.near_optimal import read_alternatives
+
+            return Saved(read_alternatives(folder, record), record)
         if "sweep" in record:
             return Saved(SavedSweep(record["sweep"], pd.read_parquet(folder / "results.parquet")), record)
         if "equivalent" in record:
@@ -126,7 +131,7 @@ def with_outline(outcome: Any, case: Case) -> Any:
 
 
 def _attached(outcome: Any, outline: str) -> Any:
-    if isinstance(outcome, RegretReport):
+    if isinstance(outcome, RegretReport | AlternativesReport):
         return replace(outcome, reference=_attached(outcome.reference, outline))
     if outcome.dataset is None:
         return outcome

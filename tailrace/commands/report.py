@@ -37,7 +37,7 @@ def command(
 ) -> None:
     """Write a run's report: one HTML file that opens offline.
 
-    RUN is from plan, evaluate, regret, sweep, schedule, simulate or equivalent.
+    RUN is from plan, evaluate, regret, sweep, alternatives, schedule, simulate or equivalent.
     """
     from tailrace.report import draw_report
 

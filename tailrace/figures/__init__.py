@@ -4,6 +4,7 @@ Each function takes a result and gives a `Chart`, whose `figure` is plotly's and
 `charts` gives them all, for a result or a folder of results.
 """
 
+from tailrace.figures.alternatives import alternative_amounts, alternative_differences
 from tailrace.figures.catalogue import charts
 from tailrace.figures.chart import Chart, NothingToDraw
 from tailrace.figures.clusters import cluster_calendar, cluster_calendars
@@ -47,6 +48,8 @@ from tailrace.figures.yearly import capacity, costs, emissions, energy, storage_
 __all__ = [
     "Chart",
     "NothingToDraw",
+    "alternative_amounts",
+    "alternative_differences",
     "capacity",
     "charts",
     "cluster_calendar",

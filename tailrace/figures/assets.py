@@ -91,7 +91,7 @@ def in_weather(dataset: xr.Dataset, name: str | None = None) -> tuple[xr.Dataset
     place = int(np.argmax(dataset["weather_chance"].to_numpy())) if name is None else weathers.get_loc(name)
     sizes = {dim: dataset.sizes[dim] // len(weathers) for dim in ("hour", "day") if dim in dataset.dims}
     own = {dim: slice(place * size, (place + 1) * size) for dim, size in sizes.items()}
-    return dataset.isel(own), f" The weather is {weathers[place]}."
+    return dataset.isel(own), f" The weather is “{weathers[place]}”."
 
 
 def expected(dataset: xr.Dataset) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from tailrace.figures.assets import Technologies, visible
-from tailrace.figures.colours import GREY, LINES, LOST_LOAD, PUMPING, RED, Fill
+from tailrace.figures.colours import LINES, LOST_LOAD, PUMPING, RED, SLATE, Fill
 from tailrace.figures.timeline import Layer
 
 
@@ -29,8 +29,8 @@ def balance(
         ]
     if "shifted" in dataset and leave_out != "shifted":
         moved = series("shifted").sum(axis=1)
-        layers.append(("load put off", moved.clip(lower=0), Fill(GREY, "|")))
-        layers.append(("load made up", moved.clip(upper=0), Fill(GREY, "-")))
+        layers.append(("load put off", moved.clip(lower=0), Fill(SLATE)))
+        layers.append(("load made up", moved.clip(upper=0), Fill(SLATE, "\\")))
     others = (
         ("shed", "load shed at a price", 1, Fill(RED, "/")),
         ("unserved", "lost load", 1, LOST_LOAD),

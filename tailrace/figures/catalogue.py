@@ -6,8 +6,10 @@ from functools import partial
 from typing import Any
 
 from planner.result import Result
+from scenarios.alternatives.report import AlternativesReport
 from scenarios.report import RegretReport
 from tailrace.figures import equivalent, futures, regret, scenarios, schedule, shedding, yearly
+from tailrace.figures.alternatives import alternative_amounts, alternative_differences
 from tailrace.figures.chart import Chart, NothingToDraw
 from tailrace.figures.clusters import cluster_calendar, cluster_calendars
 from tailrace.figures.dispatch import week_dispatch, week_storage
@@ -80,6 +82,8 @@ def _sections(saved: Saved, threshold: float, week: object) -> dict[str, dict[st
                 partial(futures.regret_and_time_by_scenario, threshold=threshold),
             ),
         }
+    if isinstance(saved.outcome, AlternativesReport):
+        return {"Alternatives": _named(alternative_amounts, alternative_differences)}
     if isinstance(saved.outcome, SavedEquivalent):
         return {
             "Output": _named(partial(equivalent.equivalent_week, start=week), equivalent.equivalent_output),

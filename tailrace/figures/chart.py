@@ -115,7 +115,7 @@ def names_axis(names: Iterable[object], title: str = "", down: bool = True, **mo
     labels = [label(name) for name in names]
     span = [-0.6, len(labels) - 0.4]
     ticks = {"tickmode": "array", "tickvals": list(range(len(labels))), "ticktext": labels}
-    plain = {"showgrid": False, "zeroline": False, "range": span[::-1] if down else span}
+    plain = {"showgrid": False, "ticks": "", "zeroline": False, "range": span[::-1] if down else span}
     return axis(title) | ticks | plain | more
 
 

@@ -37,7 +37,11 @@ def cluster_calendar(name: str, details: Mapping[str, Any]) -> Chart:
         ]
     x, y, weights = (np.array(each) for each in zip(*kept, strict=True))
     most = max(len(days["prototypes"]) for days in years.values())
-    bar = {"title": {"text": "Kept day, by date", "side": "right"}, "thickness": 14, "outlinewidth": 0}
+    bar = {
+        "title": {"text": "Kept day,<br>by date", "font": {"size": 13}},
+        "thickness": 14,
+        "outlinewidth": 0,
+    }
     traces = [
         {"type": "heatmap", "z": order, "x0": first, "dx": 1, "y": np.arange(len(years)), "ygap": 2}
         | {"colorscale": SEQUENTIAL, "colorbar": bar | {"dtick": 1 + most // 7}, "customdata": stands}

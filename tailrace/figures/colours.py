@@ -12,6 +12,7 @@ from typing import Any
 
 BLUE, SKY, ORANGE, YELLOW, GREEN = "#0072b2", "#56b4e9", "#e69f00", "#f0e442", "#009e73"
 RED, PINK, WINE, INDIGO, CHARCOAL, GREY = "#d55e00", "#cc79a7", "#882255", "#332288", "#222222", "#d5d5d5"
+SLATE = "#7d8894"
 MUTED = ("#332288", "#88ccee", "#117733", "#ddcc77", "#cc6677", "#44aa99", "#882255", "#999933", "#aa4499")
 SEQUENTIAL = "Viridis"
 WARNING_SCALE = [[0, "#fdf0e3"], [0.5, "#ec9a52"], [1, "#9c3a00"]]
@@ -45,7 +46,8 @@ class Fill:
     pattern: str = ""
 
     def _pattern(self) -> dict[str, Any]:
-        lines = {"fgcolor": "white", "fgopacity": 0.8, "size": 7, "solidity": 0.2}
+        ink = CHARCOAL if self.colour in (GREY, YELLOW) else "white"
+        lines = {"fgcolor": ink, "fgopacity": 0.8, "size": 7, "solidity": 0.2}
         return {"shape": self.pattern, "bgcolor": self.colour, **lines}
 
     def bar(self) -> dict[str, Any]:

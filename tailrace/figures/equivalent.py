@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from networks.errors import Fault, InputError
-from tailrace.figures.chart import FAINT, Chart, NothingToDraw, Trace, axis, hover, names_axis, scaled
+from tailrace.figures.chart import FAINT, Chart, NothingToDraw, Trace, axis, hover, names_axis
 from tailrace.figures.colours import BLUE, CHARCOAL, GREY, RED, Fill
 from tailrace.figures.dispatch import WEEK, first_row
 from tailrace.figures.prices import SHARES, duration_curve
@@ -41,10 +41,8 @@ def _in_time(title: str, caption: str, hours: pd.DataFrame, most: int = MOST_POI
     timeline = Timeline.of(hours["time"].to_numpy(), most)
     power = timeline.mean(hours[_POWER].to_numpy(), list(LINES))
     price = timeline.mean(hours[["price"]].to_numpy(), ["price"])["price"]
-    size, unit = scaled(power, "MW")
     traces = [
-        timeline.trace(power[name] / size, unit) | {"name": name, "line": line}
-        for name, line in LINES.items()
+        timeline.trace(power[name], "MW") | {"name": name, "line": line} for name, line in LINES.items()
     ]
     traces.append(
         timeline.trace(price, "per MWh")
@@ -54,7 +52,7 @@ def _in_time(title: str, caption: str, hours: pd.DataFrame, most: int = MOST_POI
         "height": 460,
         "hovermode": "x unified",
         "xaxis": timeline.axis(),
-        "yaxis": axis("Net output", unit, domain=[0, 0.68], rangemode="tozero"),
+        "yaxis": axis("Net output", "MW", domain=[0, 0.68], rangemode="tozero"),
         "yaxis2": axis("Price", "per MWh", domain=[0.75, 1], anchor="x"),
     }
     table = wide_table(power, "MW").assign(**{"price (per MWh)": price.to_numpy()})
@@ -94,22 +92,21 @@ def equivalent_duration(results: Any, which: str = "test", scenario: int | None 
     curves = pd.DataFrame(
         duration_curve(hours[_POWER].to_numpy(), hours["weight"].to_numpy()), index, list(LINES)
     )
-    size, unit = scaled(curves, "MW")
     traces = [
         {
             "type": "scatter",
             "mode": "lines",
             "name": name,
             "x": SHARES,
-            "y": curves[name] / size,
+            "y": curves[name],
             "line": line,
         }
-        | {"hovertemplate": hover("y", unit, "%{x}% of the time: ")}
+        | {"hovertemplate": hover("y", "MW", "%{x}% of the time: ")}
         for name, line in LINES.items()
     ]
     layout = {
         "xaxis": axis("Share of the time", "%", range=[0, 100]),
-        "yaxis": axis("Net output", unit, rangemode="tozero"),
+        "yaxis": axis("Net output", "MW", rangemode="tozero"),
     }
     caption = f"Output is at least this high for this share of {_where(which, scenario)}."
     return Chart("Output duration curves", caption, wide_table(curves, "MW"), traces, layout)
@@ -152,4 +149,9 @@ def schedule_figure(results: Any, which: str = "test", scenario: int = 1) -> "go
 
 
 def duration_figure(results: Any, which: str = "test", scenario: int | None = None) -> "go.Figure":
-    return equivalent_duration(results, which, scenario).figure
+    """As `equivalent_duration`, with every hour."""
+    hours, figure = _hours(results, which, scenario), equivalent_duration(results, which, scenario).figure
+    for trace, column in zip(figure.data, _POWER, strict=True):
+        ranked = hours.sort_values(column, ascending=False)
+        trace.update(x=100 * ranked["weight"].cumsum() / ranked["weight"].sum(), y=ranked[column])
+    return figure

@@ -129,7 +129,8 @@ def regret_in_each_future(results: Any) -> Chart:
     }
     trace |= {"text": written, "texttemplate": "%{text}"} if len(places) <= _MOST_WRITTEN else {}
     layout = {
-        "height": rows_height(len(places), 44 if len(places) <= _MOST_WRITTEN else 20) + 60,
+        "height": rows_height(len(places), 44 if len(places) <= _MOST_WRITTEN else 20) + 30,
+        "margin": {"t": 90, "b": 10},
         "xaxis": names_axis(places, "The future that comes", down=False, side="top"),
         "yaxis": names_axis(places, "The plan made for"),
     }

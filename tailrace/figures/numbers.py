@@ -3,7 +3,7 @@
 import math
 
 from scenarios.report import NOISE
-from tailrace.terminal import money, percent
+from tailrace.terminal import duration, money, percent
 
 
 def at_most(share: float) -> str:
@@ -29,6 +29,15 @@ def brief_money(dollars: float | None) -> str:
         if dollars is not None and abs(dollars) >= size:
             return f"{'-' * (dollars < 0)}${abs(dollars) / size:,.2f} {name}"
     return money(dollars)
+
+
+def time_against(seconds: float, full: float) -> str:
+    saving = "" if seconds < full else ", so it saved no time"
+    return f"It took {duration(seconds)}, against {duration(full)} for the full model{saving}."
+
+
+def megawatts(power: float | None) -> str:
+    return "?" if power is None else f"{power:z,.{1 if 0.05 <= abs(power) < 100 else 0}f} MW"
 
 
 def tonnes(amount: float | None) -> str:

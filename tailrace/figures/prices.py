@@ -50,7 +50,7 @@ def price_duration(outcome: Any) -> Chart:
     ]
     every = pd.concat(curves, names=["year"])
     caption = "The price is at least this high for this share of " + (
-        "the year in the menu." if len(curves) > 1 else f"the hours in {last}."
+        "the chosen year." if len(curves) > 1 else f"the hours in {last}."
     )
     caption += expected(dataset)
     yaxis = axis("Price", unit, rangemode="tozero")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.report import Regret, RegretReport
-from tailrace.figures.assets import Technologies, dataset_of, long_form, row_bar, visible
+from tailrace.figures.assets import long_form, row_bar, visible
 from tailrace.figures.chart import (
     FAINT,
     INK,
@@ -18,20 +18,18 @@ from tailrace.figures.chart import (
     axis,
     hover,
     label,
-    menu,
     names_axis,
     rows_height,
-    scaled,
     words,
 )
-from tailrace.figures.colours import LINES, SUM_MARKER, nth_marker
+from tailrace.figures.colours import SUM_MARKER, nth_marker
+from tailrace.figures.differences import differences
 from tailrace.figures.numbers import interval
-from tailrace.figures.yearly import capacities, part_fills
+from tailrace.figures.yearly import part_fills
 from tailrace.terminal import duration, percent
 
 THRESHOLD = 0.005  # a regret that most studies can live with
 SHORTEST = 1e-3  # seconds, for an axis that has no zero
-_SAME_MW = 1e-3
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,8 @@ class ShareScale:
     def of(cls, shares: list[float | None]) -> "ShareScale":
         known = [100 * share for share in shares if share is not None]
         low, high = min([0, *known]), max([0.01, *known])
-        return cls(low, high, 0.1 if max(high, -low) > 3 else None)
+        most, least = max(high, -low), min(map(abs, known), default=0)
+        return cls(low, high, 0.1 if most > max(3, 20 * least) else None)
 
     def __call__(self, share: float) -> float:
         return float(np.arcsinh(100 * share / self.knee)) if self.knee else 100 * share
@@ -191,50 +190,4 @@ def regret_by_part(report: RegretReport) -> Chart:
 
 def plan_differences(report: RegretReport) -> Chart:
     """The capacity that each plan holds beyond the best plan's, and short of it, by technology."""
-    dataset = dataset_of(report)
-    technologies, rows = Technologies(dataset), [row for _, row in _costed(report)]
-    fills = [*technologies.fills.values(), LINES]
-    groups = [*technologies.fills, "lines"]
-
-    def held(of: Any) -> dict[str, pd.DataFrame]:
-        return capacities(of) | {"line": of["line_capacity"].to_pandas()}
-
-    best, years = held(dataset), dataset.indexes["year"]
-    sums, listed = np.zeros((2, len(groups), len(years), len(rows))), []
-    for place, row in enumerate(rows):
-        for kind, table in held(dataset_of(row.costed)).items():
-            change = (table - best[kind]).loc[:, table.columns]
-            change = change.where(change.abs() > _SAME_MW, 0)
-            names = ["lines"] * table.shape[1] if kind == "line" else technologies.of[kind]
-            places = np.array([groups.index(name) for name in names], int)
-            for side, part in enumerate((change.clip(lower=0), change.clip(upper=0))):
-                np.add.at(sums[side, :, :, place], places, part.to_numpy().T)
-            long = long_form(change, "name", "difference_mw")
-            listed.append(
-                long[long["difference_mw"] != 0].assign(reduction=row.name, kind=kind.removesuffix("_unit"))
-            )
-    if not sums.any():
-        raise NothingToDraw("Every plan is the same as the best.")
-    size, unit = scaled(np.abs(sums).sum(axis=1), "MW")
-    drawn = [(side, group) for group in range(len(groups)) for side in (0, 1) if sums[side, group].any()]
-    views = {"Mean of the years": sums.mean(axis=2)} if len(years) > 1 else {}
-    views |= {str(year): sums[:, :, place] for place, year in enumerate(years)}
-    choices = {name: {"x": [view[at] / size for at in drawn]} for name, view in views.items()}
-    traces = [
-        row_bar(groups[group], values, fills[group], unit)
-        | {"legendgroup": str(group), "showlegend": side == 0 or (0, group) not in drawn}
-        for (side, group), values in zip(drawn, next(iter(choices.values()))["x"], strict=True)
-    ]
-    layout = {
-        "barmode": "relative",
-        "height": rows_height(max(len(rows), len({group for _, group in drawn}) * 2 // 3)) + 30,
-        "legend": {"traceorder": "normal", "tracegroupgap": 0},
-        "xaxis": axis("Capacity, less the best plan's", unit),
-        "yaxis": names_axis(row.name for row in rows),
-    }
-    table = pd.concat(listed, ignore_index=True)[["reduction", "kind", "name", "year", "difference_mw"]]
-    caption = (
-        "Capacity that a plan lacks (left of zero) and adds (right). A technology on both sides was built "
-        "in other places or years."
-    )
-    return Chart("How each plan differs from the best", caption, table, traces, layout | menu(choices))
+    return differences(report.reference, [(row.name, row.costed) for _, row in _costed(report)], "reduction")

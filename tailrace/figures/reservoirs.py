@@ -10,6 +10,7 @@ from tailrace.figures.timeline import Timeline, wide_table
 
 MOST_SHOWN = 5  # at first
 MOST_DRAWN = 40
+_FORTNIGHT = 336  # hours
 _POND = 0.05  # of the largest reservoir
 
 
@@ -33,8 +34,9 @@ def reservoir_levels(outcome: Any, weather: str | None = None) -> Chart:
     table = timeline.mean(stored, names)[largest]
     shares = bool((full[largest] > 0).all())
     shown = 100 * table / full[largest] if shares else table
-    # Over years, a pond that fills and empties every day would hide the others.
-    count = min(MOST_SHOWN, int((sizes[largest] >= (_POND * sizes.max() if timeline.span else 0)).sum()))
+    # Over weeks, a pond that fills and empties every day would hide the others.
+    long = len(stored) * timeline.step > _FORTNIGHT
+    count = min(MOST_SHOWN, int((sizes[largest] >= (_POND * sizes.max() if long else 0)).sum()))
     traces = timeline.lines(shown.iloc[:, :MOST_DRAWN], "% full" if shares else unit, names, count)
     yaxis = (
         axis("Storage", "% of full", range=[-2, 102]) if shares else axis("Storage", unit, rangemode="tozero")

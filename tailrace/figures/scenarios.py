@@ -32,6 +32,7 @@ from tailrace.figures.colours import (
     nth_marker,
     technology_fills,
 )
+from tailrace.figures.policies import LEAST_PRICE
 from tailrace.figures.shedding import LEAST_MWH, year_map
 from tailrace.figures.timeline import wide_table
 from tailrace.figures.yearly import part_fills
@@ -113,7 +114,7 @@ class _Sweep:
         return traces, _rows_layout(names, len(traces), title, unit) | menu(choices, len(choices) - 1)
 
     def when(self) -> str:
-        return "in the year in the menu" if len(self.years) > 1 else f"in {self.years[0]}"
+        return "in the chosen year" if len(self.years) > 1 else f"in {self.years[0]}"
 
     def lines(self, table: pd.DataFrame, unit: str) -> list[Trace]:
         """A line for each scenario, from a table by scenario and year."""
@@ -238,7 +239,7 @@ def scenario_prices(results: Any) -> list[Chart]:
     sweep, charts = _Sweep(results), list[Chart]()
     for (kind, name, unit), rows in sweep.of("shadow_price").groupby(["kind", "name", "unit"], sort=False):
         table = rows.pivot_table("value", "scenario", "year", sort=False).sort_index(axis=1)
-        if len(charts) < MOST_POLICIES and (table.reindex(sweep.shown).abs() > 1e-3).any(axis=None):
+        if len(charts) < MOST_POLICIES and (table.reindex(sweep.shown).abs() >= LEAST_PRICE).any(axis=None):
             layout = {"height": 340, "xaxis": years_axis(sweep.years)}
             layout["yaxis"] = axis("Price", str(unit), rangemode="tozero")
             caption = f"What loosening it by one unit would save, in the dollars of that year.{sweep.note}"

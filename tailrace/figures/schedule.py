@@ -81,9 +81,7 @@ def river_flows(outcome: Scheduled) -> Chart:
     traces = timeline.stack(layers, 1, unit)
     layout = {"xaxis": timeline.axis(), "yaxis": axis("Flow", unit), "hovermode": "x unified"}
     layout |= menu({dam: {"y": [turbine[dam], spill[dam]]} for dam in dams})
-    caption = (
-        f"The water that leaves {'the dam in the menu' if len(dams) > 1 else dams[0]}.{timeline.caption()}"
-    )
+    caption = f"The water that leaves {'the chosen dam' if len(dams) > 1 else dams[0]}.{timeline.caption()}"
     if len(dams) < turbine.shape[1]:
         caption += f" The table has all {turbine.shape[1]} dams."
     parts = [wide_table(turbine, f"turbine flow, {unit}"), wide_table(spill, f"spill, {unit}").iloc[:, 1:]]

@@ -32,7 +32,11 @@ _DUST = 1e-4  # of the most that a node sheds in an hour of that year
 
 def heat_map(values: np.ndarray, title: str, unit: str = "MWh") -> tuple[Trace, str]:
     size, unit = scaled(values, unit)
-    bar = {"title": {"text": text(f"{title} ({unit})"), "side": "right"}, "thickness": 14, "outlinewidth": 0}
+    bar = {
+        "title": {"text": text(f"{title} ({unit})"), "font": {"size": 13}},
+        "thickness": 14,
+        "outlinewidth": 0,
+    }
     colours = {"colorscale": WARNING_SCALE, "zmin": 0, "zmax": np.nanmax(values) / size or 1, "colorbar": bar}
     return {"type": "heatmap", "z": values / size, "xgap": 2, "ygap": 2, "hoverongaps": False} | colours, unit
 

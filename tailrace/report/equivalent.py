@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from tailrace.figures.equivalent import SETS
+from tailrace.figures.numbers import megawatts
 from tailrace.report.head import MOST_ROWS, Summary, Table
 from tailrace.saved import SavedEquivalent
 from tailrace.terminal import duration, energy
@@ -28,10 +29,6 @@ def _scores(row: Any) -> dict[str, str]:
     return {name: "none" if pd.isna(row[key]) else format(row[key], form) for name, key, form in _SCORES}
 
 
-def _mw(power: float) -> str:
-    return f"{power:,.{0 if power >= 100 or not power else 1}f} MW"
-
-
 def _count(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
@@ -40,14 +37,20 @@ def equivalent_summary(saved: SavedEquivalent) -> Summary:
     record, fit = saved.record, saved.record["equivalent"]
     test, scores = fit["test"], _scores(fit["test"])
     stations = [
-        [one["name"], each["node"], _mw(one["capacity_mw"]), energy(one["storage_mwh"]), _mw(one["pump_mw"])]
+        [
+            one["name"],
+            each["node"],
+            megawatts(one["capacity_mw"]),
+            energy(one["storage_mwh"]),
+            megawatts(one["pump_mw"]),
+        ]
         for each in fit["equivalents"]
         for one in each["stations"]
     ]
     dams = sum(len(each["replaces"]) for each in fit["equivalents"])
     answer = (
         f"With {_count(len(stations), 'station')} in place of {_count(dams, 'dam')}, output is off by "
-        f"{_mw(test['mean_error_mw'])} in the average held-out hour"
+        f"{megawatts(test['mean_error_mw'])} in the average held-out hour"
     )
     answer += (
         "." if test["hourly_error"] is None else f": {scores['Hourly error']} of the original's highest."
@@ -61,17 +64,15 @@ def equivalent_summary(saved: SavedEquivalent) -> Summary:
         ]
         for key, name in SETS.items()
     ]
+    header = ["Station", "Node", "Capacity", "Storage", "Pumps"]
+    if not any(one["pump_mw"] for each in fit["equivalents"] for one in each["stations"]):
+        header, stations = header[:-1], [row[:-1] for row in stations]
     some = f": the first {MOST_ROWS} of {len(stations)}" if len(stations) > MOST_ROWS else ""
     tables = [
         Table(
             "How closely it follows the original", ["Set", "Scenarios", "Hours", *scores], rows, "<" + ">" * 8
         ),
-        Table(
-            f"Stations{some}",
-            ["Station", "Node", "Capacity", "Storage", "Pumps"],
-            stations[:MOST_ROWS],
-            "<<>>>",
-        ),
+        Table(f"Stations{some}", header, stations[:MOST_ROWS], "<<>>>"),
     ]
     figures = [
         ["Method", fit["method"]],
@@ -80,7 +81,7 @@ def equivalent_summary(saved: SavedEquivalent) -> Summary:
     ]
     remarks = [_MEANING]
     remarks += [
-        f"{each['name']} stands for {', '.join(each['replaces'])}." for each in fit["equivalents"][:MOST_ROWS]
+        f"{each['name']} stands for {'; '.join(each['replaces'])}." for each in fit["equivalents"][:MOST_ROWS]
     ]
     remarks += [
         *(f"Warning: {text}" for text in fit["warnings"]),

@@ -20,7 +20,7 @@ class Table:
 class Summary:
     """`alerts` say what did not finish. `figures` are pairs of a label and a value.
 
-    `findings` are further sentences of the answer.
+    `findings` are further sentences of the answer, and `question` is what the run's author asked.
     """
 
     kind: str
@@ -31,3 +31,4 @@ class Summary:
     tables: Sequence[Table] = ()
     remarks: Sequence[str] = ()
     findings: Sequence[str] = ()
+    question: str = ""

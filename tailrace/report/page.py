@@ -3,6 +3,7 @@
 import io
 import json
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,6 +23,10 @@ from tailrace.saved import Saved
 from tailrace.terminal import duration
 
 _HERE = Path(__file__).parent
+_SETTINGS = (
+    *("gap", "solver", "method", "time_limit", "years", "weather"),
+    *("train", "test", "months", "scenario_hours", "prices", "head", "budget", "seed"),
+)
 
 
 def render(saved: Saved, threshold: float | None = None, week: object = None) -> tuple[str, list[str]]:
@@ -95,12 +100,17 @@ def _embedded(chart: Chart) -> dict[str, Any]:
 def _about(record: Mapping[str, Any]) -> dict[str, str]:
     """What a reader needs to repeat the run. It leaves out paths and addresses, as a report is handed on."""
     settings, inputs = record.get("settings", {}), record.get("inputs", {})
-    shown = {name: settings.get(name) for name in ("gap", "solver", "method", "time_limit", "years")}
+    given = {name: settings[name] for name in _SETTINGS if settings.get(name) not in (None, "", [], ())}
+    shown = {
+        name: " and ".join(map(str, value)) if isinstance(value, list | tuple) else value
+        for name, value in given.items()
+    }
+    started = record.get("started")
     about = {
         "Command": record.get("command"),
-        "Started": record.get("started"),
+        "Started": started and f"{datetime.fromisoformat(str(started)).astimezone(UTC):%Y-%m-%d %H:%M} UTC",
         "Took": duration(record["elapsed_seconds"]) if record.get("elapsed_seconds") else None,
-        "Settings": ", ".join(f"{words(name)} {value}" for name, value in shown.items() if value is not None),
+        "Settings": ", ".join(f"{words(name)} {value}" for name, value in shown.items()),
         "The case's hash": inputs.get("case", {}).get("sha256"),
         "Tailrace": record.get("versions", {}).get("tailrace"),
     }

@@ -7,12 +7,14 @@ import pandas as pd
 
 from planner.outcome import by_weather
 from planner.result import FINISHED, Result
+from scenarios.alternatives.report import AlternativesReport
 from scenarios.report import Regret, RegretReport
 from tailrace import tables
 from tailrace.figures.chart import words
-from tailrace.figures.numbers import at_most, brief_money, interval, tonnes
+from tailrace.figures.numbers import at_most, brief_money, interval, time_against, tonnes
 from tailrace.figures.regret import THRESHOLD
 from tailrace.figures.shedding import LEAST_MWH, shed_rows
+from tailrace.report.alternatives import alternatives_summary
 from tailrace.report.equivalent import equivalent_summary
 from tailrace.report.head import MOST_ROWS, Summary, Table
 from tailrace.report.sweep import sweep_summary
@@ -28,6 +30,8 @@ def summarise(saved: Saved, threshold: float = THRESHOLD) -> Summary:
     outcome = saved.outcome
     if isinstance(outcome, SavedSweep):
         return sweep_summary(outcome, threshold)
+    if isinstance(outcome, AlternativesReport):
+        return alternatives_summary(outcome, saved.record)
     if isinstance(outcome, SavedEquivalent):
         return equivalent_summary(outcome)
     if isinstance(outcome, RegretReport):
@@ -99,7 +103,18 @@ def _plan(result: Result, record: Mapping[str, Any]) -> Summary:
             *_missed(result.shortfalls),
         ],
         remarks,
+        _broken(result, "It"),
     )
+
+
+def _broken(result: Result, who: str) -> list[str]:
+    """A cost that is partly a penalty must not pass for that of a plan that keeps its limits."""
+    missed = result.shortfalls[result.shortfalls["limit"] != "load"]
+    if missed.empty:
+        return []
+    kinds = ", ".join(words(limit) for limit in missed["limit"].unique())
+    paid = brief_money(missed["cost"].sum())
+    return [f"{who} misses some limits ({kinds}), and the cost includes {paid} for that."]
 
 
 def _plan_answer(result: Result, command: str | None, reduction: str | None) -> str:
@@ -112,9 +127,9 @@ def _plan_answer(result: Result, command: str | None, reduction: str | None) -> 
             "Its true cost may differ: tailrace evaluate gives that."
         )
     lost = energy(result.totals.get("lost_load_mwh", 0))
-    served = "serves all load" if shed_rows(result).empty else f"sheds {lost} of load"
+    served = "loses no load" if shed_rows(result).empty else f"sheds {lost} of load"
     if (count := len(by_weather(result))) > 1:
-        served += f", on average over {count} weathers"
+        cost += f" on average over {count} weathers"
     if command != "plan":  # a fixed plan's bound is on its own cost, and says nothing of other plans
         return f"This plan costs {cost}, and {served}."
     if result.gap is None:
@@ -149,6 +164,7 @@ def _regret(report: RegretReport, threshold: float) -> Summary:
             )
         ],
         [*remarks, *(f"Note: {note}" for note in report.notes)],
+        _broken(reference, "The best plan"),
     )
 
 
@@ -159,11 +175,9 @@ def regret_answer(report: RegretReport, threshold: float = THRESHOLD) -> str:
     if proven:
         row = min(proven, key=lambda row: row.seconds)
         which = "the fastest" if len(proven) > 1 else "the only"
-        saving = "" if row.seconds < full else ", so it saved no time"
         return (
             f"{row.name} is {which} reduction whose regret is proven under {limit}: at most "
-            f"{at_most(row.regret_high or 0)}. It took {duration(row.seconds)}, against {duration(full)} "
-            f"for the full model{saving}."
+            f"{at_most(row.regret_high or 0)}. {time_against(row.seconds, full)}"
         )
     known: list[Regret] = [row for row in report.reductions if row.regret is not None]
     if not known:

@@ -6,7 +6,7 @@ from typing import Any
 from planner.result import FINISHED
 from scenarios.studies.report import FULL
 from tailrace.figures.futures import Row, reduced_runs
-from tailrace.figures.numbers import at_most, brief_money, interval, tonnes
+from tailrace.figures.numbers import at_most, brief_money, interval, time_against, tonnes
 from tailrace.figures.scenarios import MOST_SCENARIOS, main_runs
 from tailrace.report.head import MOST_ROWS, Summary, Table
 from tailrace.saved import SavedSweep
@@ -26,7 +26,11 @@ def sweep_summary(sweep: SavedSweep, threshold: float) -> Summary:
     if figures["status"] == "checked":
         return Summary("Sweep", figures["study"], "Every scenario is valid. Nothing was solved.", (), cards)
     runs, reductions = main_runs(sweep), reduced_runs(sweep)
-    sentences = [*_choices(figures), _costs(runs), *([_fastest(reductions, threshold)] if reductions else [])]
+    sentences = [
+        *_choices(figures),
+        _costs(runs),
+        *([_fastest(reductions, _seconds(list(runs.values())), threshold)] if reductions else []),
+    ]
     if figures["future_names"]:
         cards.append(["Futures compared", f"{len(figures['future_names']):,}"])
     return Summary(
@@ -38,6 +42,7 @@ def sweep_summary(sweep: SavedSweep, threshold: float) -> Summary:
         [_scenarios(runs, figures["least_worst"]), *([_reductions(reductions)] if reductions else [])],
         _remarks(figures),
         [" ".join(sentences[1:])] if sentences[1:] else [],
+        figures["description"],
     )
 
 
@@ -80,7 +85,7 @@ def _costs(runs: Mapping[str, Row]) -> str:
         for name in (min(costs, key=costs.__getitem__), max(costs, key=costs.__getitem__))
     )
     full = all(run["model"] == FULL for run in runs.values())
-    whose = "The best plans found cost" if full else "The reduced models put their own costs at"
+    whose = "The best plans found cost" if full else "The reduced models put their own costs"
     if len(costs) == 1:
         return (
             f"The best plan found costs {low}." if full else f"The reduced model puts its own cost at {low}."
@@ -98,7 +103,7 @@ def _seconds(runs: Sequence[Row]) -> float:
     return sum(run["seconds"] for run in runs)
 
 
-def _fastest(reductions: Mapping[str, Sequence[Row]], threshold: float) -> str:
+def _fastest(reductions: Mapping[str, Sequence[Row]], full: float, threshold: float) -> str:
     tops = {name: _top(runs, "regret_high") for name, runs in reductions.items()}
     proven = {name: top for name, top in tops.items() if top is not None and top < threshold}
     claim = f"proven under {100 * threshold:g}% in every scenario"
@@ -108,7 +113,8 @@ def _fastest(reductions: Mapping[str, Sequence[Row]], threshold: float) -> str:
         min(proven, key=lambda name: _seconds(reductions[name])),
         "fastest" if len(proven) > 1 else "only",
     )
-    return f"{name} is the {which} reduction whose regret is {claim}: at most {at_most(proven[name])}."
+    took = time_against(_seconds(reductions[name]), full)
+    return f"{name} is the {which} reduction whose regret is {claim}: at most {at_most(proven[name])}. {took}"
 
 
 def _alerts(figures: Mapping[str, Any]) -> list[str]:
@@ -156,8 +162,7 @@ def _reductions(reductions: Mapping[str, Sequence[Row]]) -> Table:
 
 def _remarks(figures: Mapping[str, Any]) -> list[str]:
     runs, scenarios = figures["runs"], figures["scenarios"]
-    remarks = [figures["description"]] if figures["description"] else []
-    remarks += _capped(
+    remarks = _capped(
         [f"{each['name']}: {each['description']}" for each in scenarios if each["description"]], MOST_ROWS
     )
     if runs[0]["model"] != FULL:

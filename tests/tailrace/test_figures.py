@@ -8,7 +8,7 @@ from builders import make_case
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from reported import DAY, system
+from reported import DAY, HERE, check_units, drawn, near, system
 
 import tailrace
 from networks.outline import Outline
@@ -20,25 +20,15 @@ from tailrace.figures.river import dam_places
 from tailrace.figures.timeline import Timeline
 from tailrace.saved import with_outline
 
-HERE = {"workers": 0, "store": False, "quiet": True, "gap": 1e-7}
-
 
 @pytest.fixture(scope="module")
 def report():
     return with_outline(tailrace.regret(system(), ["days:1", "zero-travel"], **HERE), system())
 
 
-def drawn(chart, key="y"):
-    return {trace.name: list(trace[key]) for trace in chart.figure.data}
-
-
 def column(chart, by, values, **where):
     rows = chart.table.loc[(chart.table[list(where)] == pd.Series(where)).all(axis=1)]
     return dict(zip(rows[by], rows[values], strict=True))
-
-
-def near(expected):
-    return approx(expected, abs=1e-3)
 
 
 def test_the_years_are_those_worked_by_hand(report):
@@ -188,14 +178,11 @@ def test_a_schedule_has_the_same_charts_from_memory_and_from_its_folder(tmp_path
 
 def test_a_technology_has_one_look_throughout_and_every_axis_a_unit(report):
     looks = {}
-    for name, chart in figures.charts(report).items():
+    check_units(charts := figures.charts(report))
+    for chart in charts.values():
         for trace in chart.figure.data:
             if trace.name in ("gas", "wind", "hydro", "lost load"):
                 looks.setdefault(trace.name, set()).add(trace.marker.color or trace.fillcolor)
-        for key, axis in chart.spec()["layout"].items():
-            if key[1:5] == "axis" and axis.get("visible", True) and "ticktext" not in axis:
-                title = axis["title"]["text"]
-                assert title in ("Year", "Time") or title.endswith(")"), name
     assert sorted(map(len, looks.values())) == [1] * 4 and len(set.union(*looks.values())) == 4
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from browser import chromium, visit
-from reported import DAY, charts_in, system
+from reported import DAY, charts_in, fitted, swept, system
 
 import tailrace
 from tailrace.cli import run
@@ -20,6 +20,7 @@ ODD = {
     "Weir": "<a href='x.html'>%{y}</a>",
     "gas": "<b>gas</b> &amp; $x$",
     "wind": "__proto__",
+    "high": "=<i>high</i> %{x}",
     "Gas 1": "@gas<!--",
 }
 
@@ -94,6 +95,26 @@ def test_a_schedule_is_drawn_and_fits_a_phone(browser, odd, tmp_path):
         check(seen, tmp_path / "out/report.html", 7)
         assert {ODD["Lake"], ODD["Weir"]} <= set(texts(seen, "river_power"))
         assert seen.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_a_sweep_is_drawn_with_its_names_as_text(browser, tmp_path):
+    swept(lambda name: ODD[name], out=tmp_path / "out", description=ODD["Town"])
+    with visit(browser, tmp_path / "out/report.html") as seen:
+        check(seen, tmp_path / "out/report.html", 9)
+        assert ODD["high"] in seen.page.inner_text(".answer") and ODD["Town"] in seen.page.inner_text(
+            "header"
+        )
+        assert {ODD["high"], ODD["gas"]} <= set(texts(seen, "scenario_capacity"))
+        assert {ODD["high"], "112.1%", "43.1%"} <= set(texts(seen, "regret_in_each_future"))
+        assert f"112.1% in {ODD['high']}" in texts(seen, "worst_regret")
+        assert downloaded(seen, "scenario_capacity")[2][0] == f"'{ODD['high']}"
+
+
+def test_an_equivalent_is_drawn(browser, tmp_path):
+    fitted(lambda name: ODD.get(name, name), tmp_path / "out")
+    with visit(browser, tmp_path / "out/report.html") as seen:
+        check(seen, tmp_path / "out/report.html", 4)
+        assert ODD["Weir"] in seen.page.inner_text(".remarks")
 
 
 def test_a_production_fit_is_drawn(browser, tmp_path):
