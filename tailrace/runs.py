@@ -26,6 +26,7 @@ from scenarios.session import ReducedSolve, Session
 from tailrace.folders import check_out, write_folder
 from tailrace.progress import Display
 from tailrace.records import regret_record, result_record
+from tailrace.saved import described
 from tailrace.tables import regret_text, result_text
 
 Location = str | os.PathLike[str]
@@ -115,7 +116,7 @@ def run_regret(source: Case | Location, specs: Sequence[Spec], options: RunOptio
         raise InputError(Fault("--reduce", "no reduction is given", "Name one, such as --reduce days:30."))
     with _started("regret", source, specs, options) as job:
         report = measure_regret(job.session, job.case, job.reductions)
-    return Run(report, options, job.about)
+    return Run(described(report, job.case, job.about), options, job.about)
 
 
 @dataclass
@@ -125,6 +126,7 @@ class Job:
     uncut: Case
     reductions: list[Reduction]
     about: dict[str, Any]
+    reduced: Case | None = None
 
     def cheapest(self) -> ReducedSolve:
         """Plan with the run's one reduction, or else with the full model."""
@@ -134,9 +136,12 @@ class Job:
         [reduction] = self.reductions
         solved = self.session.solve_reduced(reduction.name, self.case, reduction)
         self.about["reduction"] = {"name": reduction.name, "notes": solved.notes, "details": solved.details}
+        self.reduced = solved.case
         return solved
 
     def with_warnings(self, result: Result) -> Result:
+        """The result as a user gets it: with the session's warnings, and all that its report needs."""
+        result = described(result, self.reduced or self.case, self.about)
         return replace(result, warnings=(*result.warnings, *self.session.warnings))
 
 

@@ -20,9 +20,11 @@ from scenarios.alternatives.report import AlternativesReport
 from scenarios.report import RegretReport
 from tailrace.folders import RECORD, RIVER_KEYS, read_folder, read_record, reading
 from tailrace.river_output import RiverRun, read_river, simulation_record
+from tailrace.terminal import plain
 
 Kind = TypeVar("Kind")
 _NAMED = ("node", "generator", "line", "dam")
+_RUN = "run"  # the attribute of a dataset that says how it came about
 _FIT = "fit"  # where an equivalent's case has its record
 
 
@@ -48,7 +50,7 @@ Outcome = Result | RegretReport | AlternativesReport | RiverRun | SavedSweep | S
 
 @dataclass(frozen=True, eq=False)
 class Saved:
-    """`record` is the folder's `run.json`, and is empty for results that come from memory."""
+    """`record` is the folder's `run.json`, or as much of it as results in memory carry."""
 
     outcome: Outcome
     record: Mapping[str, Any] = field(default_factory=dict)
@@ -64,13 +66,20 @@ def open_results(results: Any, case: Case | str | os.PathLike[str] | None = None
         saved = Saved(RiverRun.of(results))
     elif isinstance(results, Simulation):
         saved = Saved(RiverRun("", simulation_record(results), None, results.stations))
+    elif isinstance(results, Result | RegretReport | AlternativesReport):
+        dataset = getattr(results, "reference", results).dataset
+        saved = Saved(results, {} if dataset is None else json.loads(dataset.attrs.get(_RUN, "{}")))
     else:
         saved = Saved(results if isinstance(results, Outcome) else _as_kept(results))
     if case is not None and isinstance(saved.outcome, SavedSweep | SavedEquivalent):
         raise InputError(Fault("--case", "these results are drawn without their case", "Leave it out."))
     if case is None:
         kept = saved.record.get(ATTRIBUTE)
-        return saved if kept is None else replace(saved, outcome=_attached(saved.outcome, json.dumps(kept)))
+        return (
+            saved
+            if kept is None
+            else replace(saved, outcome=_attached(saved.outcome, {ATTRIBUTE: json.dumps(kept)}))
+        )
     given = case if isinstance(case, Case) else read_case(os.fspath(case))
     return Saved(with_outline(saved.outcome, given), {**saved.record, ATTRIBUTE: None})
 
@@ -127,12 +136,18 @@ def with_outline(outcome: Any, case: Case) -> Any:
         if odd := set(dataset.indexes[kind]) ^ set(getattr(case, f"{kind}s").index):
             problem = f"the {kind} {min(odd)!r} is in only one of the case and the results"
             raise InputError(Fault("--case", problem, "Give the case that these results came from."))
-    return _attached(outcome, Outline.of(case).to_json())
+    return _attached(outcome, {ATTRIBUTE: Outline.of(case).to_json()})
 
 
-def _attached(outcome: Any, outline: str) -> Any:
+def described(outcome: Kind, case: Case, about: Mapping[str, Any]) -> Kind:
+    """Results that can be drawn with nothing else: they carry the solved case's outline, and their origin."""
+    origin = {key: about[key] for key in ("command", "case", "notes", "reduction") if key in about}
+    return _attached(outcome, {ATTRIBUTE: Outline.of(case).to_json(), _RUN: json.dumps(plain(origin))})
+
+
+def _attached(outcome: Any, attributes: Mapping[str, str]) -> Any:
     if isinstance(outcome, RegretReport | AlternativesReport):
-        return replace(outcome, reference=_attached(outcome.reference, outline))
+        return replace(outcome, reference=_attached(outcome.reference, attributes))
     if outcome.dataset is None:
         return outcome
-    return replace(outcome, dataset=outcome.dataset.assign_attrs({ATTRIBUTE: outline}))
+    return replace(outcome, dataset=outcome.dataset.assign_attrs(attributes))

@@ -62,7 +62,8 @@ def _in_time(title: str, caption: str, hours: pd.DataFrame, most: int = MOST_POI
 def equivalent_output(results: Any, which: str = "test", scenario: int | None = None) -> Chart:
     """Both models' output through the `train` or `test` set, or through one of its scenarios."""
     caption = "The dams and their equivalent are each scheduled for the most revenue, at the same prices."
-    return _in_time(f"Output in {_where(which, scenario)}", caption, _hours(results, which, scenario))
+    hours = _hours(results, which, scenario)
+    return _in_time(f"Output in {_where(which, scenario)}", caption, hours)
 
 
 def equivalent_week(results: Any, start: object = None) -> Chart:

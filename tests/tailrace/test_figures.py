@@ -18,12 +18,11 @@ from tailrace.figures.prices import SHARES, duration_curve
 from tailrace.figures.regret import ShareScale
 from tailrace.figures.river import dam_places
 from tailrace.figures.timeline import Timeline
-from tailrace.saved import with_outline
 
 
 @pytest.fixture(scope="module")
 def report():
-    return with_outline(tailrace.regret(system(), ["days:1", "zero-travel"], **HERE), system())
+    return tailrace.regret(system(), ["days:1", "zero-travel"], **HERE)
 
 
 def column(chart, by, values, **where):
@@ -151,6 +150,14 @@ def test_linked_days_show_the_storage_of_the_calendar():
     )
 
 
+def test_a_reduced_plan_in_memory_is_drawn_and_named_as_reduced():
+    result = tailrace.plan(system(), "dams:1+days:1", **HERE)
+    assert "The model reduced by dams:1+days:1 puts the cost" in result._repr_html_()
+    found = figures.charts(result)
+    assert len(found["river_diagram"].table) == 1 and "cluster_calendar" in found
+    assert column(found["capacity"], "technology", "capacity_mw", year=2025)["hydro"] == near(10)
+
+
 @given(st.lists(st.integers(0, 10**6), min_size=1, max_size=40))
 def test_water_runs_down_the_page_and_crosses_no_dam(choices):
     names = [str(place) for place in range(len(choices))]
@@ -240,7 +247,7 @@ def test_colour_blind_readers_can_tell_the_colours_apart(sight):
 
 def test_the_smallest_case_has_its_charts():
     case = make_case({"only": [5]}, [{"annual_cost_per_mw": 1, "technology": ""}])
-    found = figures.charts(tailrace.plan(case, **HERE), case)
+    found = figures.charts(tailrace.plan(case, **HERE))
     assert list(found) == ["capacity", "energy", "costs", "week_dispatch", "price_duration"]
     assert drawn(found["capacity"]) == {"g0": near([5])}
 
