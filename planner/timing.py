@@ -1,4 +1,7 @@
-"""How long a task took, and how much of that was in a solver."""
+"""How long a task took, and how much of that was in a solver.
+
+These are CPU times, so that other work on the machine does not count. Every solver runs in its task's thread.
+"""
 
 import functools
 import time
@@ -16,11 +19,11 @@ _in_solver: ContextVar[float] = ContextVar("in_solver", default=0.0)
 
 @contextmanager
 def solver_clock() -> Iterator[None]:
-    began = time.perf_counter()
+    began = time.thread_time()
     try:
         yield
     finally:
-        _in_solver.set(_in_solver.get() + time.perf_counter() - began)
+        _in_solver.set(_in_solver.get() + time.thread_time() - began)
 
 
 def timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:
@@ -28,9 +31,9 @@ def timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:
 
     @functools.wraps(function)
     def wrapper(*args: Any, **keywords: Any) -> Arrays:
-        began, before = time.perf_counter(), _in_solver.get()
+        began, before = time.thread_time(), _in_solver.get()
         result = function(*args, **keywords)
-        spent = {"seconds": time.perf_counter() - began, "solver_seconds": _in_solver.get() - before}
+        spent = {"seconds": time.thread_time() - began, "solver_seconds": _in_solver.get() - before}
         return result | {name: np.array(seconds) for name, seconds in spent.items()}
 
     return wrapper
