@@ -17,7 +17,7 @@ class Limits:
     """By year and asset, for one table of a plan. With B the capacity a modelled year before, or `initial`:
 
     K <= factor B + added, K <= B + build, K >= B - fall, and least <= K <= most. NaN is no limit.
-    `closed` is the existing capacity that has been scheduled to close by then, and `passed` the years since B.
+    `closed` is the existing capacity that is scheduled to close by then, and `passed` the years since B.
     """
 
     initial: np.ndarray

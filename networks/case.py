@@ -46,7 +46,7 @@ class Case:
     With `weather` in the settings, the series are those of the first weather. `weather_series` maps each
     other weather's name to the series in which it differs.
 
-    `capacity_limits` take the place of those that a table of capacities gives, once some of a plan is decided.
+    `capacity_limits` take the place of a table's own, once some of a plan is decided.
     """
 
     settings: Settings

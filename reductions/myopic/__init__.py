@@ -43,7 +43,7 @@ def myopic(case: Case, context: Context, years: PositiveInt = 1) -> Reduced:
         past.run(span, window, dataset_of(result, name))
         solved.append({"years": window.years.tolist(), "status": result.status, "gap": result.gap})
 
-    notes = []
+    notes = [f"The plan was made in {len(spans)} windows, and is fixed in the model that is costed here."]
     if unproven := [str(each["years"][0]) for each in solved if each["status"] not in ("optimal", "local")]:
         notes.append(f"The gap was not closed in the windows that start in {', '.join(unproven)}.")
     if moved:

@@ -240,3 +240,11 @@ def test_capacity_scaling_solves_in_process_by_default():
 def test_a_first_solve_without_a_plan_is_an_error(status, error):
     with pytest.raises(error, match=r"capacity scaling.*It stopped"):
         parse("days:2").apply(weather(96), Scripted(status))
+
+
+def test_a_day_that_stands_out_in_any_weather_is_kept():
+    load = {"A": daily(5, 5, 5, 5), "A@hot": daily(5, 5, 9, 5)}
+    case = make_case(load, [GAS], nodes=[{"node": "A"}], weather={"mild": {"weight": 9}, "hot": {}})
+    for scaling in ("linear", "peaks", "capacity"):
+        chosen = parse(f"days:2,scaling={scaling}").apply(case).details["days"]["years"]["2025"]
+        assert dict(zip(chosen["prototypes"], chosen["weights"], strict=True))["2025-01-03"] == 1

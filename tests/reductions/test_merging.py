@@ -172,3 +172,82 @@ def test_a_total_that_some_plan_reaches_is_met_exactly_within_every_limit(seed):
     low, high = limits(np.vstack([initial, found[:-1]]))
     assert ((low <= found) & (found <= high)).all()
     assert found.sum(axis=1) == pytest.approx(np.sum(path[1:], axis=1), abs=1e-5)
+
+
+def zoned(generators, **given):
+    return parse("zones:A/B").apply(make_case({"A": [30], "B": [10], "C": [5]}, generators, **given))
+
+
+def test_a_policy_keeps_its_region_inside_a_zone():
+    # Only B is capped, so its cheap coal gives 4, and A's gives the other 36 over a line that is not there.
+    coal = {"technology": "coal", "emissions_t_per_mwh": 1}
+    plant = [
+        coal | {"variable_cost_per_mwh": 3},
+        coal | {"node": "B", "variable_cost_per_mwh": 1},
+        {"node": "C"},
+    ]
+    reduced = zoned(plant, carbon_caps=[{"nodes": "B+C", "max_t": 4}])
+    assert planner.solve(reduced.case).cost == pytest.approx(4 + 36 * 3)
+    assert "stay apart" in reduced.notes[-1]
+
+
+def test_regions_flexible_load_and_margins_follow_their_nodes():
+    flexible = [{"node": "B", "share": 0.4}]
+    case = zoned([{}], flexible_demand=flexible, margins=[{"nodes": "B+C+A"}]).case
+    assert case.flexible_demand[["node", "share"]].to_numpy().tolist() == [["A", pytest.approx(0.1)]]
+    assert case.margins["nodes"].tolist() == ["A+C"]
+
+
+def test_parallel_lines_merge_by_reactance_and_by_direction():
+    lines = [
+        {"from": "A", "to": "C", "reactance": 2, "initial_mw": 1},
+        {"from": "C", "to": "B", "reactance": 6, "initial_mw": 2},
+        {"from": "A", "to": "C", "reverse_share": 0.2, "initial_mw": 10},
+        {"from": "B", "to": "C", "reverse_share": 0.6, "initial_mw": 30},
+        {"from": "C", "to": "B", "reverse_share": 0, "initial_mw": 7},
+    ]
+    merged = zoned([{}], lines=lines).case.lines.fillna(0)
+    assert merged["from"].tolist() == ["A", "A", "C"]
+    found = merged[["initial_mw", "reactance", "reverse_share"]].to_numpy()
+    assert found == pytest.approx(np.array([[3, 1.5, 1], [40, 0, 0.5], [7, 0, 0]]))
+
+
+def test_a_merged_store_is_shared_out_with_its_energy_beside_its_power():
+    store = {"annual_cost_per_mwh": 1}
+    stores = [store | {"initial_mw": 10, "max_mw": 20}, store | {"node": "B", "initial_mw": 10}]
+    reduced = zoned([{}], storage=[*stores, {"duration_hours": 4}])
+    plan = reduced.restore(
+        make_plan(reduced.case, **{"A storage": 80, "A storage_mwh": 400, "A storage+": 3})
+    )
+    assert plan.storage.iloc[0].tolist() == pytest.approx([20, 60, 3])
+    assert plan.storage_energy.iloc[0].tolist() == pytest.approx([100, 300])
+
+
+def test_old_plant_is_not_merged_with_candidates_and_closes_where_it_was_to():
+    old = {"technology": "gas", "initial_mw": 50, "max_growth": 0}
+    plant = [old, old | {"node": "B"}, {"technology": "gas", "annual_cost_per_mw": 9}]
+    closing = [{"kind": "generator", "name": "g1", "year": 2026, "mw": 40}]
+    reduced = zoned(plant, years=2, accounting="vintage", retirements=closing)
+    assert reduced.case.annuity("generators").iloc[0].to_dict() == {"A gas": 0, "A gas+": 9}
+    assert Limits.of(reduced.case, "generators").most[1, 0] == 60
+    plan = reduced.restore(make_plan(reduced.case, **{"A gas": [100, 60]}))
+    assert plan.generators.iloc[1].tolist() == pytest.approx([50, 10, 0])
+
+
+def test_a_merged_minimum_is_no_more_than_the_mean_growth_can_reach():
+    gas = {"technology": "gas"}
+    plant = [
+        gas | {"initial_mw": 90, "max_growth": 0, "min_mw": 90},
+        gas | {"initial_mw": 10, "max_growth": 1},
+    ]
+    by_year = [{"generator": "g1", "year": 2025 + y, "min_mw": 20 + 20 * y} for y in (0, 1)]
+    case = zoned(plant, years=2, generators_by_year=by_year).case
+    assert case.yearly("generators", "min_mw")["A gas"].tolist() == pytest.approx([110, 121])
+
+
+def test_a_dam_that_moves_out_of_a_region_is_reported():
+    dams = [{"max_mw": 30, "downstream": "d1"}, {"node": "B", "max_mw": 10}]
+    water = {"production": [{"dam": dam, "flow": 1} for dam in ("d0", "d1")], "inflow": {"d0": 1}}
+    case = make_case({"A": [1], "B": [1]}, [{}], dams=dams, **water, margins=[{"nodes": "B"}])
+    note = "Once merged, 0 MW of dams count for the margin 'margin0', in place of 10."
+    assert note in parse("dams:1").apply(case).notes
