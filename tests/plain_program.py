@@ -19,6 +19,9 @@ class PlainProgram:
         self.bounds.append((-math.inf if least is None else least, math.inf if math.isnan(most) else most))
         return len(self.cost) - 1
 
+    def fixed(self, value):
+        return self.column(0, value, value)
+
     def at_most(self, terms, limit, products=()):
         self.products += [(len(self.rows["ub"]), *product) for product in products if product[0]]
         self.rows["ub"].append((terms, limit))
@@ -39,7 +42,12 @@ class PlainProgram:
                 matrices[f"b_{kind}"] = [limit for _, limit in rows]
         answer = linprog(self.cost, bounds=self.bounds, **matrices)
         assert answer.status == 0, answer.message
+        self._values = answer.x
         return self._ipopt(answer, **matrices) if self.products else answer.fun
+
+    def paid(self, columns):
+        """What each of these columns costs in the solution of the linear rows."""
+        return np.array([self.cost[column] * self._values[column] for column in columns])
 
     def _ipopt(self, start, A_ub, b_ub, A_eq, b_eq):
         import casadi

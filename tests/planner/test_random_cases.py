@@ -84,7 +84,7 @@ def test_the_audit_notices_a_change_to_any_variable():
     case, _, _ = problem(0, hours=8, years=2)
     result = solve(case)
     audit(case, result)
-    for name in set(result.dataset) - {"price", "water_value"}:
+    for name in set(result.dataset) - {"price", "water_value", "shadow_price"}:
         changed = result.dataset.copy(deep=True)
         changed[name][0, 0] += 0.01 * (100 + abs(changed[name]).max())
         with pytest.raises(AssertionError):
