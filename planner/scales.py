@@ -7,6 +7,7 @@ import numpy as np
 from networks.case import Case
 
 POWER_CEILING = 1000  # no capacity, output or loss is above this many times the system's peak load
+_STORED_HOURS = 10  # at that power: more than a year of the peak load
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,10 @@ class Scales:
             mean_weight=power_of_two(weight.mean()),
             hours=len(weight),
         )
+
+    def most_built(self, table: str) -> float:
+        """The ceiling on a table of a plan, in MW or MWh."""
+        return self.power_ceiling * (_STORED_HOURS if table == "storage_energy" else 1)
 
 
 def power_of_two(value: float) -> float:

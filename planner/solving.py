@@ -82,8 +82,10 @@ def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
 
 def _at_ceiling(job: Job, plan: Plan) -> tuple[str, ...]:
     """Capacity is bounded far above any real need, so reaching that bound shows a fault in the case."""
+    peak = job.scales.power_ceiling / POWER_CEILING
     return tuple(
-        f"{name} is at the model's limit of {POWER_CEILING:,} times the peak load. Give it a max_mw or cost."
-        for table in plan.tables().values()
-        for name in table.columns[table.max() >= 0.999 * job.scales.power_ceiling]
+        f"{name} is at the model's limit of {job.scales.most_built(table) / peak:,.0f} times the peak load. "
+        f"Give it a {'max_mwh' if table == 'storage_energy' else 'max_mw'} or cost."
+        for table, held in plan.tables().items()
+        for name in held.columns[held.max() >= 0.999 * job.scales.most_built(table)]
     )

@@ -42,12 +42,12 @@ class PlainProgram:
                 matrices[f"b_{kind}"] = [limit for _, limit in rows]
         answer = linprog(self.cost, bounds=self.bounds, **matrices)
         assert answer.status == 0, answer.message
-        self._values = answer.x
+        self.values = answer.x
         return self._ipopt(answer, **matrices) if self.products else answer.fun
 
     def paid(self, columns):
         """What each of these columns costs in the solution of the linear rows."""
-        return np.array([self.cost[column] * self._values[column] for column in columns])
+        return np.array([self.cost[column] * self.values[column] for column in columns])
 
     def _ipopt(self, start, A_ub, b_ub, A_eq, b_eq):
         import casadi

@@ -1,9 +1,13 @@
-"""Seeded random cases that mix every feature of the model, and random plans for them."""
+"""Seeded random cases that mix the parts of the model, and random plans for them."""
 
 import itertools
 
 import numpy as np
 from builders import make_case, make_plan
+from plain_program import PlainProgram
+from random_features import add_features
+from reference import Facts
+from reference.investment import add_capacities, add_limits
 
 from networks.units import volume_per_flow_hour
 
@@ -33,18 +37,22 @@ class _Draw:
         return low + (high - low) * (0.25 + 0.25 * swing + 0.5 * self.rng.random(shape))
 
 
-def random_case(seed, hours=None, years=None, rich=False):
+def random_case(seed, hours=None, years=None, rich=False, features=(), without=None, even=False):
     """A valid case of at most `hours` hours in each year; only a few if left out.
 
     A `rich` one has a river with parallel paths, further plants, pumps, planes, reserves and varying limits.
+    `features` are names in `random_features.FEATURES`. `without` leaves one of them out, and changes no more.
+    An `even` one keeps all its hours, at one weight.
     """
     draw = _Draw(seed)
     shape = years, hours = years or draw.pick(1, 2, 3, 4), hours or draw.pick(1, 2, 5, 12, 30)
-    nodes = [f"n{i}" for i in range(draw.pick(1, 2, 3))]
+    nodes = [f"n{i}" for i in range(3 if features else draw.pick(1, 2, 3))]
     weight = draw.pick(1, 1, 7.5, 8760 / hours)
     volume, flow, size = draw.pick(*UNITS)
     generators = [_generator(draw, nodes, weight * hours) for _ in range(draw.pick(0, 1, 2, 3, 4, 4))]
-    pairs = [pair[:: draw.pick(1, -1)] for pair in itertools.combinations(nodes, 2) if draw.chance(0.8)]
+    pairs = [
+        pair[:: draw.pick(1, -1)] for pair in itertools.combinations(nodes, 2) if draw.chance(0.8) or features
+    ]
     count = draw.pick(0, 1, 2, 3, 4) or (0 if generators else 1)
     count = max(count, 3) if rich else count
     hourly_volume = size * weight * volume_per_flow_hour(volume, flow)
@@ -70,9 +78,9 @@ def random_case(seed, hours=None, years=None, rich=False):
     for row in standards:
         row["technologies"] = next(s for s in standards if s["standard"] == row["standard"])["technologies"]
     more = _enrich(draw, dams, curves, nodes, shape, size, hourly_volume) if rich else {}
-    case = make_case(
-        {node: draw.wave(shape, -10, 150).clip(0) * draw.chance(0.85) for node in nodes},
-        generators,
+    given = dict(
+        load={node: draw.wave(shape, -10, 150).clip(0) * draw.chance(0.85) for node in nodes},
+        generators=generators,
         years=years,
         lines=[_line(draw, pair, weight * hours) for pair in pairs],
         dams=dams,
@@ -101,7 +109,10 @@ def random_case(seed, hours=None, years=None, rich=False):
         production_form=draw.pick("linear", "linear", "linear", "flow"),
         **more,
     )
-    return _uneven(draw, case, hours) if draw.chance(0.4) else case
+    if features:
+        add_features(given, features, without, lambda *stream: _Draw((seed, *stream)))
+    case = make_case(**given)
+    return _uneven(draw, case, hours) if draw.chance(0.2 if features else 0.4) and not even else case
 
 
 def random_plan(case, seed):
@@ -116,6 +127,27 @@ def random_plan(case, seed):
                 most = np.nanmin([grown, asset["max_mw"], held[-1] + 60])
                 held.append(least + (most - least) * draw.pick(0, 1, draw.number(0, 1), draw.number(0, 1)))
             capacities[name] = held[1:]
+    return make_plan(case, **capacities)
+
+
+def plan_within_limits(case, seed):
+    """For a case with any features: halfway between two random corners of its limits."""
+    draw, facts, capacities = _Draw(seed), Facts(case), {}
+    lp = PlainProgram()
+    held = add_capacities(lp, facts)
+    add_limits(lp, facts, held)
+    columns = np.array(list(held.values()))
+    for asset, own in zip(facts.assets, columns, strict=True):
+        for column in own:
+            lp.at_most([(1, column)], asset.initial_mw + 80)
+    total = 0
+    for _ in range(2):
+        for column in columns.flat:
+            lp.cost[column] = draw.number(-1, 0.6)
+        lp.solve()
+        total += lp.values[columns]
+    for (kind, name), each in zip(held, total / 2, strict=True):
+        capacities[name + "_mwh" * (kind == "storage_energy")] = each.clip(0)
     return make_plan(case, **capacities)
 
 

@@ -26,8 +26,7 @@ def _add_table(model: Model, table: str, plan: Plan | None) -> Labels:
         return np.zeros((len(years), 0), np.int32)
     coords, limits = [case.years, assets], Limits.of(case, table)
     if plan is None:
-        low, high = limits.range()
-        high = np.maximum(low, np.minimum(high, _most_held(model, table)))
+        low, high = planned_range(model, table)
     else:
         low = high = getattr(plan, table).loc[case.years, assets].to_numpy(float).clip(0)
     held = model.variable(f"{kind}_capacity", coords, unit, lower=low, upper=high)
@@ -99,13 +98,19 @@ def capacity_each_hour(model: Model, table: str) -> tuple[Labels, np.ndarray]:
 def power_ceiling(model: Model, table: str) -> np.ndarray:
     """Well above the most that can be built, so that it holds for a rounded plan too."""
     most = 2 * Limits.of(model.case, table).range()[1].max(axis=0) + 100
-    return np.minimum(most, model.scales.power_ceiling)
+    return np.minimum(most, _most_held(model, table))
+
+
+def planned_range(model: Model, table: str) -> tuple[np.ndarray, np.ndarray]:
+    """By year and asset, the least and most that a plan can hold."""
+    low, high = Limits.of(model.case, table).range()
+    return low, np.maximum(low, np.minimum(high, _most_held(model, table)))
 
 
 def _most_held(model: Model, table: str) -> np.ndarray:
-    """Nothing is built beyond the ceiling on power, but an asset that starts above it may stay there."""
+    """Nothing is built beyond the ceiling, but an asset that starts above it may stay there."""
     least = model.case.yearly(table, "min_mw").fillna(0).max()
     return np.maximum(
-        model.scales.power_ceiling,
+        model.scales.most_built(table),
         np.maximum(getattr(model.case, table)["initial_mw"], least).to_numpy(float),
     )

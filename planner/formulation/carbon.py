@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from networks.members import counted
-from planner.formulation.capacity import power_ceiling
+from planner.formulation.capacity import planned_range, power_ceiling
 from planner.formulation.model import Labels, Model, Term
 
 
@@ -30,12 +30,13 @@ def add_carbon_caps(model: Model, dispatch: Labels) -> None:
         return
     rates, here = _rates(model), case.years.isin(model.year)
     allowed = _allowances(model, here, model.weather)
+    extreme = np.abs(rates) @ power_ceiling(model, "generators") * case.settings.year_hours
     for kind, limits, allowance in (
         ("carbon_cap", case.yearly("carbon_caps", "max_t").to_numpy(), np.full_like(allowed, -1)),
         ("carbon_budget", np.where(allowed >= 0, 0, np.nan), allowed),
     ):
         due = case.in_force("carbon_caps") & here[:, None] & ~np.isnan(limits)
-        most = _extreme(model, np.abs(rates)) + np.abs(np.nan_to_num(limits))
+        most = extreme + np.abs(np.nan_to_num(limits))
         missed = model.variable(
             f"{kind}_missed", [case.years, case.carbon_caps.index], unit, ceiling=most, where=due
         )
@@ -54,8 +55,9 @@ def _allowances(model: Model, years: np.ndarray, weather: int) -> Labels:
     """By year and cap. One is below 0 only where plant can take carbon out of the air."""
     case = model.case
     due = case.in_force("carbon_caps") & case.carbon_caps["budget_t"].notna().to_numpy()
-    spans, least = case.spans().to_numpy()[:, None], _extreme(model, np.minimum(_rates(model), 0))
-    most = (case.carbon_caps["budget_t"].fillna(0).to_numpy() - least * (spans * due).sum(axis=0)) / spans
+    spans, removal = case.spans().to_numpy()[:, None], np.minimum(_rates(model), 0)
+    least = planned_range(model, "generators")[1] @ removal.T * case.settings.year_hours
+    most = (case.carbon_caps["budget_t"].fillna(0).to_numpy() - (least * spans * due).sum(axis=0)) / spans
     coords: list[pd.Index] = [case.years, case.carbon_caps.index]
     allowed = model.variable(
         f"allowance_{weather}", coords, model.yearly_unit, lower=least, upper=most, where=due & years[:, None]
@@ -69,8 +71,3 @@ def _rates(model: Model) -> np.ndarray:
     generators = model.case.generators
     inside = [counted(cap, generators) for _, cap in model.case.carbon_caps.iterrows()]
     return np.array(inside) * generators["emissions_t_per_mwh"].fillna(0).to_numpy()
-
-
-def _extreme(model: Model, rates: np.ndarray) -> np.ndarray:
-    """A year's tonnes with every generator at its ceiling."""
-    return rates @ power_ceiling(model, "generators") * model.case.settings.year_hours

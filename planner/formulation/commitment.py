@@ -31,8 +31,12 @@ def add_commitment(model: Model, capacity: Labels, ceiling: np.ndarray) -> Label
 
     def recent(column: str) -> tuple[np.ndarray, list[Term]]:
         """How many rows a minimum time covers, and the starts in them."""
-        rows = np.ceil(generators[column].to_numpy() / cycles.step[cycles.first, None]) * committed
-        rows = np.minimum(rows, cycles.length[:, None]).astype(int)
+        hours, rows = generators[column].to_numpy() * committed, np.zeros(online.shape, int)
+        lag, passed = 0, np.zeros((len(online), 1))
+        while (within := (passed < hours) & (lag < cycles.length[:, None])).any():
+            lag += 1
+            rows += within
+            passed += cycles.earlier(cycles.step[:, None], lag)
         return rows, [
             (1, np.where(lag < rows, cycles.earlier(started, lag), -1)) for lag in range(rows.max())
         ]

@@ -68,6 +68,9 @@ def _rooms(
     share = assets["max_reserve"].to_numpy()
     if table == "generators":
         yield "room", 1.0, plant.above if up else plant.below, 0.0
+        if not up:  # missing a minimum makes room, but only down to no output
+            must_run = (assets["min_output"] > 0) & ~assets["commitment"].astype(bool)
+            yield "output", 1.0, [(1, plant.dispatch)], np.where(must_run, 0, np.nan)
         yield "share", 1.0, [(share, plant.online)], np.where(share < 1, 0, np.nan)
     elif table == "dams":
         size = assets["max_mw"].to_numpy()
@@ -78,7 +81,6 @@ def _rooms(
         yield "room", 1.0, [(1, stores.power), (sign, stores.charge), (-sign, stores.discharge)], 0.0
         yield "share", 1.0, [(share, stores.power)], 0.0
         if up:
-            yield "energy", hours / assets["discharge_efficiency"].to_numpy(), [(1, stores.stored)], 0.0
+            yield "energy", hours / assets["discharge_efficiency"].to_numpy(), stores.filled, 0.0
         else:
-            empty: list[Term] = [(stores.per_size, stores.size), (-1, stores.stored)]
-            yield "energy", hours * assets["charge_efficiency"].to_numpy(), empty, 0.0
+            yield "energy", hours * assets["charge_efficiency"].to_numpy(), stores.empty, 0.0

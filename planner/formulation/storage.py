@@ -18,14 +18,13 @@ from planner.program import Kind
 
 @dataclass(frozen=True, eq=False)
 class Stores:
-    """By hour and store. The energy capacity is `per_size` times `size`."""
+    """By hour and store. `filled` and `empty` are the MWh held and free, on every day of a linked hour."""
 
     charge: Labels
     discharge: Labels
-    stored: Labels
     power: Labels
-    size: Labels
-    per_size: np.ndarray
+    filled: list[Term]
+    empty: list[Term]
     ceiling: np.ndarray
 
 
@@ -35,7 +34,7 @@ def add_storage(model: Model) -> Stores:
     coords = [model.hours, stores.index]
     if stores.empty:
         none = np.zeros((len(model.hours), 0), np.int32)
-        return Stores(none, none, none, none, none, np.zeros(0), np.zeros(0))
+        return Stores(none, none, none, [], [], np.zeros(0))
     power, ceiling = capacity_each_hour(model, "storage")
     apart, per_size = (
         stores["duration_hours"].isna().to_numpy(),
@@ -50,9 +49,7 @@ def add_storage(model: Model) -> Stores:
         return amount
 
     charge, discharge = (limited(name, ceiling, (-1, power)) for name in ("charge", "discharge"))
-    found = Stores(
-        charge, discharge, limited("state_of_charge", full, (-per_size, size)), power, size, per_size, ceiling
-    )
+    stored = limited("state_of_charge", full, (-per_size, size))
     model.supply(stores["node"], -1, charge)
     model.supply(stores["node"], 1, discharge)
     cost = case.hourly(case.yearly("storage", "variable_cost_per_mwh").fillna(0))
@@ -61,31 +58,37 @@ def add_storage(model: Model) -> Stores:
     cycles = Cycles(case)
     step = cycles.step[:, None]
     kept = (1 - stores["standing_loss"].to_numpy()) ** step
-    before = (
-        _link_days(model, case.calendar, found, kept, full) if case.calendar else cycles.earlier(found.stored)
-    )
+    filled: list[Term] = [(1, stored)]
+    empty: list[Term] = [(per_size, size), (-1, stored)]
+    before = cycles.earlier(stored)
+    if case.calendar:
+        before, above, below = _link_days(model, case.calendar, stored, kept, full)
+        filled, empty = [*filled, below], [*empty, above]
+        model.constrain("charge_room", coords, unit, empty, ">=")
+        model.constrain("charge_depth", coords, unit, filled, ">=")
     terms: list[Term] = [
-        (1, found.stored),
+        (1, stored),
         (-kept, before),
         (-step * stores["charge_efficiency"].to_numpy(), charge),
         (step / stores["discharge_efficiency"].to_numpy(), discharge),
     ]
     model.constrain("charge_balance", coords, unit, terms, "=", kind=Kind.CYCLE)
-    return found
+    return Stores(charge, discharge, power, filled, empty, ceiling)
 
 
 def _link_days(
-    model: Model, calendar: Calendar, stores: Stores, kept: np.ndarray, full: np.ndarray
-) -> Labels:
+    model: Model, calendar: Calendar, stored: Labels, kept: np.ndarray, full: np.ndarray
+) -> tuple[Labels, Term, Term]:
     """What is stored before each hour, where each calendar day opens as the one before it closed.
 
     A prototype opens at the mean of its days. What a day has above that mean fades by the standing loss, and
-    must fit in the `room` above the prototype's path, or the `depth` below it, in every hour.
+    fits in the `room` above the prototype's path, or the `depth` below it. Those two are returned as well, as
+    what they take from each hour's limits.
     """
     unit, names = model.scales.power, model.case.storage.index
     prototype, owner, last = calendar.prototype, calendar.owner, calendar.starts + calendar.lengths - 1
     by_day = [pd.RangeIndex(len(prototype), name="day"), names]
-    by_prototype, by_hour = [pd.RangeIndex(len(last), name="prototype"), names], [model.hours, names]
+    by_prototype = [pd.RangeIndex(len(last), name="prototype"), names]
     fading = np.cumsum(np.log(kept), axis=0)
     left = np.exp(fading - (fading - np.log(kept))[calendar.starts][owner])
 
@@ -103,14 +106,11 @@ def _link_days(
     def above_mean(times: np.ndarray | int) -> list[Term]:
         return [(times, opening), (-times, mean[prototype])]
 
-    moved = [*above_mean(left[last][prototype]), (1, stores.stored[last][prototype]), (-1, closing)]
+    moved = [*above_mean(left[last][prototype]), (1, stored[last][prototype]), (-1, closing)]
     model.constrain("day_charge", by_day, unit, moved, "=")
     model.constrain("day_charge_full", by_day, unit, [*above_mean(1), (-1, room[prototype])], "<=")
     model.constrain("day_charge_empty", by_day, unit, [*above_mean(1), (1, depth[prototype])], ">=")
-    highest: list[Term] = [(1, stores.stored), (left, room[owner]), (-stores.per_size, stores.size)]
-    model.constrain("charge_room", by_hour, unit, highest, "<=")
-    model.constrain("charge_depth", by_hour, unit, [(1, stores.stored), (-left, depth[owner])], ">=")
 
-    before = np.roll(stores.stored, 1, axis=0)
+    before = np.roll(stored, 1, axis=0)
     before[calendar.starts] = mean
-    return before
+    return before, (-left, room[owner]), (-left, depth[owner])

@@ -50,6 +50,14 @@ def battery_sized_apart():
 
 
 @example
+def battery_holds_thousands_of_hours_of_the_peak():
+    # 20 MWh come out at 1%, so it holds 2,000.
+    store = {"discharge_efficiency": 0.01, "annual_cost_per_mwh": 1}
+    sun = {"sun": np.repeat([1, 0], 20)}
+    return system(np.ones(40), [fixed(200, availability="sun")], storage=[store], availability=sun), 2000
+
+
+@example
 def battery_does_not_cross_new_year():
     store = fixed(50, duration_hours=1)
     return system([[50], [150]], CHEAP_AND_DEAR, storage=[store], years=2), 500 + 1000 + 5000
@@ -106,6 +114,14 @@ def carbon_budget():
 
 
 @example
+def a_budgets_allowance_is_at_least_what_plant_could_remove():
+    # Of the 200 t too many, the second year takes its own 100 and the 10 that the idle plant could remove.
+    units = [fixed(100, emissions_t_per_mwh=1), fixed(10, 900, emissions_t_per_mwh=-1)]
+    settings = {"years": 2, "discount_rate": 0.25, "carbon_shortfall_cost": 50}
+    return system([100], units, carbon_caps=[{"budget_t": 0}], **settings), 90 * 50 + 110 * 50 * 0.8
+
+
+@example
 def standard_of_one_region():
     plant = [fixed(100, 10), fixed(100, 30, technology="clean"), fixed(100, 1, technology="clean", node="B")]
     standards = [{"technologies": "clean", "share": 0.4, "nodes": "A"}]
@@ -154,6 +170,13 @@ def reserve_down_against_wind():
     plant = [fixed(100, availability="wind"), fixed(100, 50)]
     reserves = [{"direction": "down", "variable_share": 0.25}]
     return system([100], plant, availability={"wind": 1}, operating_reserves=reserves), 1000
+
+
+@example
+def reserve_down_is_at_most_the_output():
+    # Of 50 MW, 30 are above the minimum, 20 cost as a missed minimum, and the other 30 asked for are short.
+    reserve = {"operating_reserves": [{"direction": "down", "mw": 80}], "reserve_shortfall_cost": 3000}
+    return system([50], [fixed(100, min_output=0.2)], **reserve), 20 * 1000 + 30 * 3000
 
 
 @example
@@ -291,6 +314,13 @@ def minimum_time_up():
 def minimum_time_down():
     # The 60 MW that are off in the trough miss a peak hour too: 30 the one before, and 30 the one after.
     return committed([100, 100, 20], min_down_hours=2), 1600 + 60 * 100 + 30 * 7
+
+
+@example
+def minimum_time_in_unequal_steps():
+    # Steps of 3, 3 and 1 hours. What starts for the last is online for the first too, where it has no load.
+    unit = fixed(100, commitment=True, min_output=1, min_up_hours=3)
+    return parse("hours:3").apply(system([0] * 6 + [100], [unit])).case, 100 * 1000
 
 
 @example

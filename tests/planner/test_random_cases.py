@@ -5,6 +5,7 @@ import importlib.util
 from functools import cache
 
 import pytest
+from checked import checked
 from random_cases import random_case, random_plan
 from reference import audit, optimum
 
@@ -18,19 +19,6 @@ def problem(seed, fixed=False, **size):
     case = random_case(seed, **size)
     plan = random_plan(case, seed) if fixed else None
     return case, plan, optimum(case, plan)
-
-
-def checked(case, plan, best, options, **more):
-    """Solve, and hold the schedule and every bound on the way against the true optimum."""
-    seen = []
-    result = solve(case, plan, options, progress=seen.append, **more)
-    rounding = 2e-7 * abs(best) + 1e-4
-    assert max(step.lower for step in seen if step.lower is not None) <= best + rounding
-    assert min(step.upper for step in seen if step.upper is not None) >= best - rounding
-    assert result.status == "optimal", result.message
-    assert result.cost - best <= options.gap * abs(result.cost) + rounding
-    audit(case, result, plan)
-    return result, {step.stage for step in seen}
 
 
 @pytest.mark.parametrize("seed", range(14))
