@@ -67,7 +67,7 @@ def open_results(results: Any, case: Case | str | os.PathLike[str] | None = None
     elif isinstance(results, Simulation):
         saved = Saved(RiverRun("", simulation_record(results), None, results.stations))
     elif isinstance(results, Result | RegretReport | AlternativesReport):
-        dataset = getattr(results, "reference", results).dataset
+        dataset = (results if isinstance(results, Result) else results.reference).dataset
         saved = Saved(results, {} if dataset is None else json.loads(dataset.attrs.get(_RUN, "{}")))
     else:
         saved = Saved(results if isinstance(results, Outcome) else _as_kept(results))

@@ -43,6 +43,7 @@ def alternative_amounts(report: AlternativesReport) -> Chart:
     ]
     layout = {
         "height": rows_height(len(rows)),
+        "legend": {"itemsizing": "constant"},
         "xaxis": axis("Capacity", unit),
         "yaxis": names_axis(map(title_of, rows)),
     }

@@ -162,6 +162,8 @@ def _plain(value: Any) -> Any:
         array = np.asarray(value)
         if array.dtype.kind == "M":
             return np.datetime_as_string(array, "m").tolist()
+        if array.dtype.kind == "O":
+            return _plain(array.tolist())
         if array.dtype.kind != "f":
             return array.tolist()
         if array.ndim > 1:

@@ -22,9 +22,9 @@ from tailrace.figures.chart import (
 from tailrace.figures.colours import BLUE, nth_marker
 from tailrace.figures.numbers import brief_money, interval
 from tailrace.figures.regret import SHORTEST, THRESHOLD, ShareScale, rule, time_frame
-from tailrace.figures.scenarios import MOST_SCENARIOS, first_of
+from tailrace.figures.scenarios import MOST_SCENARIOS, first_of, solved
 from tailrace.figures.shedding import heat_map
-from tailrace.saved import SavedSweep, open_as
+from tailrace.saved import SavedSweep
 from tailrace.terminal import duration, energy, percent
 
 Row = Mapping[str, Any]
@@ -64,7 +64,7 @@ def _dots(rows: Sequence[Row], scale: ShareScale, along: str, told: list[str]) -
 
 def worst_regret(results: Any) -> Chart:
     """Each plan's greatest regret over the futures, with its proven interval."""
-    choice = open_as(SavedSweep, results).figures["least_worst"]
+    choice = solved(results).figures["least_worst"]
     if not choice:
         raise Unused
     known = sorted(
@@ -102,7 +102,7 @@ def worst_regret(results: Any) -> Chart:
 
 def regret_in_each_future(results: Any) -> Chart:
     """Each scenario's plan, costed under every scenario."""
-    figures = open_as(SavedSweep, results).figures
+    figures = solved(results).figures
     if not figures["futures"]:
         raise Unused
     places = {name: place for place, name in enumerate(figures["future_names"][:MOST_SCENARIOS])}
@@ -145,7 +145,7 @@ def regret_in_each_future(results: Any) -> Chart:
 
 def _reductions(results: Any) -> tuple[SavedSweep, dict[str, list[Row]], pd.DataFrame]:
     """The sweep, each reduction's runs of known regret, and a table of all."""
-    sweep = open_as(SavedSweep, results)
+    sweep = solved(results)
     if not (runs := reduced_runs(sweep)):
         raise Unused
     known = {name: [run for run in own if run["regret"] is not None] for name, own in runs.items()}

@@ -43,6 +43,13 @@ MOST_POLICIES = 6
 _LINES = "lines"
 
 
+def solved(results: Any) -> SavedSweep:
+    sweep = open_as(SavedSweep, results)
+    if sweep.figures["status"] == "checked":
+        raise NothingToDraw("A dry run solves nothing.")
+    return sweep
+
+
 def main_runs(sweep: SavedSweep) -> dict[str, Mapping[str, Any]]:
     """The runs that stand for the scenarios, by label: the full model's, or if it was not solved, all."""
     runs = [run for run in sweep.figures["runs"] if run["reduction"] == FULL or run["model"] != FULL]
@@ -61,7 +68,7 @@ class _Sweep:
     """The tidy table of the `main_runs`, in which `scenario` is their label."""
 
     def __init__(self, results: Any) -> None:
-        saved = open_as(SavedSweep, results)
+        saved = solved(results)
         runs = main_runs(saved)
         keys = pd.DataFrame(
             [(run["scenario"], run["reduction"], name) for name, run in runs.items()],

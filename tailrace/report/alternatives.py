@@ -24,10 +24,12 @@ def alternatives_summary(report: AlternativesReport, record: Mapping[str, Any]) 
     answer = "The search stopped before it had a plan."
     if held:
         each = "; or ".join(f"{' or '.join(ends)} of {name}" for name, ends in held.items())
-        answer = (
-            f"For at most {100 * report.within:g}% more than the cheapest plan found, a plan can hold {each}."
-        )
-    solves = [("The cheapest plan", reference), *((title_of(row), row) for row in report.alternatives)]
+        answer = f"For at most {100 * report.within:g}% more than the cheapest plan found, a plan can hold "
+        answer += f"{each}, {period_of(report)}."
+    solves: list[tuple[str, Any]] = [
+        ("The cheapest plan", reference),
+        *((title_of(row), row) for row in report.alternatives),
+    ]
     header = [
         "Plan with",
         "In the cheapest",
@@ -38,10 +40,11 @@ def alternatives_summary(report: AlternativesReport, record: Mapping[str, Any]) 
         "Lost load",
     ]
     remarks = [f"Warning: {warning}" for warning in reference.warnings]
+    findings = []
     if reduction := record.get("reduction"):
-        remarks.insert(
-            0, f"These costs are those of {reduction['name']}: tailrace evaluate gives a plan's true cost."
-        )
+        findings = [
+            f"These are the costs of {reduction['name']}. tailrace evaluate gives a plan's true cost."
+        ]
     return Summary(
         "Alternatives",
         report.case,
@@ -50,4 +53,5 @@ def alternatives_summary(report: AlternativesReport, record: Mapping[str, Any]) 
         [["The cheapest plan's cost", brief_money(reference.cost)], ["Budget", brief_money(report.budget)]],
         [Table(f"Capacity {period_of(report)}", header, rows, "<>>>>>>")],
         [*remarks, *(f"Note: {note}" for note in record.get("notes", ()))],
+        findings,
     )

@@ -117,6 +117,11 @@ def test_a_sweep_that_ran_out_of_time_has_a_report(tmp_path, capfd):
     assert "Warning" not in capfd.readouterr().err and not charts_in(tmp_path / "out/report.html")
 
 
+def test_a_dry_run_has_no_charts_and_says_why():
+    report = tailrace.sweep({"scenarios": [{"name": "same"}]}, stored(), dry_run=True, **HERE)
+    assert "Nothing was solved" in summary_of(report) and not figures.charts(report)
+
+
 def test_of_many_scenarios_the_first_are_drawn_and_the_table_has_all(sweep):
     kept, names = open_results(sweep[0]).outcome, [f"s{place}" for place in range(MOST_SCENARIOS + 5)]
     base = kept.table.query("scenario == 'base'")
@@ -155,7 +160,7 @@ def test_alternatives_have_a_report(tmp_path):
     case = make_case({"A": [100, 60]}, [gas, {"technology": "wind", "annual_cost_per_mw": 15}])
     report = tailrace.alternatives(case, 0.1, "wind", "wind", out=tmp_path / "out", **HERE)
     path = tailrace.write_report(tmp_path / "out")
-    assert answer_in(path).endswith("as much as 86.0 MW or as little as 34.0 MW of wind.")
+    assert "as much as 86.0 MW or as little as 34.0 MW of wind, on average" in answer_in(path)
     found = figures.charts(report)
     assert list(found) == list(charts_in(path))
     assert drawn(found["alternative_amounts"], "x")["this plan"] == near([86, 34])
