@@ -159,12 +159,12 @@ def margin(draw, given):
 
 
 def _reserves(draw, given, direction):
-    for _ in range(draw.pick(1, 1, 2)):
+    for number in range(draw.pick(1, 1, 2)):
         technologies = _technologies(draw, given, ("generators", "storage", "dams"))
         row = {"direction": direction, "nodes": _region(draw), "technologies": draw.pick(None, technologies)}
         row |= {"mw": draw.number(0, 60), "load_share": draw.maybe(0, 0.3)}
         row |= {"variable_share": draw.maybe(0, 0.5), "hold_hours": draw.maybe(0, 4, 0)}
-        _add(given, "operating_reserves", row)
+        _add(given, "operating_reserves", row | {"operating_reserve": f"{direction}{number}"})
     for unit in _some(draw, given["generators"] + given["storage"] + given["dams"]):
         unit["max_reserve"] = draw.pick(0, draw.number(0, 0.5), draw.number(0, 1))
 

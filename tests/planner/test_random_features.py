@@ -17,6 +17,21 @@ from reductions.prototypes import keep_days
 
 # The features in each seed's case
 MIXES = {1: FEATURES.keys() - {"vintages", "periods", "weather", "lead_time"}, 10: FEATURES.keys()}
+# Where a result shows that a feature binds: a variable, and the coordinate that picks it out
+SEEN = {
+    "battery": ("discharge", "storage_unit", "battery"),
+    "battery_sized_apart": ("discharge", "storage_unit", "apart"),
+    "removal": ("dispatch", "generator", "removal"),
+    "shedding": ("shed", "demand", "cheap"),
+    "shifting": ("shifted", "demand", "shifted"),
+    "carbon_cap": ("shadow_price", "policy_name", "cap"),
+    "carbon_budget": ("shadow_price", "policy_name", "budget"),
+    "regional_standard": ("shadow_price", "policy_name", "regional"),
+    "margin": ("shadow_price", "policy_name", "margin"),
+    "resource": ("shadow_price", "policy_name", "resource0"),
+    "reserve_up": ("reserve_price", "operating_reserve", "up0"),
+    "reserve_down": ("reserve_price", "operating_reserve", "down0"),
+}
 PLAN_AND_EVALUATE = pytest.mark.parametrize("fixed", [False, True], ids=["plan", "evaluate"])
 
 
@@ -46,8 +61,15 @@ def solved_whole(seed, fixed):
         return checked(*problem(seed, fixed), Options(1e-7, method="whole"))[0]
 
 
-@pytest.mark.parametrize("name", FEATURES)
-def test_each_feature_changes_the_optimum_of_a_case(name):
+@pytest.mark.parametrize("name", SEEN)
+def test_each_feature_is_used_or_has_a_price(name):
+    variable, coordinate, label = SEEN[name]
+    arrays = (solved_whole(seed, False).dataset[variable] for seed in MIXES)
+    assert any(each.where(each[coordinate] == label).max() > 0.1 for each in arrays)
+
+
+@pytest.mark.parametrize("name", [name for name in FEATURES if name not in SEEN])
+def test_each_other_feature_changes_the_optimum_of_a_case(name):
     assert any(
         optimum(mixed(seed, without=name)) != pytest.approx(problem(seed, False)[2], rel=1e-5)
         for seed, names in MIXES.items()

@@ -50,6 +50,7 @@ class Facts:
 
     def __init__(self, case):
         self.case, self.settings = case, case.settings
+        self._by_year = {table: rows.to_dict("records") for table, rows in case.by_year.items()}
         self._read_years()
         self._read_hours()
         self.load = {
@@ -309,10 +310,9 @@ class Facts:
 
     def by_year(self, table, name, column):
         assets, points = getattr(self.case, table), {}
-        if table in self.case.by_year:
-            for row in self.case.by_year[table].to_dict("records"):
-                if row[assets.index.name] == name and given(row.get(column, math.nan)):
-                    points[row["year"]] = row[column]
+        for row in self._by_year.get(table, ()):
+            if row[assets.index.name] == name and given(row.get(column, math.nan)):
+                points[row["year"]] = row[column]
         return self._interpolate(points or {self.first: assets.at[name, column]})
 
     def cost(self, table, name, column):
