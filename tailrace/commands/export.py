@@ -3,17 +3,44 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from tailrace.flags import CaseName, Json
-from tailrace.terminal import paragraph, print_json
+from tailrace.flags import CaseName, Json, Years
+from tailrace.terminal import paragraph, print_json, stdout_reserved
 
 command = Typer(help="Write a case as a PyPSA network, or as one workbook.", no_args_is_help=True)
+
+Replace = Annotated[bool, Option("--overwrite", help="Replace what is named in --out.")]
+
+
+@command.command()
+def pypsa(
+    case: CaseName,
+    out: Annotated[Path, Option("--out", metavar="PATH", help="A .nc file, or a folder for CSV files.")],
+    years: Years = None,
+    overwrite: Replace = False,
+    as_json: Json = False,
+) -> None:
+    """A PyPSA network whose objective is the case's cost. What differs is listed."""
+    from dataclasses import asdict
+
+    from networks import Fault, InputError, read_case
+    from networks.importers.pypsa import export_pypsa
+
+    if years is not None and years < 1:
+        raise InputError(Fault("--years", f"is {years}", "Give 1 or more."))
+    whole = read_case(case)
+    with stdout_reserved():
+        _, differences = export_pypsa(whole.first_years(years) if years else whole, out, overwrite=overwrite)
+    if as_json:
+        print_json({"status": "done", "out": out, "differences": [asdict(each) for each in differences]})
+    else:
+        print("\n".join(paragraph(str(line)) for line in [f"Wrote the network to {out}.", *differences]))
 
 
 @command.command()
 def workbook(
     case: CaseName,
     out: Annotated[Path, Option("--out", metavar="FILE", help="The .xlsx file to write.")],
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file named in --out.")] = False,
+    overwrite: Replace = False,
     as_json: Json = False,
 ) -> None:
     """One workbook with a sheet to a table, which every command takes as a case."""

@@ -1,0 +1,113 @@
+"""Caps, standards and resources as global constraints, and the policies that PyPSA has no place for."""
+
+from typing import Any
+
+import numpy as np
+
+from networks.importers.pypsa.outward.parts import Parts
+from networks.members import counted, listed, split_names
+
+_NO_PLACE = {
+    "credits": "credits",
+    "margins": "planning margins",
+    "operating_reserves": "operating reserves",
+    "reserves": "the dams' reserves",
+}
+
+
+def add_policies(parts: Parts) -> None:
+    case = parts.case
+    # PyPSA sums energy by the `generators` weighting and the period's years.
+    by_year = case.hours.assign(counted=parts.counted).groupby("year")[["counted", "weight"]].sum()
+    scale = (by_year["counted"] / by_year["weight"]).to_numpy() * (
+        case.spans().to_numpy() if _invests(parts) else 1
+    )
+    _add_caps(parts, scale)
+    _add_standards(parts, scale)
+    _add_resources(parts)
+    for table, what in _NO_PLACE.items():
+        if len(rows := getattr(case, table)):
+            parts.ledger.left_out(what, *rows.index)
+    if case.extras:
+        parts.ledger.left_out("constraints that were added in Python")
+    if parts.rows["GlobalConstraint"] or len(case.dams) or case.generators["min_output"].any():
+        parts.ledger.restated("limits that a case may miss at a price, other than load, must be met")
+
+
+def _invests(parts: Parts) -> bool:
+    return parts.case.settings.years.count > 1
+
+
+def _add_limit(parts: Parts, name: str, at: int | None, **attributes: Any) -> None:
+    if at is not None and len(parts.case.years) > 1:
+        year = int(parts.case.years[at])
+        name, attributes = f"{name} {year}", attributes | {"investment_period": year}
+    parts.add("GlobalConstraint", name, **attributes)
+
+
+def _add_caps(parts: Parts, scale: np.ndarray) -> None:
+    case, due = parts.case, parts.case.in_force("carbon_caps")
+    yearly = case.yearly("carbon_caps", "max_t").to_numpy()
+    common = {"type": "primary_energy", "carrier_attribute": "co2_emissions", "sense": "<="}
+    emitting = case.generators[case.generators["emissions_t_per_mwh"].fillna(0) != 0]
+    for position, (name, cap) in enumerate(case.carbon_caps.iterrows()):
+        if not listed(cap["nodes"], emitting["node"]).all():
+            parts.ledger.left_out("a carbon cap on a region", name)
+            continue
+        for at in np.flatnonzero(due[:, position] & ~np.isnan(yearly[:, position])):
+            _add_limit(parts, name, int(at), constant=yearly[at, position] * scale[at], **common)
+        if cap["budget_t"] >= 0 and due[:, position].all():
+            _add_limit(
+                parts,
+                f"{name} budget",
+                None,
+                constant=cap["budget_t"] * scale[0] / case.spans().iloc[0],
+                **common,
+            )
+        elif cap["budget_t"] >= 0:
+            parts.ledger.left_out("a carbon budget for only some years", name)
+
+
+def _add_standards(parts: Parts, scale: np.ndarray) -> None:
+    """Each has a column of the carriers, in which those that count have 1."""
+    case = parts.case
+    load = (case.demand().sum(axis=1) * case.hours["weight"]).groupby(case.hours["year"]).sum()
+    for _, standard in case.standards.iterrows():
+        name, carriers = standard["standard"], split_names(standard["technologies"])
+        plain = all(parts.rows["Carrier"].get(each, {}).get("co2_emissions") == 0 for each in carriers)
+        others = counted(standard, case.dams).any() or counted(standard, case.storage).any()
+        if others or not plain or not listed(standard["nodes"], case.nodes.index).all():
+            parts.ledger.left_out(
+                "a standard for a region, or one that counts dams or plant that emits", name
+            )
+            continue
+        at, column = case.years.get_loc(standard["year"]), f"counts for {name} in {standard['year']}"
+        for carrier in carriers:
+            parts.rows["Carrier"][carrier][column] = 1.0
+        least = standard["share"] * load.iloc[at] * scale[at]
+        _add_limit(
+            parts, name, at, type="primary_energy", carrier_attribute=column, sense=">=", constant=least
+        )
+
+
+def _add_resources(parts: Parts) -> None:
+    for name, resource in parts.case.resources.iterrows():
+        carrier, bus = resource["technologies"], resource["nodes"]
+        if (
+            "+" in carrier + bus
+            or len(parts.case.years) > 1
+            or carrier in set(parts.case.storage_energy["technology"])
+        ):
+            parts.ledger.left_out("a resource over several years, technologies or listed nodes", name)
+            continue
+        initial = sum(
+            t["initial_mw"][counted(resource, t)].sum() for t in (parts.case.generators, parts.case.storage)
+        )
+        most = np.fmin(resource["max_mw"], initial + resource["max_build_mw"])
+        rows = [row for kind in ("Generator", "StorageUnit") for row in parts.rows[kind].values()]
+        fixed = sum(
+            row.get("p_nom", 0) for row in rows if row["carrier"] == carrier and bus in ("", row["bus"])
+        )
+        if not np.isnan(most):
+            limit = {"type": "tech_capacity_expansion_limit", "carrier_attribute": carrier, "bus": bus}
+            _add_limit(parts, name, None, sense="<=", constant=most - fixed, **limit)

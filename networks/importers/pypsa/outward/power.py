@@ -1,0 +1,171 @@
+"""Nodes, load, generators, lines and batteries."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from networks.importers.pypsa.network_files import LOST_LOAD
+from networks.importers.pypsa.outward.parts import Parts
+from networks.importers.pypsa.outward.tranches import sizing, tranches
+
+UNLIMITED = {"p_nom": 1.0, "p_max_pu": np.inf}
+
+
+def add_nodes(parts: Parts) -> None:
+    case, demand = parts.case, parts.case.demand()
+    for name, node in case.nodes.iterrows():
+        load, place = demand[name].to_numpy(), np.nan_to_num([node["longitude"], node["latitude"]])
+        parts.add("Bus", name, carrier="AC", x=place[0], y=place[1])
+        parts.add("Load", name, bus=name, p_set=load)
+        _add_shedding(parts, f"{name} {LOST_LOAD}", name, LOST_LOAD, load, case.settings.value_of_lost_load)
+    costs = case.hourly(case.yearly("flexible_demand", "cost_per_mwh").fillna(0))
+    for cost, (name, row) in zip(costs.T, case.flexible_demand.iterrows(), strict=True):
+        if row["shift_hours"] > 0:
+            parts.ledger.left_out("demand that shifts in time", name)
+        else:
+            most = np.fmin(row["share"] * demand[row["node"]].to_numpy(), row["max_mw"])
+            _add_shedding(parts, name, row["node"], "demand response", most, cost)
+
+
+def _add_shedding(parts: Parts, name: str, bus: str, carrier: str, most: np.ndarray, cost: Any) -> None:
+    peak = max(most.max(), 1)
+    parts.add(
+        "Generator", name, bus=bus, carrier=carrier, p_nom=peak, p_max_pu=most / peak, marginal_cost=cost
+    )
+
+
+def add_generators(parts: Parts) -> None:
+    """A carrier emits at the highest rate of its generators, and each one's efficiency makes that its own."""
+    case, split = parts.case, tranches(parts, "generators")
+    units, rates = case.generators, case.generators["emissions_t_per_mwh"].fillna(0)
+    carriers = units["technology"].mask((units["technology"] == "") & (rates != 0), "thermal")
+    for carrier, own in rates.groupby(carriers):
+        if carrier:
+            parts.add("Carrier", carrier, co2_emissions=own.iloc[own.abs().argmax()])
+    availability, costs = case.generator_availability(), case.running_cost()
+    starts, carbon = (
+        case.yearly("generators", "start_cost_per_mw").fillna(0),
+        case.hourly(case.carbon_price()),
+    )
+    for name, unit in units.iterrows():
+        high, carrier = availability[name].to_numpy(), carriers[name]
+        common = {"bus": unit["node"], "carrier": carrier, "p_max_pu": high}
+        common["marginal_cost"] = costs[name].to_numpy() + rates[name] * carbon
+        if highest := carrier and parts.rows["Carrier"][carrier]["co2_emissions"]:
+            common["efficiency"] = highest / rates[name] if rates[name] else np.inf
+        common |= ramps(unit["ramp"] if unit["ramp"] < 1 else np.nan)
+        if unit["ramp"] < 1 and len(case.years) > 1:
+            parts.ledger.left_out("ramps from one year to the next", name)
+        for tranche in split[name]:
+            own = common | sizing(parts, tranche) | {"p_min_pu": np.minimum(unit["min_output"], high)}
+            if unit["commitment"] and tranche.least < tranche.most:
+                own["p_min_pu"] = 0.0
+                parts.ledger.left_out("the commitment of plant whose size is a choice", name)
+            elif unit["commitment"]:
+                start = (
+                    case.hourly(starts[name]) * case.hourly(case.discount()) * case.hours["weight"].to_numpy()
+                )
+                own |= _commitment(unit, start * tranche.most)
+                text = (
+                    "commitment starts online and is not cyclic; solve with `linearized_unit_commitment=True`"
+                )
+                parts.ledger.changed(text, name)
+            parts.add("Generator", name + tranche.suffix, **own)
+
+
+def ramps(share: float) -> dict[str, float]:
+    return {"ramp_limit_up": share, "ramp_limit_down": share}
+
+
+def _commitment(unit: pd.Series, start_cost: np.ndarray) -> dict[str, Any]:
+    up, down = (int(np.ceil(unit[f"min_{way}_hours"])) for way in ("up", "down"))
+    times = {"min_up_time": up, "min_down_time": down, "up_time_before": max(up, 1)}
+    return times | {"committable": True, "start_up_cost": start_cost}
+
+
+def add_lines(parts: Parts) -> None:
+    lines, count = parts.case.lines, parts.case.settings.loss_segments
+    split = tranches(parts, "lines", whole=lines["reactance"].notna().to_numpy())
+    for name, line in lines.iterrows():
+        ends, loss, back = (
+            {"bus0": line["from"], "bus1": line["to"]},
+            line["loss_at_capacity"],
+            line["reverse_share"],
+        )
+        first = split[name][0]
+        fixed = len(split[name]) == 1 and first.least >= first.most
+        if line["reactance"] > 0:
+            parts.add(
+                "Line", name, carrier="AC", x=line["reactance"], **ends, **sizing(parts, first, "s_nom")
+            )
+            if loss or back != 1:
+                parts.ledger.left_out("the losses and `reverse_share` of a line with a reactance", name)
+        elif loss and (fixed or (count == 1 and not back)):
+            for tranche in split[name]:
+                _add_segments(parts, name + tranche.suffix, line, sizing(parts, tranche))
+        else:
+            for tranche in split[name]:
+                parts.add(
+                    "Link",
+                    name + tranche.suffix,
+                    carrier="DC",
+                    p_min_pu=-back,
+                    **ends,
+                    **sizing(parts, tranche),
+                )
+            if loss:
+                parts.ledger.left_out("the losses of a line whose size is a choice", name)
+
+
+def _add_segments(parts: Parts, name: str, line: pd.Series, size: dict[str, Any]) -> None:
+    """A link for each way and each straight piece of the loss curve."""
+    count = parts.case.settings.loss_segments
+    text = "a line with losses is a link for each piece of their curve, and burns less if a price is below 0"
+    parts.ledger.restated(text, str(line.name))
+    for way, source, sink, share in (("", "from", "to", 1), (" back", "to", "from", line["reverse_share"])):
+        for piece in range(count if share else 0):
+            half = line["loss_at_capacity"] * (2 * piece + 1) / count / 2
+            own = size | {"bus0": line[source], "bus1": line[sink], "p_max_pu": share * (1 + half) / count}
+            own |= {"efficiency": (1 - half) / (1 + half)} | ({"capital_cost": 0.0} if way or piece else {})
+            parts.add("Link", f"{name}{way} {piece + 1}" if count > 1 else name + way, carrier="DC", **own)
+
+
+def add_batteries(parts: Parts) -> None:
+    case = parts.case
+    power, energy = tranches(parts, "storage"), tranches(parts, "storage_energy")
+    costs = case.hourly(case.yearly("storage", "variable_cost_per_mwh").fillna(0))
+    for cost, (name, store) in zip(costs.T, case.storage.iterrows(), strict=True):
+        charge, discharge, carrier = (
+            store["charge_efficiency"],
+            store["discharge_efficiency"],
+            store["technology"],
+        )
+        common = {"carrier": carrier, "standing_loss": store["standing_loss"]}
+        if name not in energy:
+            common |= {
+                "cyclic_state_of_charge": True,
+                "cyclic_state_of_charge_per_period": len(case.years) > 1,
+            }
+            common |= {"efficiency_store": charge, "efficiency_dispatch": discharge, "marginal_cost": cost}
+            for tranche in power[name]:
+                own = common | sizing(parts, tranche) | {"max_hours": store["duration_hours"]}
+                parts.add("StorageUnit", name + tranche.suffix, bus=store["node"], **own)
+            continue
+        # One link carries the rating both ways, and two free ones behind it the losses.
+        if charge * discharge < 1:
+            text = "a store sized apart is rated on its net flow, so it wastes more if a price is below 0"
+            parts.ledger.restated(text, name)
+        inverter, cells = f"{name} inverter", f"{name} cells"
+        for bus in (inverter, cells):
+            parts.add("Bus", bus, carrier=carrier)
+        for tranche in power[name]:
+            own = sizing(parts, tranche) | {"bus0": inverter, "bus1": store["node"], "p_min_pu": -1.0}
+            parts.add("Link", inverter + tranche.suffix, carrier=carrier, **own)
+        free = {"carrier": carrier, **UNLIMITED}
+        parts.add("Link", f"{name} charger", bus0=inverter, bus1=cells, efficiency=charge, **free)
+        free |= {"efficiency": discharge, "marginal_cost": cost * discharge}
+        parts.add("Link", f"{name} discharger", bus0=cells, bus1=inverter, **free)
+        common |= {"e_cyclic": True, "e_cyclic_per_period": len(case.years) > 1}
+        for tranche in energy[name]:
+            parts.add("Store", name + tranche.suffix, bus=cells, **common, **sizing(parts, tranche, "e_nom"))

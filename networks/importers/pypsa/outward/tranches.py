@@ -1,0 +1,156 @@
+"""A case's capacity, which can change each year, as PyPSA's assets, which are each sized once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from networks.capacity import Limits
+from networks.importers.pypsa.outward.parts import Parts
+
+
+@dataclass(frozen=True)
+class Tranche:
+    """It serves from the modelled year at `first` until before `end`, at a discounted `cost` in all."""
+
+    suffix: str
+    first: int
+    end: int
+    least: float
+    most: float
+    cost: float
+
+
+def tranches(parts: Parts, table: str, whole: np.ndarray | None = None) -> dict[str, list[Tranche]]:
+    """By asset. Those marked `whole` cannot be split, and have one size for the horizon."""
+    case = parts.case
+    limits, discount = Limits.of(case, table), case.discount().to_numpy()
+    low, high = limits.range()
+    annuity, fixed = case.annuity(table).to_numpy(), case.fixed_cost(table).to_numpy()
+    assets, found = getattr(case, table), {}
+    for at, name in enumerate(assets.index):
+        own = _Asset(parts, name, limits, at, low[:, at], high[:, at], annuity[:, at], fixed[:, at], discount)
+        life = assets["lifetime_years"].iloc[at]
+        if whole is not None and whole[at]:
+            split = list(own.whole())
+        elif case.settings.accounting == "vintage":
+            split = list(own.by_vintage(life))
+        else:
+            split = list(own.rented(0 if table == "lines" else case.settings.retirement_cost_share))
+        split = [each for each in split if each.most > 0] or split[:1]
+        found[name] = [replace(split[0], suffix="")] if len(split) == 1 else split
+    return found
+
+
+def sizing(parts: Parts, tranche: Tranche, nominal: str = "p_nom", scale: float = 1.0) -> dict[str, Any]:
+    """PyPSA's attributes, with `scale` of its units to a MW. A fixed size's rent goes to the constant."""
+    years, discount = parts.case.years, parts.case.discount().to_numpy()
+    attributes: dict[str, Any] = {
+        "capital_cost": tranche.cost / discount[tranche.first : tranche.end].sum() / scale
+    }
+    if tranche.first > 0 or tranche.end < len(years):
+        life = years[tranche.end] - years[tranche.first] if tranche.end < len(years) else np.inf
+        attributes |= {"build_year": int(years[tranche.first]), "lifetime": float(life)}
+    if tranche.least >= tranche.most:
+        parts.constant += tranche.cost * tranche.most
+        return attributes | {nominal: tranche.most * scale}
+    limits = {f"{nominal}_min": tranche.least * scale, f"{nominal}_max": tranche.most * scale}
+    return attributes | limits | {f"{nominal}_extendable": True}
+
+
+@dataclass(frozen=True, eq=False)
+class _Asset:
+    parts: Parts
+    name: str
+    limits: Limits
+    at: int
+    low: np.ndarray
+    high: np.ndarray
+    annuity: np.ndarray
+    fixed: np.ndarray
+    discount: np.ndarray
+
+    @property
+    def rent(self) -> np.ndarray:
+        return (self.annuity + self.fixed) * self.discount
+
+    @property
+    def existing(self) -> np.ndarray:
+        return self.limits.initial[self.at] - self.limits.closed[:, self.at]
+
+    def whole(self) -> Iterator[Tranche]:
+        if len(self.low) > 1 and (self.low.min() < self.high.max()):
+            self.parts.ledger.changed("a line with a reactance has one size for the whole horizon", self.name)
+        least, cost = self.low.max(), self.rent.sum()
+        if self.parts.case.settings.accounting == "vintage":
+            annuity = self.annuity[0] * self.discount.sum()
+            cost = annuity + self.fixed @ self.discount
+            self.parts.constant -= annuity * self.existing.min()
+        yield Tranche("", 0, len(self.low), least, max(least, self.high.max()), cost)
+
+    def rented(self, retirement_share: float) -> Iterator[Tranche]:
+        low, high, count = self.low, self.high, len(self.low)
+        price = retirement_share * (self.annuity + self.fixed)[0]
+        if count == 1 and price and low[0] < (kept := self.existing[0]):
+            # Each MW of the old plant that stays saves the cost of retiring it.
+            self.parts.constant += price * kept
+            yield Tranche(" existing", 0, 1, low[0], min(kept, high[0]), self.rent[0] - price)
+            yield Tranche(" new", 0, 1, 0, high[0] - kept, self.rent[0])
+        elif count == 1 or low.min() == high.max():
+            yield Tranche("", 0, count, low[0], high[0], self.rent.sum())
+        elif (self.limits.fall[:, self.at] == 0).all():
+            yield Tranche(" existing", 0, count, self.existing[0], self.existing[0], self.rent.sum())
+            yield from self._builds(np.full(count, count), np.cumsum(self.rent[::-1])[::-1])
+        else:
+            growth = np.isfinite(self.limits.factor[1:, self.at]) | np.isfinite(
+                self.limits.build[1:, self.at]
+            )
+            if (low < high).any() and (growth.any() or np.isfinite(self.limits.fall[1:, self.at]).any()):
+                self.parts.ledger.changed(
+                    "limits on growth and retirement count from the start only", self.name
+                )
+            if (low < high).any() and retirement_share * self.rent.max():
+                self.parts.ledger.left_out("the cost of retirement", self.name)
+            for at, year in enumerate(self.parts.case.years):
+                yield Tranche(f" {year}", at, at + 1, low[at], high[at], self.rent[at])
+
+    def by_vintage(self, life: float) -> Iterator[Tranche]:
+        years, fixed = self.parts.case.years.to_numpy(), self.fixed * self.discount
+        closing = np.diff(self.limits.closed[:, self.at], prepend=0)
+        if (
+            self.fixed.any()
+            and (self.low < self.high).any()
+            and not (self.limits.fall[:, self.at] <= closing).all()
+        ):
+            self.parts.ledger.left_out("retiring early, to save the fixed cost", self.name)
+        for end, size in enumerate(-np.diff(self.existing, append=0), 1):
+            suffix = " existing" if end == len(years) else f" until {years[end]}"
+            yield Tranche(suffix, 0, end, size, size, fixed[:end].sum())
+        ends = np.searchsorted(years, years + (np.inf if np.isnan(life) else life))
+        costs = [
+            self.annuity[at] * self.discount[at:end].sum() + fixed[at:end].sum()
+            for at, end in enumerate(ends)
+        ]
+        yield from self._builds(ends, np.array(costs))
+
+    def _builds(self, ends: np.ndarray, costs: np.ndarray) -> Iterator[Tranche]:
+        """Each year's new capacity. PyPSA can limit each, but not their sum."""
+        limits, at = self.limits, self.at
+        room = np.minimum(np.fmin(limits.build[:, at], np.inf), self.high - self.existing).clip(0)
+        room *= 1 if limits.can_grow()[:, at].any() else 0
+        needed = np.diff(np.maximum.accumulate((self.low - self.existing).clip(0)), prepend=0)
+        summed = np.cumsum(room) > self.high - self.existing + 1e-9
+        if len(room) > 1 and (summed.any() or needed[1:].any()):
+            self.parts.ledger.changed(
+                "limits on capacity and growth hold for each year's build, not their sum", self.name
+            )
+        for first, year in enumerate(self.parts.case.years):
+            yield Tranche(
+                f" {year}",
+                first,
+                int(ends[first]),
+                needed[first],
+                max(room[first], needed[first]),
+                costs[first],
+            )
