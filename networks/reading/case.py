@@ -14,9 +14,10 @@ from networks.reading.config import Keys, read_settings
 from networks.reading.draft import Draft
 from networks.reading.feature_rules import check_capacities
 from networks.reading.findings import Findings, quoted, suggest
-from networks.reading.line_up import chosen_weather, line_up, own_columns
+from networks.reading.line_up import chosen_weather, line_up, own_columns, without_unknown_weathers
 from networks.reading.river_rules import check_series, limit_columns
 from networks.reading.rules import RULES
+from networks.reading.scale import check_extent, note_slips
 from networks.reading.series import (
     TIME_HEADERS,
     Timeline,
@@ -64,7 +65,7 @@ def _assemble(source: Source, findings: Findings, weather: Sequence[str | int] =
     tables = {}
     for name, table in TABLES.items():
         if sheet := sheets.get(name):
-            tables[name] = read_table(sheet, table, settings.decimal_mark, findings, headers)
+            tables[name] = read_table(sheet, table, settings.decimal_mark, findings, headers, settings.units)
         else:
             tables[name] = no_rows(source.label.format(name), table, sound=name not in sheets)
     draft = Draft(settings, source.keys.file, wrong_keys, tables, findings)
@@ -73,6 +74,7 @@ def _assemble(source: Source, findings: Findings, weather: Sequence[str | int] =
     files, river_only = {name: sheet.file for name, sheet in sheets.items() if sheet}, "load" not in sheets
     weathers = chosen_weather(settings, weather)
     hours, (series, *others) = line_up(_timelines(sheets, draft), draft, river_only, weathers)
+    check_extent(draft, 0 if hours is None else len(hours))
     findings.raise_faults()
     assert hours is not None
 
@@ -80,8 +82,9 @@ def _assemble(source: Source, findings: Findings, weather: Sequence[str | int] =
     first, count = settings.years.first, settings.years.count
     due = frames["standards"]["year"].isin(settings.periods or range(first, first + count))
     frames["standards"] = frames["standards"][due].reset_index(drop=True)
-    technologies = frames["standards"]["technologies"]
-    frames["standards"]["technologies"] = technologies.map(lambda t: "+".join(split_names(t))).astype(str)
+    for frame in (frame for frame in frames.values() if len(frame)):
+        for column in frame.columns.intersection(["technologies", "nodes", "dams"]):
+            frame[column] = frame[column].map(lambda text: "+".join(split_names(text))).astype(str)
     for name, declared in SERIES.items():
         series.setdefault(name, pd.DataFrame(index=hours.index, columns=pd.Index([], dtype=str)))
         for each in (series, *others):
@@ -89,13 +92,11 @@ def _assemble(source: Source, findings: Findings, weather: Sequence[str | int] =
                 names = frames[declared.names_from].index.rename(None)
                 each[name] = each[name].reindex(columns=names, fill_value=0.0)
     by_year = {name: finished(tables[t.name], t) for name, t in BY_YEAR.items() if len(tables[t.name].frame)}
-    notes = tuple(dict.fromkeys(filter(None, [settings.description, *findings.notes])))
     weights = {name: Weather(weight=each.weight) for name, each in weathers.items()}  # its years are spent
     case = Case(
         settings=settings.model_copy(update={"weather": weights}),
         hours=hours,
         by_year=by_year,
-        notes=notes,
         weather_series=dict(zip(list(weathers)[1:], others, strict=True)),
         **frames,
         **series,
@@ -104,7 +105,8 @@ def _assemble(source: Source, findings: Findings, weather: Sequence[str | int] =
         check_series(each, files, findings)
     check_capacities(case, draft)
     findings.raise_faults()
-    return case
+    note_slips(case, files, findings)
+    return case.replace(notes=tuple(dict.fromkeys(filter(None, [settings.description, *findings.notes]))))
 
 
 def _open_sheets(source: Source, settings: Settings, findings: Findings) -> dict[str, Sheet | None]:
@@ -147,7 +149,8 @@ def _timelines(sheets: dict[str, Sheet | None], draft: Draft) -> dict[str, Timel
         if (sheet := sheets.pop(name, None)) is None:
             continue
         known = _known_columns(series, draft)
-        known = known and {**dict.fromkeys(known), **own_columns(known, sheet.header, settings)}
+        known = known and {**dict.fromkeys(known), **own_columns(known, sheet, settings)}
+        sheet = without_unknown_weathers(sheet, known or (), settings, findings)
         columns = value_columns(sheet, series, known, findings)
         if name == "limits":
             unknown = [column for column in columns if known is not None and column not in known]

@@ -3,7 +3,7 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
@@ -59,26 +59,41 @@ def keys_from_yaml(file: str, text: str, findings: Findings) -> Keys:
     return Keys(file, values, rows)
 
 
-def keys_from_rows(file: str, sheet: Iterable[Sequence[Any]], findings: Findings) -> Keys:
-    """A key in the first cell of each row, and in the second its value, written as in `case.yaml`."""
+def keys_from_rows(file: str, sheet: Sequence[Sequence[Any]], findings: Findings) -> Keys:
+    """A key on each row, such as `years` or `years.first`, and its value written as in `case.yaml`."""
     values: dict[str, Any] = {}
     rows: dict[tuple[str, ...], int] = {}
-    for row, cells in enumerate(sheet, 1):
-        written, text = [*map(cell_text, cells), "", ""][:2]
-        key = header_key(written.rstrip(":"))
-        if not text or (key in ("key", "setting") and not values):
+    for row, written, text in _pairs(sheet):
+        path: tuple[str, ...] = ()
+        for part in written.rstrip(":").split(".")[: limits.YAML_DEPTH]:
+            path += (_key(part, path),)
+        home: Any = values
+        for depth, part in enumerate(path[:-1], 1):
+            rows.setdefault(path[:depth], row)
+            home = home.setdefault(part, {}) if isinstance(home, dict) else None
+        if path in rows or not isinstance(home, dict):
+            first = next(rows[path[:n]] for n in range(len(path), 0, -1) if rows.get(path[:n], row) < row)
+            findings.add(file, f"`{'.'.join(path)}` is given twice, first in row {first}", "Remove one.", row)
             continue
-        if (key,) in rows:
-            findings.add(file, f"`{key}` is given twice, first in row {rows[key,]}", "Remove one.", row)
-        rows[key,] = row
-        value = _load(file, text, (key,), row, rows, findings) if text[0] == "{" else _scalar(text, (key,))
-        outer, _, inner = key.partition(".")
-        if inner and isinstance(values.setdefault(outer, {}), dict):
-            values[outer][inner], rows[outer, inner] = value, row
-            rows.setdefault((outer,), row)
-        else:
-            values[key] = value
+        rows[path] = row
+        nested = text[0] == "{" and path not in (("name",), ("description",))
+        home[path[-1]] = _load(file, text, path, row, rows, findings) if nested else _scalar(text, path)
     return Keys(file, values, rows)
+
+
+def _pairs(sheet: Sequence[Sequence[Any]]) -> Iterator[tuple[int, str, str]]:
+    """Each row's key and value: under the headers `key` and `value`, or else in the first columns in use."""
+    rows = [{at: text for at, cell in enumerate(cells) if (text := cell_text(cell))} for cells in sheet]
+    left = min((min(cells) for cells in rows if len(cells) > 1), default=0)
+    start, key, value = 0, left, left + 1
+    for row, cells in enumerate(rows[: limits.TITLE_ROWS], 1):
+        places = {header_key(text): at for at, text in cells.items()}
+        if (named := places.get("key", places.get("setting"))) is not None:
+            start, key, value = row, named, places.get("value", named + 1)
+            break
+    for row, cells in enumerate(rows[start:], start + 1):
+        if value in cells:
+            yield row, cells.get(key, ""), cells[value]
 
 
 def read_settings(keys: Keys, name: str, findings: Findings) -> tuple[Settings, set[str]]:
@@ -101,7 +116,8 @@ def read_settings(keys: Keys, name: str, findings: Findings) -> tuple[Settings, 
         settings = Settings.model_validate(values)
     except ValidationError as error:
         for problem in error.errors():
-            path = [part for part in problem["loc"] if not re.search(r"\[|^constrained-", str(part))]
+            top, *inner = problem["loc"]
+            path = [top, *(part for part in inner if not re.search(r"\[|^constrained-", str(part)))]
             given = values.get(str(path[0]))
             # A value that may be a number or a mapping fails as both. Speak of the one that it looks like.
             if len(path) == len(problem["loc"]) or isinstance(given, dict) == (
@@ -197,7 +213,7 @@ def _load(
         mapping = {}
         for key_node, value in node.value:
             key = key_node.value.strip() if isinstance(key_node, yaml.ScalarNode) else "?"
-            key, row = key.casefold() if path else header_key(key), key_node.start_mark.line + first_row
+            key, row = _key(key, path), key_node.start_mark.line + first_row
             if key in mapping:
                 findings.add(
                     file, f"`{key}` is given twice, first in row {rows[*path, key]}", "Remove one.", row
@@ -221,6 +237,13 @@ def _load(
     return None if root is None else build(root, path)
 
 
+def _key(written: str, path: tuple[str, ...]) -> str:
+    """A weather's name is the user's own. Other keys may have any letter case."""
+    if path == ("weather",):
+        return unicodedata.normalize("NFC", written.strip())
+    return written.strip().casefold() if path else header_key(written)
+
+
 def _scalar(text: str, path: tuple[str, ...]) -> Any:
     """A value without the ways of writing it that leave no doubt."""
     if path[:1] in (("name",), ("description",), ("periods",)):
@@ -234,7 +257,7 @@ def _scalar(text: str, path: tuple[str, ...]) -> Any:
         number = number.replace(",", "")
     elif re.fullmatch(r"\d+,\d+ ?%?|[1-9]\d{0,2}(\.\d{3})+,\d+", number) and not _TWO_WAYS.fullmatch(number):
         number = number.replace(".", "").replace(",", ".")
-    if path[:1] and path[0].endswith(("_rate", "_share")) and re.fullmatch(r"\d+(\.\d+)? ?%", number):
+    if path and path[-1].endswith(("_rate", "_share", "weight")) and re.fullmatch(r"\d+(\.\d+)? ?%", number):
         return f"{number.rstrip(' %')}e-2"
     return number if re.fullmatch(r"\d[\d.,]*", number) else text
 

@@ -54,6 +54,10 @@ def _policies_can_apply(draft: Draft) -> None:
         _refuse(
             draft, table, start > end, "first_year", "is after last_year", "Swap them, or leave one blank."
         )
+        for column in ("first_year", "last_year"):
+            _refuse(
+                draft, table, draft[table][column] % 1 > 0, column, "is not a year", "Write a whole year."
+            )
         outside = (end < first) | (start >= first + draft.settings.years.count)
         draft.note(table, outside, "first_year", "these years are outside the horizon, so it never applies")
     empty = ~draft.given("carbon_caps", "max_t") & draft["carbon_caps"]["budget_t"].isna()

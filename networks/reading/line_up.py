@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,10 @@ import pandas as pd
 from networks.errors import Fault, InputError
 from networks.reading import align, steps
 from networks.reading.draft import Draft
-from networks.reading.findings import suggest
+from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.names import Names
 from networks.reading.series import Timeline
-from networks.reading.tables import match_name
+from networks.reading.sheet import Sheet
 from networks.settings import Settings, Weather
 
 Frames = dict[str, pd.DataFrame]
@@ -33,10 +35,30 @@ def chosen_weather(settings: Settings, asked: Sequence[str | int]) -> dict[str, 
     return chosen or settings.weather
 
 
-def own_columns(known: Collection[str], header: Collection[str], settings: Settings) -> dict[str, None]:
+def own_columns(known: Collection[str], sheet: Sheet, settings: Settings) -> dict[str, None]:
     """The columns `NAME@WEATHER` that a file has."""
+    header = Names(sheet.header)
     names = (f"{name}@{weather}" for weather in settings.weather for name in known)
-    return dict.fromkeys(name for name in names if match_name(name, header))
+    return dict.fromkeys(name for name in names if header.match(name))
+
+
+def without_unknown_weathers(
+    sheet: Sheet, known: Collection[str], settings: Settings, findings: Findings
+) -> Sheet:
+    """A column for a misspelt weather is a fault, since a file that may have spare ones would not read it."""
+    names, kept = Names(known), []
+    for position, column in enumerate(sheet.header):
+        name, _, weather = (part.strip() for part in column.rpartition("@"))
+        if settings.weather and name and names.match(name) and not names.match(column):
+            problem = f"the case has no weather {quoted(weather)}"
+            fix = suggest(weather, settings.weather, "Or remove the column.")
+            findings.add(sheet.file, problem, fix, sheet.header_row, column)
+        else:
+            kept.append(position)
+    if len(kept) == len(sheet.header):
+        return sheet
+    cells = sheet.cells[kept].set_axis(range(len(kept)), axis=1)
+    return replace(sheet, header=[sheet.header[position] for position in kept], cells=cells)
 
 
 def line_up(

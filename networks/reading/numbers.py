@@ -140,8 +140,9 @@ def _bare(text: pd.Series, column: Column) -> pd.Series:
     text = text.str.replace("^'", "", regex=True).str.replace("[\u2212\u2013]", "-", regex=True)
     text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
     text = text.str.replace(r"^([0-9].*)-$", r"-\1", regex=True)
-    if re.fullmatch(r"\w+", column.unit) and column.unit not in ("flow", "volume"):
-        text = text.str.replace(f"[ \xa0\u202f]*{column.unit}$", "", regex=True)
+    unit = column.unit.split(";")[0]
+    if re.fullmatch(r"\w+", unit) and unit not in ("flow", "volume"):
+        text = text.str.replace(f"[ \xa0\u202f]*{unit}$", "", regex=True)
     if "$" in column.unit:
         text = text.str.replace(f"[ \xa0]*(?:{CURRENCY})[ \xa0]*", "", regex=True)
     if column.unit.startswith("share") or not column.unit:

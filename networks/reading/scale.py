@@ -15,7 +15,7 @@ _TOY_MW = 50
 
 def check_extent(draft: Draft, hours: int) -> None:
     """Refuse a table whose assets, hour by hour, could never be held in memory."""
-    for name in ("nodes", "generators", "lines", "dams"):
+    for name in ("nodes", "generators", "lines", "dams", "storage"):
         if hours * len(draft[name]) > limits.SERIES_VALUES:
             problem = f"over {hours:,} hours, makes more than {limits.SERIES_VALUES:,} hourly values"
             draft.findings.add(draft.tables[name].file, problem, "Use fewer rows or years.")

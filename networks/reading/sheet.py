@@ -108,7 +108,7 @@ def tidy(sheet: Sheet, findings: Findings) -> Sheet:
 
 def header_key(text: str) -> str:
     """A header or file name, without the case and spacing that do not matter."""
-    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+    return re.sub(r"_?([@:])_?", r"\1", re.sub(r"[\s_-]+", "_", text.strip().casefold()))
 
 
 def keyword(text: str) -> str:

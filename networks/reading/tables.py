@@ -128,7 +128,7 @@ def _match_header(sheet: Sheet, table: Table, findings: Findings) -> dict[str, i
         elif name in known:
             given[name] = position
         elif name not in IGNORED_COLUMNS:
-            fix = suggest(name, [*known, *IGNORED_COLUMNS], "A column named `note` is ignored.")
+            fix = suggest(name, [*known, "note", "source"], "A column named `note` is ignored.")
             for _ in findings.each(sheet.file, "unknown columns", [name]):
                 findings.add(sheet.file, "unknown column", fix, sheet.header_row, written[:80])
     return given

@@ -25,7 +25,7 @@ _SPELLINGS = {
     r"\s+per\s+": "/",
     r"\s|\^": "",
 }
-_WORD = r"[kmgt]?wh?|\$|%|k?cfs|h?m3|k?af|(mm)?btu|[gm]j|kg|lb|t|m|ft|s|h|y|min|days?|share|degrees|-"
+_WORD = r"[kmgt]?wh?|\$|%|k?cfs|h?m3|k?af|(mm)?btu|[gm]j|kg|lb|t|m|ft|s|h|y|min|days?|share|degrees|ohms?|ω|-"
 
 
 def is_unit(text: str) -> bool:
@@ -43,10 +43,12 @@ def spelt(unit: str) -> str:
 def unit_fault(written: str, column: Column, cells: pd.Series, water: Units | None) -> tuple[str, str] | None:
     """The problem and its fix, if figures in the `written` unit would be misread in this column."""
     declared = column.unit
+    if declared.startswith("any"):
+        return None
     if water:
         declared = re.sub("flow|volume", lambda word: getattr(water, word[0]), declared)
         declared = column.unit if column.unit.startswith("share") else declared
-    given, choices = spelt(written), {spelt(each) for each in declared.split(" or ")}
+    given, choices = spelt(written), {spelt(each) for each in re.split(" or |; ", declared.split(" for ")[0])}
     if given == "-" or given in choices or any(_abbreviates(given, choice) for choice in choices):
         return None
     if given == "%" and choices <= {"share", ""}:

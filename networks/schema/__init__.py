@@ -91,4 +91,4 @@ SERIES = {
         Series("limits", Column("limits", "number", "a limit that varies in time", "flow or volume")),
     )
 }
-IGNORED_COLUMNS = ("note", "source")
+IGNORED_COLUMNS = ("note", "notes", "source", "sources", "comment", "comments", "remark", "remarks")

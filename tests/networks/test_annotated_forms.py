@@ -13,12 +13,6 @@ from case_files import FILES, TABLES, YAML, content, faults_of, write_files
 
 from networks import InputError, read_case
 from networks.reading import limits, packing
-from networks.reading.findings import Findings
-from networks.reading.formats import read_sheet
-from networks.reading.scale import note_slips
-from networks.reading.tables import read_table
-from networks.schema import MAIN
-from networks.settings import Units
 from networks.workbook import write_workbook
 from tailrace.cli import run
 from tailrace.terminal import table
@@ -97,11 +91,9 @@ def test_a_setting_that_reads_two_ways_follows_the_decimal_mark(tmp_path):
 
 
 def test_units_of_water_in_a_table_must_be_those_of_the_case(tmp_path):
-    (tmp_path / "d.csv").write_text("dam,node,max_storage (hm³),min_release (cfs)\nA,B,1,2\n")
-    findings = Findings()
-    sheet = read_sheet(tmp_path / "d.csv", "dams", ["dam"], None, findings)
-    read_table(sheet, MAIN["dams"], None, findings, water=Units(volume="hm3", flow="m3/s"))
-    assert [fault.column for fault in findings.faults] == ["min_release"]
+    marked = ("max_storage,min_release", "max_storage (hm³),min_release (cfs)")
+    (fault,) = faults_of(tmp_path, {"dams.csv": marked})
+    assert (fault.column, fault.problem) == ("min_release", "is in cfs, but must be in m3/s")
 
 
 def test_a_row_that_is_only_named_total_is_kept(tmp_path):
@@ -133,9 +125,8 @@ def test_old_workbooks_read_alike_and_keep_their_errors(tmp_path, expected):
 
 def test_slips_show_beside_the_other_figures():
     def notes(peak, size):
-        findings = Findings()
-        note_slips(make_case({"A": [peak]}, [{"initial_mw": size, "annual_cost_per_mw": 1}]), {}, findings)
-        return [note.split(":")[0] for note in findings.notes]
+        case = make_case({"A": [peak]}, [{"initial_mw": size, "annual_cost_per_mw": 1}])
+        return [note.split(":")[0] for note in case.notes]
 
     assert notes(400, 500) == []
     assert notes(400_000, 500) == ["load.csv"]
@@ -164,6 +155,7 @@ def test_a_packed_file_is_refused_before_it_is_held(tmp_path, monkeypatch):
         ("COLUMNS", 5, {}, "over 5 columns"),
         ("CELLS", 9, {"lines.csv": FILES["lines.csv"] + "A,Town,Côte\n"}, "limit of 9 cells"),
         ("SERIES_VALUES", 5, {}, "over 5 hourly values"),
+        ("SERIES_VALUES", 11, {}, "more than 11 hourly values"),
         ("YAML_BYTES", 9, {}, "more than the limit"),
         ("YAML_ALIASES", 1, {"case.yaml": YAML + "a: &a 1\nb: *a\nc: *a"}, "over 1 aliases"),
     ],
