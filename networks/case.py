@@ -123,6 +123,14 @@ class Case:
         """A copy with constraints or costs of your own, which `function` adds: see `docs/extras.md`."""
         return self.replace(extras=(*self.extras, Extra(function, scope)))
 
+    def with_yearly(self, table: str, column: str, values: pd.DataFrame) -> "Case":
+        """A copy with these values by year and name, as `yearly` gives them."""
+        key = [getattr(self, table).index.name, "year"]
+        rows = values.unstack().rename_axis(key).to_frame(column)
+        if table in self.by_year:
+            rows = rows.combine_first(self.by_year[table].set_index(key))
+        return self.replace(by_year={**self.by_year, table: rows.reset_index()})
+
     def take_hours(self, rows: Sequence[int] | np.ndarray, weights: np.ndarray | None = None) -> "Case":
         """A copy with only these positions of `hours` and of every series, and perhaps new weights.
 

@@ -18,17 +18,11 @@ def with_peaks(case: Case, full: Case | None = None) -> Case:
     blank = blank if full is None else blank.intersection(full.margins.index)
     if blank.empty:
         return case
-    if full is None:
-        every, regions = end_to_end(case), case.margins["nodes"]
-        highest = {
-            name: pd.Series(region_load(every, regions[name])).groupby(every.hours["year"]).max()
-            for name in blank
-        }
-    else:
-        highest = dict(with_peaks(full).yearly("margins", "peak_mw")[blank].items())
-    rows = pd.concat(highest, names=["margin", "year"]).rename("peak_mw").reset_index()
-    given = case.by_year.get("margins", rows[:0].assign(share=np.nan))
-    return case.replace(by_year={**case.by_year, "margins": pd.concat([given, rows], ignore_index=True)})
+    if full is not None:
+        return case.with_yearly("margins", "peak_mw", with_peaks(full).yearly("margins", "peak_mw")[blank])
+    every = end_to_end(case)
+    loads = pd.DataFrame({name: region_load(every, case.margins.at[name, "nodes"]) for name in blank})
+    return case.with_yearly("margins", "peak_mw", loads.groupby(every.hours["year"]).max())
 
 
 def generator_credits(generators: pd.DataFrame) -> pd.Series:

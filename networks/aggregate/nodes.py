@@ -12,7 +12,7 @@ from networks.aggregate.ties import with_ties
 from networks.aggregate.zoning import Zoning, unused
 from networks.capacity import Limits
 from networks.case import Case
-from networks.margins import generator_credits, with_peaks
+from networks.margins import generator_credits
 from networks.members import REGIONAL, follows_series, split_names
 from networks.schema import CAPACITIES
 from networks.weather import each_weather, in_each_weather
@@ -38,7 +38,7 @@ def merge_nodes(case: Case, mapping: Mapping[str, str]) -> Case:
     """
     zoning = Zoning(case, mapping)
     part = zoning.part
-    merged = in_each_weather(with_peaks(case), lambda each: _merged_tables(each, zoning))
+    merged = in_each_weather(case, lambda each: _merged_tables(each, zoning))
 
     def regions(text: str) -> str:
         return "+".join(part[split_names(text)].unique()) if text else ""
@@ -116,10 +116,7 @@ def _within_reach(case: Case) -> Case:
         )
         if (short := (reached < limits.least * (1 - 1e-9)).any(axis=0)).any():
             least = pd.DataFrame(np.minimum(reached, limits.least), case.years, assets.index).loc[:, short]
-            rows, key = least.unstack().rename("min_mw"), [assets.index.name, "year"]
-            if table in case.by_year:
-                rows = rows.to_frame().combine_first(case.by_year[table].set_index(key))
-            case = case.replace(by_year={**case.by_year, table: rows.reset_index()})
+            case = case.with_yearly(table, "min_mw", least)
     return case
 
 

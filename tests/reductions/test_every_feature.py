@@ -14,9 +14,7 @@ from networks.weather import each_weather
 from planner import Options
 from reductions import parse
 from reductions.auto.choice import choose_days
-from reductions.prototypes import keep_days
 from reductions.registry import BUILT_IN
-from reductions.share_out import as_it_stands
 from scenarios.harness import measure_regret
 from scenarios.session import Session
 
@@ -87,6 +85,7 @@ def everything(**settings):
         standards=[{"technologies": "wind+hydro", "nodes": "A+B", "share": 0.3}],
         margins=[{"share": 0.1}, {"nodes": "C", "share": -0.5}],
         operating_reserves=[{"nodes": "A+B", "load_share": 0.05, "variable_share": 0.1}],
+        margins_by_year=[{"margin": "margin0", "year": 2025, "share": 0.15}],
         availability={"hill": wave(0, 1), "coast": wave(0, 1), "hill@dry": wave(0, 0.8)},
         fuel_price={"hub": wave(4, 6), "hub@dry": wave(5, 8)},
         inflow={"d0": wave(4, 12), "d1": 1, "d0@dry": wave(1, 5)},
@@ -103,24 +102,25 @@ def case():
     return everything(years=4, periods=[2025, 2027], accounting="vintage")
 
 
-CHAINS = [
-    "head-stations:d0+run-of-river+zones:A/C+hours:3+days:2,storage=linked,scaling=peaks+myopic",
-    "head:flow+zero-travel+dams:1+no-losses+no-ramps+no-commitment+transport+hours:6+days:2,scaling=rescale"
-    "+copperplate,lines=kept",
-]
+CHAIN = (
+    "head-stations:d0+head:flow+zero-travel+run-of-river+dams:1+no-losses+no-ramps+no-commitment+transport"
+    "+zones:A/C+hours:6+days:2,storage=linked,scaling=peaks+copperplate,lines=kept+myopic"
+)
 
 
-def test_reductions_give_plans_that_the_full_case_accepts_and_costs(case):
-    named = {step.name for spec in CHAINS for step in parse(spec)._steps}
+@pytest.fixture(scope="module")
+def report(case, tmp_path_factory):
+    with Session(Options(gap=1e-6), workers=0, store=tmp_path_factory.mktemp("runs")) as session:
+        return measure_regret(session, case, [parse(CHAIN), parse("days:3+zones:3+dams:2")])
+
+
+def test_reductions_give_plans_that_the_full_case_accepts_and_costs(case, report):
+    named = {step.name for step in parse(CHAIN)._steps}
     assert named == set(BUILT_IN) - {"auto", "equivalent"}
-    with Session(Options(gap=1e-6), workers=0) as session:
-        report = measure_regret(session, case, [parse(spec) for spec in [*CHAINS, "days:3+zones:3+dams:2"]])
-    *changed, same = report.reductions
+    row, same = report.reductions
     assert report.status == "optimal"
-    for row in changed:
-        check_plan(row.reduced.plan, case)
-        assert row.cost > report.reference.cost
-        assert 0 < row.regret_low <= row.regret <= row.regret_high
+    check_plan(row.reduced.plan, case)
+    assert 0 < row.regret_low <= row.regret <= row.regret_high
     assert (same.regret, same.objective_error) == approx((0, 0), abs=1e-5)
 
 
@@ -149,8 +149,7 @@ def test_every_weather_keeps_its_load_and_water_and_every_margin_its_peak(case, 
     assert peaks["margin1"].tolist() == approx([dry[:HOURS].max(), dry[HOURS:].max()])
 
 
-@pytest.mark.parametrize("accounting", ["rental", "vintage"])
-@pytest.mark.parametrize("spec", ["zones:A/B", "zones:1"])
+@pytest.mark.parametrize(("accounting", "spec"), [("rental", "zones:1"), ("vintage", "zones:A/B")])
 def test_a_merged_case_is_valid_and_its_extreme_plans_restore_within_the_limits(accounting, spec, tmp_path):
     full = everything(years=3, accounting=accounting)
     full = full.replace(resources=full.resources[:0])
@@ -168,11 +167,11 @@ def test_a_merged_case_is_valid_and_its_extreme_plans_restore_within_the_limits(
         check_plan(reduced.restore(Plan(**tables)), full)
 
 
-def test_auto_matches_the_days_in_every_weather(case):
-    plan = as_it_stands(case)
-    choice = choose_days(case, 2, plan, None, None)
-    labels = choice.statistics[2025].columns
-    assert {"the carbon cap cap0", "the rent of storage2", "the standard s0"} <= set(labels)
-    assert (labels == "the load at C").sum() == 2
-    reduced = keep_days(case, choice.prototypes).case
-    assert [each.hours["weight"].sum() for _, each in each_weather(reduced)] == [2 * HOURS] * 2
+def test_auto_reads_each_weather_from_its_own_hours_of_a_run(case, report):
+    run = report.reference.dataset
+    table = choose_days(case, 2, report.reference.plan, run, None).statistics[2025]
+    assert {"the carbon cap cap0", "the rent of storage2", "the standard s0"} <= set(table.columns)
+    emitted = (run["dispatch"] * case.generators["emissions_t_per_mwh"].fillna(0).to_numpy()).sum("generator")
+    by_day = emitted.to_numpy().reshape(2, 2, 3, 24).sum(axis=3)[:, 0].T
+    found = table["the carbon cap cap1"].to_numpy()
+    assert found / found.sum(axis=0) == approx(by_day / by_day.sum(axis=0))

@@ -103,7 +103,7 @@ def a_budget_spent_evenly():
 def test_regret_as_worked_by_hand(name):
     spec, build = EXAMPLES[name]
     case, least, cost = build()
-    with Session(TIGHT, workers=0, store=False) as session:
+    with Session(TIGHT, workers=0) as session:
         report = measure_regret(session, case, [parse(spec)])
     (row,) = report.reductions
     assert (report.reference.cost, row.cost, row.regret) == approx((least, cost, cost / least - 1), rel=1e-5)
