@@ -13,7 +13,7 @@ from networks.reading.findings import suggest
 from reductions.equivalents import clusters, segmented, two_stations
 from reductions.equivalents.conversion import Conversion
 from reductions.equivalents.energy import energy_equivalents
-from reductions.equivalents.parallel import STATIONS, side_by_side
+from reductions.equivalents.parallel import side_by_side
 from reductions.equivalents.parts import Chosen, Part, chosen_groups, parts_of
 from reductions.equivalents.replacing import Equivalent, check_replaceable, with_equivalents
 from reductions.equivalents.station import Station
@@ -156,7 +156,7 @@ def build(recipe: Recipe, training: Training) -> Built:
 def _stations(recipe: Recipe, training: Training, part: Part, seconds: float) -> list[Station]:
     method, allowance = recipe.method, training.work.allowance(part.name, seconds)
     if method == "default":
-        return side_by_side(training, part, allowance, recipe.stations or STATIONS)
+        return side_by_side(training, part, allowance, recipe.stations)
     if method in SWARMS:
         return segmented.fitted(training, part, allowance, **SWARMS[method])
     if method == "direct":

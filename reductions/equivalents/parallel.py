@@ -15,21 +15,25 @@ from reductions.equivalents.station import Station
 from reductions.equivalents.training import Target, Training
 from reductions.equivalents.work import Allowance, code_version, cpu_timed
 
-STATIONS = 3
+MOST_STATIONS = 5  # unasked
 LANES, ROUNDS = 4, 8
-ENERGY, PEAK, PRIOR = 0.5, 0.25, 2e-5  # weights in the loss, beside 1 for the hourly error
+ENERGY, PEAK, PRIOR = 0.5, 0.25, 3e-4  # weights in the loss, beside 1 for the hourly error
 SEGMENTS = 6  # in all, with at least 2 for each station
 GENERATIONS = 80
 _SETTLED = 0.003  # a round that gains less than this share of the loss is the last
 
 
-def side_by_side(training: Training, part: Part, allowance: Allowance, count: int) -> list[Station]:
-    """Up to `count` stations, from the longest storage time down, and one more for any pumped storage."""
+def side_by_side(training: Training, part: Part, allowance: Allowance, count: int | None) -> list[Station]:
+    """Up to `count` stations, from the longest storage time down, and one more for any pumped storage.
+
+    Without a `count`, it is about the square root of the number of plants.
+    """
     conversion = training.conversion(free=True)
     pumped = [station] if (station := pumped_storage(conversion, part)) else []
     plants = np.flatnonzero(part.dams & ~part.pumped & (conversion.capacity > 0))
     if not len(plants):
         return pumped
+    count = count or min(round(len(plants) ** 0.5), MOST_STATIONS)
     target, size = training.target(part, free=True), conversion.capacity[plants]
     shapes = (training.seen(free=True).power[:, plants] / size).T * np.sqrt(target.weight)
     label = kmeans(shapes, count, size) if count < len(plants) else np.arange(len(plants))

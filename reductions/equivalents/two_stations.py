@@ -101,8 +101,10 @@ class Pair:
         start, end = (each.sum() * _shifted(each, point[4]) / worth for each in (start, end))
         stations = []
         for at, each in enumerate(pair):
-            # A reservoir that would have no room to begin with gets an hour's.
-            room = max(each.storage - max(each.start, each.end), each.widths[0]) * np.exp(point[2 + at])
+            # A reservoir with no room to begin with gets a little, for the search to scale.
+            room = max(each.storage - max(each.start, each.end), 0.05 * each.widths[0]) * np.exp(
+                point[2 + at]
+            )
             stations.append(
                 replace(
                     each,

@@ -50,7 +50,7 @@ def command(
     ] = "rivers",
     stations: Annotated[
         int | None,
-        Option("--stations", metavar="N", help="For each group, by the default method.  [default: 3]"),
+        Option("--stations", metavar="N", help="For each group, by the default method.  [default: 1 to 5]"),
     ] = None,
     clusters: Annotated[
         int | None, Option("--clusters", metavar="N", help="For each node and type.  [default: at the knee]")
