@@ -239,7 +239,7 @@ class _Job:
         return result
 
     def run(self, tasks: Sequence[Task]) -> list[Arrays]:
-        """Work other than solves, such as a fit's, on the same workers and store and within the time limit."""
+        """Work other than solves, such as a fit's, with the same workers, store and time limit."""
         left, finished = self._session.time_left(), iter(range(1, len(tasks) + 1))
 
         def done() -> None:

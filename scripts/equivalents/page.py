@@ -1,12 +1,13 @@
 """The saved rows as tables, and the picture."""
 
 from pathlib import Path
+from textwrap import fill
 
 import numpy as np
 
 from reductions.equivalents.methods import METHODS
 from scripts.common import Record, markdown_table
-from scripts.equivalents.rows import EXAMPLE_HOURS, EXAMPLE_METHODS
+from scripts.equivalents.rows import EXAMPLE_HOURS, EXAMPLE_METHODS, WESTERN_YEARS
 from tailrace.equivalents import EquivalentResult
 from tailrace.figures.equivalent import LINES
 from tailrace.terminal import duration
@@ -26,7 +27,7 @@ _SE1 = {
 _BRAZIL = {"energy": "10.9%, 94.2%", "clustered": "1.3%, 92.0%"}
 _DEFAULTS = {
     "default": "`default`",
-    "default-2": "`default`, two stations",
+    "default-3": "`default`, three stations",
     "default-1": "`default`, one station",
 }
 
@@ -50,13 +51,8 @@ def _example(rows: dict[str, Record]) -> str:
         own = [rows[f"example/{hours}/{method}"] for hours in EXAMPLE_HOURS]
         errors = [f"{row[name]['mean_error_mw']:.2f}" for row in own for name in ("train", "test")]
         lines.append([f"`{method}`", _EXAMPLE.get(method, ""), *errors])
-    lines.append(
-        [
-            "The original's mean output",
-            "78.2",
-            *(cell for row in own for cell in (f"{row['mean_mw']:.1f}", "")),
-        ]
-    )
+    means = [f"{row['mean_mw'][name]:.1f}" for row in own for name in ("train", "test")]
+    lines.append(["The original's mean output", "78.2", *means])
     header = [text for hours in EXAMPLE_HOURS for text in (f"{hours} hours", "Held out")]
     return markdown_table(["Mean error, MWh/h", "The paper", *header], lines)
 
@@ -78,7 +74,8 @@ def _se1(rows: dict[str, Record]) -> str:
                 "none" if test["false_peaks_90"] is None else f"{test['false_peaks_90']:.0%}",
                 f"{test['revenue_error']:+.2%}",
                 f"{test['time_ratio']:.0%}",
-                duration(row["fit_seconds"]),
+                f"{row['fit_seconds']:.0f}",
+                f"{row['wall_seconds']:.0f}",
             ]
         )
     header = ["Method", "Stations", "Hourly error in training", "Hourly error", "The paper's", "Energy error"]
@@ -87,7 +84,8 @@ def _se1(rows: dict[str, Record]) -> str:
         "False peaks at 90%",
         "Revenue error",
         "Solve time",
-        "Time to fit",
+        "Fit, CPU s",
+        "Whole run, wall s",
     ]
 
     def verdicts(row: Record) -> list[str]:
@@ -96,7 +94,7 @@ def _se1(rows: dict[str, Record]) -> str:
             (test["hourly_error"] <= 0.05, f"{test['hourly_error']:.2%}"),
             (test["energy_error"] <= 0.01, f"{test['energy_error']:.2%}"),
             (test["peak_capture_90"] >= 0.6, f"{test['peak_capture_90']:.1%}"),
-            (row["fit_seconds"] <= 600, duration(row["fit_seconds"])),
+            (row["fit_seconds"] <= 600, f"{duration(row['fit_seconds'])} of CPU"),
         )
         cells = [f"{'met' if met else '**missed**'}: {figure}" for met, figure in judged]
         return [*cells, f"{test['hourly_error'] / n1:.2f}", f"{test['hourly_error_of_mean']:.1%}"]
@@ -120,7 +118,9 @@ def _se1(rows: dict[str, Record]) -> str:
 def _brazil(rows: dict[str, Record]) -> str:
     first = rows["brazil/energy"]
     seconds, objective = (first["test"][f"original_{name}"] for name in ("seconds", "objective"))
-    lines = [["Detailed", "", f"{seconds:.2f}", "100%", f"{objective / 1e6:,.1f}", "100%", "", ""]]
+    lines = [
+        ["Detailed", str(first["dams"]), f"{seconds:.2f}", "100%", f"{objective / 1e6:,.1f}", "100%", "", ""]
+    ]
     for method, paper in _BRAZIL.items():
         row = rows[f"brazil/{method}"]
         took, earned = (row["test"][f"equivalent_{name}"] for name in ("seconds", "objective"))
@@ -140,20 +140,32 @@ def _brazil(rows: dict[str, Record]) -> str:
 
 
 def _western(rows: dict[str, Record]) -> str:
-    lines = [
-        [
-            f"`{spec}`",
-            str(row["stations"]),
-            f"{row['regret']:.3%}",
-            f"{row['regret_low']:.3%} to {row['regret_high']:.3%}",
-            f"{row['objective_error']:+.2%}",
-            duration(row["search_seconds"]) if row["search_seconds"] and spec == "equivalent" else "",
+    texts = []
+    for dams in (dams for dams in WESTERN_YEARS if f"western/{dams}" in rows):
+        run = rows[f"western/{dams}"]
+        lines = [
+            [
+                f"`{row['name']}`",
+                str(row["stations"]),
+                f"**{row['regret']:.3%}**",
+                f"{row['regret_low']:.3%} to {row['regret_high']:.3%}",
+                f"{row['objective_error']:+.2%}",
+                f"{row['lost_load_mwh']:,.0f}",
+            ]
+            for row in run["reductions"]
         ]
-        for spec, row in rows["western"]["reductions"].items()
-    ]
-    return markdown_table(
-        ["Reduction", "Stations", "Regret", "Proven range", "Error in its own cost", "Search"], lines
-    )
+        header = ["Reduction", "Stations", "Regret", "Proven interval", "Objective error", "Lost load, MWh"]
+        full = run["reference"]
+        about = (
+            f"With 3 zones, {dams} dams and the first {run['years']} years, the full model costs "
+            f"${full['cost'] / 1e9:.2f} billion, with a gap of {full['gap']:.3%} and "
+            f"{full['lost_load_mwh']:,.0f} MWh of lost load. The run ended as `{run['status']}` after "
+            f"{duration(run['cpu_seconds'])} of CPU and {duration(run['wall_seconds'])} on the clock."
+        )
+        texts += [fill(about, 120), markdown_table(header, lines)]
+    if not texts:
+        raise KeyError("western")
+    return "\n\n".join(texts)
 
 
 def draw(result: EquivalentResult, path: Path) -> None:

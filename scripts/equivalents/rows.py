@@ -26,7 +26,7 @@ PRICES = "nordic/prices/elspot-prices_{}_hourly_eur.csv.gz"
 RIVAL_BUDGET, N1_BUDGET = 45, 90  # CPU seconds for the papers' searches. N1 is the default's yardstick
 EXAMPLE_METHODS = ("composite", "composite-2", "two-station", "two-station-split")
 EXAMPLE_HOURS = (6, 24)
-WESTERN_YEARS, WESTERN_GAP = {6: 3, 35: 2}, 1e-4  # the years are by the number of dams
+WESTERN_YEARS, WESTERN_GAP = {6: 2, 35: 2}, 1e-4  # the years are by the number of dams
 WESTERN_SPECS = ("equivalent:direct", "equivalent:energy", "equivalent")
 
 
@@ -80,7 +80,7 @@ class Rows:
             f"example/{n}/{m}": partial(self.example, n, m) for n in EXAMPLE_HOURS for m in EXAMPLE_METHODS
         }
         rows |= {f"se1/{method}": partial(self.se1, method) for method in METHODS}
-        rows |= {f"se1/default-{count}": partial(self.se1, "default", count) for count in (1, 2)}
+        rows |= {f"se1/default-{count}": partial(self.se1, "default", count) for count in (1, 3)}
         rows |= {f"brazil/{method}": partial(self.brazil, method) for method in ("energy", "clustered")}
         return rows | {f"western/{dams}": partial(self.western, dams) for dams in WESTERN_YEARS}
 
@@ -129,17 +129,26 @@ class Rows:
     def western(self, dams: int) -> Record:
         case, _ = build_wecc("small", self.data, dams=dams)
         options = {"years": WESTERN_YEARS[dams], "gap": WESTERN_GAP}
-        began = time.monotonic()
+        began, used = time.monotonic(), time.process_time()
         report = tailrace.regret(case, WESTERN_SPECS, workers=0, store=self.store, **options)
         rows = []
         for row in report.reductions:
             built = row.details["equivalent"]
-            figures = ("name", "regret", "regret_low", "regret_high", "objective_error", "seconds")
+            figures = (
+                "name",
+                "regret",
+                "regret_low",
+                "regret_high",
+                "objective_error",
+                "lost_load_mwh",
+                "main_part",
+            )
             rows.append(
                 {name: getattr(row, name) for name in figures}
                 | {"stations": sum(len(each["stations"]) for each in built["equivalents"])}
                 | {"search_seconds": built["search_seconds"]}
             )
-        reference = {name: getattr(report.reference, name) for name in ("cost", "gap", "seconds")}
-        timed = {"wall_seconds": time.monotonic() - began}
+        reference = {"cost": report.reference.cost, "gap": report.reference.gap}
+        reference["lost_load_mwh"] = report.reference.totals["lost_load_mwh"]
+        timed = {"wall_seconds": time.monotonic() - began, "cpu_seconds": time.process_time() - used}
         return options | timed | {"status": report.status, "reference": reference, "reductions": rows}
