@@ -32,6 +32,7 @@ def week_dispatch(outcome: Planned, start: object = None, weather: str | None = 
     layout = _STACKED | {"height": 460, "xaxis": timeline.axis(), "yaxis": axis("Power", unit)}
     table = pd.concat([*(values.rename(name) for name, values, _ in layers), load.rename("load")], axis=1)
     caption = f"The whole system {when} Uses besides the load are below zero."
+    caption += "" if timeline.unbroken else " These are the days that were modelled, with gaps between them."
     return Chart("A week's dispatch", caption, wide_table(table, "MW"), traces, layout)
 
 
