@@ -7,7 +7,7 @@ import numpy as np
 
 from reductions.equivalents.methods import METHODS
 from scripts.common import Record, markdown_table
-from scripts.equivalents.rows import EXAMPLE_HOURS, EXAMPLE_METHODS, WESTERN_YEARS
+from scripts.equivalents.rows import EXAMPLE_HOURS, EXAMPLE_METHODS, WESTERN
 from tailrace.equivalents import EquivalentResult
 from tailrace.figures.equivalent import LINES
 from tailrace.terminal import duration
@@ -141,8 +141,9 @@ def _brazil(rows: dict[str, Record]) -> str:
 
 def _western(rows: dict[str, Record]) -> str:
     texts = []
-    for dams in (dams for dams in WESTERN_YEARS if f"western/{dams}" in rows):
-        run = rows[f"western/{dams}"]
+    for name, (dams, years, _) in WESTERN.items():
+        if not (run := rows.get(f"western/{name}")):
+            continue
         lines = [
             [
                 f"`{row['name']}`",
@@ -157,7 +158,7 @@ def _western(rows: dict[str, Record]) -> str:
         header = ["Reduction", "Stations", "Regret", "Proven interval", "Objective error", "Lost load, MWh"]
         full = run["reference"]
         about = (
-            f"With 3 zones, {dams} dams and the first {run['years']} years, the full model costs "
+            f"With 3 zones, {dams} dams and the first {f'{years} years' if years > 1 else 'year'}, the full model costs "
             f"${full['cost'] / 1e9:.2f} billion, with a gap of {full['gap']:.3%} and "
             f"{full['lost_load_mwh']:,.0f} MWh of lost load. The run ended as `{run['status']}` after "
             f"{duration(run['cpu_seconds'])} of CPU and {duration(run['wall_seconds'])} on the clock."
