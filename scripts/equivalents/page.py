@@ -156,9 +156,9 @@ def _western(rows: dict[str, Record]) -> str:
             for row in run["reductions"]
         ]
         header = ["Reduction", "Stations", "Regret", "Proven interval", "Objective error", "Lost load, MWh"]
-        full = run["reference"]
+        full, span = run["reference"], f"{years} years" if years > 1 else "year"
         about = (
-            f"With 3 zones, {dams} dams and the first {f'{years} years' if years > 1 else 'year'}, the full model costs "
+            f"With 3 zones, {dams} dams and the first {span}, the full model costs "
             f"${full['cost'] / 1e9:.2f} billion, with a gap of {full['gap']:.3%} and "
             f"{full['lost_load_mwh']:,.0f} MWh of lost load. The run ended as `{run['status']}` after "
             f"{duration(run['cpu_seconds'])} of CPU and {duration(run['wall_seconds'])} on the clock."

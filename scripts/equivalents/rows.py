@@ -23,7 +23,7 @@ from scripts.common import Record
 from tailrace.equivalents import EquivalentResult, equivalent
 
 PRICES = "nordic/prices/elspot-prices_{}_hourly_eur.csv.gz"
-RIVAL_BUDGET, N1_BUDGET = 45, 90  # CPU seconds for the papers' searches. N1 is the default's yardstick
+RIVAL_BUDGET, N1_BUDGET = 30, 90  # CPU seconds for the papers' searches. N1 is the default's yardstick
 EXAMPLE_METHODS = ("composite", "composite-2", "two-station", "two-station-split")
 EXAMPLE_HOURS = (6, 24)
 WESTERN_GAP = 1e-4
