@@ -125,7 +125,8 @@ def years_axis(years: Sequence[int] | pd.Index) -> dict[str, Any]:
         "tickvals": list(years)[:: 1 + len(years) // 15],
         "tickformat": "d",
     }
-    spare = 0.6 if len(years) > 2 else 1.5
+    apart = int(np.diff(years).min()) if len(years) > 1 else 1  # a bar is nearly this wide
+    spare = apart * (0.6 if len(years) > 2 else 1.5 if apart == 1 else 0.8)
     return axis("Year", range=[min(years) - spare, max(years) + spare], showgrid=False, **ticks)
 
 

@@ -237,7 +237,7 @@ def scenario_lost_load(results: Any) -> Chart:
         )
     trace, layout, unit = year_map(shown.to_numpy(), shown.index, shown.columns)
     trace["hovertemplate"] = hover("z", unit, "%{y}, %{x}: ") + "<extra></extra>"
-    caption = f"Load that each scenario's own plan does not serve. A blank is none.{sweep.note}"
+    caption = f"Load that each scenario's own plan does not serve in that year. A blank is none.{sweep.note}"
     return Chart("Lost load by scenario", caption, _long(table, "lost_load_mwh"), [trace], layout)
 
 

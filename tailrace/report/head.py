@@ -20,7 +20,7 @@ class Table:
 class Summary:
     """`alerts` say what did not finish. `figures` are pairs of a label and a value.
 
-    `findings` are further sentences of the answer, and `question` is what the run's author asked.
+    `findings` are further sentences of the answer, and `question` says what the run is about.
     """
 
     kind: str

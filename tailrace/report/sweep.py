@@ -18,8 +18,7 @@ def sweep_summary(sweep: SavedSweep, threshold: float) -> Summary:
     figures = sweep.figures
     years, scenarios = figures["years"], figures["scenarios"]
     cards = [
-        ["Case", figures["case"]],
-        ["Years", f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])],
+        ["Years modelled", _years(years)],
         ["Scenarios", f"{len(scenarios):,}"],
         ["Runs", f"{len(figures['runs']):,}"],
     ]
@@ -42,8 +41,15 @@ def sweep_summary(sweep: SavedSweep, threshold: float) -> Summary:
         [_scenarios(runs, figures["least_worst"]), *([_reductions(reductions)] if reductions else [])],
         _remarks(figures),
         [" ".join(sentences[1:])] if sentences[1:] else [],
-        figures["description"],
+        f"{figures['case']}. {figures['description']}".strip(),
     )
+
+
+def _years(years: Sequence[int]) -> str:
+    if len(years) < 3:
+        return " and ".join(map(str, years))
+    some = f"{len(years)}, from " * (years[-1] - years[0] >= len(years))
+    return f"{some}{years[0]} to {years[-1]}"
 
 
 def _cost(run: Row) -> float | None:
@@ -59,8 +65,8 @@ def _choices(figures: Mapping[str, Any]) -> list[str]:
         return ["No plan has a known regret in every future, so none is named the safest."]
     own = next(row for row in choice["worst"] if row["plan"] == choice["plan"])
     answer = (
-        f"The plan made for “{own['plan']}” is the safest of {len(choice['worst'])}: its worst regret is "
-        f"{percent(own['regret'])}, if the future is “{own['future']}”. "
+        f"The plan made for “{own['plan']}” is the safest of the {len(choice['worst'])} compared: "
+        f"its worst regret is {percent(own['regret'])}, if the future is “{own['future']}”. "
     )
     if choice["rivals"]:
         answer += f"That choice is not proven: the intervals cannot rule out {_some(list(choice['rivals']))}."

@@ -15,7 +15,9 @@ from tailrace import figures
 from tailrace.cli import run
 from tailrace.figures.colours import ORANGE
 from tailrace.figures.scenarios import MOST_SCENARIOS
+from tailrace.report.head import Summary
 from tailrace.report.notebook import summary_of
+from tailrace.report.page import summary_html
 from tailrace.report.summary import summarise
 from tailrace.saved import Saved, SavedSweep, open_results
 
@@ -77,8 +79,8 @@ def test_regret_across_futures_is_that_worked_by_hand(sweep):
     assert found["regret_by_scenario"].table["regret"].tolist() == near([780 / 1160, 1170 / 1740])
     head = summarise(open_results(sweep[0]))
     assert head.answer == (
-        "The plan made for “high” is the safest of 2: its worst regret is 43.1%, if the future is “base”. "
-        "The intervals prove that no other of these plans has less."
+        "The plan made for “high” is the safest of the 2 compared: its worst regret is 43.1%, if the future "
+        "is “base”. The intervals prove that no other of these plans has less."
     )
     assert head.findings == [
         "The best plans found cost from $1,160 (“base”) to $1,740 (“high”). "
@@ -201,6 +203,18 @@ def test_storage_policies_and_weather_are_drawn():
     head = summarise(open_results(result))
     assert head.answer.startswith("The best plan found costs $350 on average over 2 weathers")
     assert head.findings == ["It misses some limits (carbon cap), and the cost includes $125 for that."]
+
+
+def test_the_bars_of_periods_fit_their_axis():
+    case = make_case({"A": [5]}, [{"annual_cost_per_mw": 1}], years=21, periods=[2025, 2035, 2045])
+    first, last = figures.capacity(tailrace.plan(case, **HERE)).figure.layout.xaxis.range
+    assert first < 2025 - 4 and last > 2045 + 4  # plotly's bars fill 80% of the ten years
+
+
+def test_many_remarks_are_folded_and_none_is_lost():
+    page = summary_html(Summary("Plan", "", "", remarks=[f"remark {place}." for place in range(9)]))
+    shown, folded = page.split("<details>")
+    assert (shown.count("<li>"), folded.count("<li>")) == (5, 4) and "4 more" in folded
 
 
 def test_a_simulation_shows_in_a_notebook():
