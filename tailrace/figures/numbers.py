@@ -27,7 +27,7 @@ def interval(low: float | None, high: float | None) -> str:
 def brief_money(dollars: float | None) -> str:
     for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if dollars is not None and abs(dollars) >= size:
-            return f"{'-' * (dollars < 0)}${abs(dollars) / size:,.2f} {name}"
+            return f"{'-' if dollars < 0 else ''}${abs(dollars) / size:,.2f} {name}"
     return money(dollars)
 
 

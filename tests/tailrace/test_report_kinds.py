@@ -14,6 +14,7 @@ from planner.scheduling.simulator import Simulation
 from tailrace import figures
 from tailrace.cli import run
 from tailrace.figures.colours import ORANGE
+from tailrace.figures.numbers import brief_money
 from tailrace.figures.scenarios import MOST_SCENARIOS
 from tailrace.report.head import Summary
 from tailrace.report.notebook import summary_of
@@ -209,6 +210,13 @@ def test_the_bars_of_periods_fit_their_axis():
     case = make_case({"A": [5]}, [{"annual_cost_per_mw": 1}], years=21, periods=[2025, 2035, 2045])
     first, last = figures.capacity(tailrace.plan(case, **HERE)).figure.layout.xaxis.range
     assert first < 2025 - 4 and last > 2045 + 4  # plotly's bars fill 80% of the ten years
+
+
+def test_money_may_be_a_tables_sum():
+    assert [brief_money(each) for each in np.array([73_024_721.0, -2e9])] == [
+        "$73.02 million",
+        "-$2.00 billion",
+    ]
 
 
 def test_many_remarks_are_folded_and_none_is_lost():
