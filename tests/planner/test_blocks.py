@@ -48,7 +48,7 @@ def test_a_packed_program_comes_back_whole(program):
 
 def test_with_every_hour_alone_the_coarse_year_is_the_hourly_one(program):
     hours = np.arange(len(program.weight))
-    coarse = coarsen(program, Partition(hours, hours))
+    coarse = coarsen(program, Partition(hours, hours, hours))
     for found, wanted in zip(contents(coarse), contents(program), strict=True):
         np.testing.assert_allclose(found, wanted, rtol=1e-12, atol=1e-12)
     assert np.array_equal(coarse.links.column, program.links.column)

@@ -182,9 +182,27 @@ def generator_decline():
 
 
 @example
-def retirement():
+def generator_retirement():
     # 40 MW kept x 10 + 60 retired x 5.
     return system([40], [{"initial_mw": 100, "annual_cost_per_mw": 10}], retirement_cost_share=0.5), 700
+
+
+@example
+def generator_build():
+    # 20 + 30 MW x 2, and 50 unserved x 1,000.
+    return system([100], [{"initial_mw": 20, "annual_cost_per_mw": 2, "max_build_mw": 30}]), 50_100
+
+
+@example
+def line_build():
+    # 10 + 30 MW carry 40 MWh x 10, and 60 are unserved.
+    return link([100], {"initial_mw": 10, "max_build_mw": 30}), 60_400
+
+
+@example
+def min_output():
+    # The dear unit must give 40 x 30, which leaves 20 x 10.
+    return system([60], [fixed(100, 10), fixed(100, 30, min_output=0.4)]), 1400
 
 
 @example

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from builders import make_plan
+from reference import audit, optimum
 from worked import NO_STORAGE, RESERVOIR, fixed, system
 
 from planner import Options, solve
@@ -63,10 +64,10 @@ def battery_does_not_cross_new_year():
     return system([[50], [150]], CHEAP_AND_DEAR, storage=[store], years=2), 500 + 1000 + 5000
 
 
-def seasons(linked):
+def seasons(linked, **given):
     """Two days with 10 MW to spare, then one that is 30 MW short. The first stands for the second."""
     load = np.repeat([90, 90, 130], 24)
-    case = system(load, CHEAP_AND_DEAR, storage=[fixed(30, duration_hours=10)])
+    case = system(load, CHEAP_AND_DEAR, storage=[fixed(30, duration_hours=10)], **given)
     return keep_days(case, {2025: np.array([0, 0, 2])}, linked=linked).case
 
 
@@ -74,6 +75,13 @@ def seasons(linked):
 def battery_linked_across_days():
     # It holds 300 of the 720 MWh that the last day lacks.
     return seasons(linked=True), (90 * 48 + 2400 + 300) * 10 + 420 * 100
+
+
+@example
+def battery_keeps_its_reserve_on_every_linked_day():
+    # 100 of its 300 MWh stay empty, at the end of the second day too.
+    reserve = {"direction": "down", "mw": 10, "hold_hours": 10, "technologies": "storage"}
+    return seasons(linked=True, operating_reserves=[reserve]), (90 * 48 + 2400 + 200) * 10 + 520 * 100
 
 
 @example
@@ -363,6 +371,8 @@ def test_the_cost_is_the_one_worked_by_hand(name):
     assert (result.lower_bound, result.cost, sum(result.costs.values())) == pytest.approx((cost,) * 3)
     priced = result.costs["shortfalls"] + result.costs["lost_load"]
     assert result.shortfalls["cost"].sum() == pytest.approx(priced, abs=1e-6)
+    assert optimum(case) == pytest.approx(cost)
+    audit(case, result)
 
 
 @pytest.mark.parametrize(
