@@ -22,7 +22,7 @@ _SHUT = 1e-3  # of a dam's highest turbine flow
 
 def loses_load(dataset: xr.Dataset, scales: Scales) -> np.ndarray:
     """By hour, whether any node is short by more than the solver's tolerance."""
-    return (dataset["unserved"].to_numpy() > 100 * FEASIBILITY * scales.power).any(axis=1)
+    return np.asarray((dataset["unserved"].to_numpy() > 100 * FEASIBILITY * scales.power).any(axis=1))
 
 
 def totals(case: Case, dataset: xr.Dataset, scales: Scales) -> dict[str, float]:

@@ -50,9 +50,9 @@ def outcome(job: Job, plan: Plan) -> dict[str, Any]:
     dataset = _joined(datasets).assign(_shadow_prices(job))
     dataset["cost"].data = costs
     if by_weather:
-        names = {"weather": np.array([weather.name for weather in job.weathers])}
+        coords = {"weather": np.array([weather.name for weather in job.weathers])}
         for name, values in zip(_BY_WEATHER, np.transpose(by_weather), strict=True):
-            dataset[f"weather_{name}"] = xr.DataArray(values, names)
+            dataset[f"weather_{name}"] = xr.DataArray(values, coords)
     shortfalls = pd.concat([each for each in missed if len(each)] or missed[:1], ignore_index=True)
     return {
         "costs": dict(zip(COST_PARTS, map(float, costs.sum(axis=0)), strict=True)),
