@@ -9,12 +9,15 @@ from tailrace.tables import _undecided
 from tailrace.terminal import energy, paragraph, percent, table
 
 MOST_COLUMNS = 6  # of futures side by side
-MOST_ADJUSTMENTS = 8
+MOST_LISTED = 8  # of warnings, and of adjustments
 
 
 def sweep_text(report: SweepReport) -> str:
-    years = report.scenarios[0].case.years
-    span = f"{years[0]} to {years[-1]}" if len(years) > 1 else f"{years[0]}"
+    case = report.scenarios[0].case
+    first, count = case.settings.years.first, case.settings.years.count
+    span = f"{first} to {first + count - 1}" if count > 1 else f"{first}"
+    if len(case.years) < count:
+        span += f", modelled in {', '.join(map(str, case.years))}"
     head = _lines([f"{report.study}: {report.case}, {span}.", report.description])
     blocks = [_runs(report), _lines(_remarks(report)), *_futures(report)] if report.runs else _planned(report)
     notes = _by_text((scenario.name, note) for scenario in report.scenarios for note in scenario.notes)
@@ -31,6 +34,11 @@ def _by_text(said: Iterable[tuple[str, str]]) -> list[str]:
     for name, text in said:
         names.setdefault(text, []).append(name)
     return [f"{_some(list(dict.fromkeys(each)))}: {text}" for text, each in names.items()]
+
+
+def _first(texts: list[str]) -> list[str]:
+    more = texts[MOST_LISTED:]
+    return [*texts[:MOST_LISTED], f"and {len(more)} more, which --out and --json list."] if more else texts
 
 
 def _some(names: list[str]) -> str:
@@ -105,7 +113,7 @@ def _remarks(report: SweepReport) -> list[str]:
     return [
         *remarks,
         *(f"Note, {t}" for t in _by_text(notes)),
-        *(f"Warning, {t}" for t in _by_text(warnings)),
+        *(f"Warning, {t}" for t in _first(_by_text(warnings))),
     ]
 
 
@@ -131,11 +139,9 @@ def _futures(report: SweepReport) -> list[str]:
     cells = {f"plan of {cell.plan} in {cell.future}": cell for cell in report.futures}
     unfinished = _by_text((name, cell.message) for name, cell in cells.items() if cell.message)
     adjusted = _by_text((name, cell.adjustments) for name, cell in cells.items() if cell.adjusted)
-    if more := adjusted[MOST_ADJUSTMENTS:]:
-        adjusted[MOST_ADJUSTMENTS:] = [f"and {len(more)} more, which --out and --json list."]
     marks = [
         *(f"! Not finished, {text}" for text in unfinished),
-        *(f"~ Adjusted, {text}" for text in adjusted),
+        *(f"~ Adjusted, {text}" for text in _first(adjusted)),
     ]
     return [*blocks, table(worst, "<>>>", 1), _lines(verdicts), _lines(marks)]
 

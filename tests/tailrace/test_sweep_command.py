@@ -22,6 +22,7 @@ import tailrace
 from scenarios.studies.futures import Outcome, least_worst
 from tailrace.cli import run
 from tailrace.studies import sweep
+from tailrace.sweep_tables import sweep_text
 
 GAS = {"generator": "gas", "annual_cost_per_mw": 10, "variable_cost_per_mwh": 1, "emissions_t_per_mwh": 0.5}
 CASE = make_case({"A": [60, 100]}, [GAS], value_of_lost_load=50)
@@ -206,6 +207,12 @@ def test_a_scenario_adds_a_battery_and_a_carbon_cap():
     # A MW of gas that runs in both hours saves $12 for $10 and gives off 1 t. The cap allows 50 of them.
     assert report.run("cap").result.cost == approx(500 + 100 + 60 * 7)
     assert (table["cap", "emissions", "gas"], table["cap", "shadow_price", "all"]) == approx((50, 2))
+
+
+def test_the_heading_gives_the_horizon_that_periods_stand_for():
+    case = make_case({"A": [60, 100]}, [GAS], years=4, periods=[2025, 2027])
+    report = sweep({"scenarios": [LOW]}, case, dry_run=True)
+    assert "2025 to 2028, modelled in 2025, 2027." in sweep_text(report)
 
 
 def test_reduced_models_alone():
