@@ -11,7 +11,7 @@ from scenarios.alternatives.report import AlternativesReport
 from scenarios.report import Regret, RegretReport
 from tailrace import tables
 from tailrace.figures.chart import words
-from tailrace.figures.numbers import at_most, brief_money, interval, time_against, tonnes
+from tailrace.figures.numbers import at_least, at_most, brief_money, interval, time_against, tonnes
 from tailrace.figures.regret import THRESHOLD
 from tailrace.figures.shedding import LEAST_MWH, shed_rows
 from tailrace.report.alternatives import alternatives_summary
@@ -82,14 +82,18 @@ def _weathers(result: Result) -> list[Table]:
     return [Table("The plan in each weather", header, rows, "<>>>>")] if rows else []
 
 
+def _caveats(result: Result) -> list[str]:
+    remarks = [result.message] if result.status == "local" else []
+    if shed_rows(result).empty and (lost := result.totals.get("lost_load_mwh", 0)) >= LEAST_MWH:
+        remarks.append(f"The lost load of {energy(lost)} is within the solver's tolerance in every hour.")
+    return remarks
+
+
 def _plan(result: Result, record: Mapping[str, Any]) -> Summary:
     reduction = record.get("reduction")
     parts = [[words(part), money(amount)] for part, amount in result.costs.items()]
     parts += [["total", money(result.cost)], ["proven lower bound", money(result.lower_bound)]]
-    remarks = [result.message] if result.status == "local" else []
-    if shed_rows(result).empty and result.totals.get("lost_load_mwh", 0) >= LEAST_MWH:
-        remarks.append("The lost load is within the solver's tolerance in every hour.")
-    remarks += [f"Warning: {warning}" for warning in result.warnings]
+    remarks = [*_caveats(result), *(f"Warning: {warning}" for warning in result.warnings)]
     remarks += [f"Note: {note}" for note in (*record.get("notes", ()), *(reduction or {}).get("notes", ()))]
     return Summary(
         "Plan",
@@ -145,7 +149,7 @@ def _regret(report: RegretReport, threshold: float) -> Summary:
     for cells, row in zip(rows, report.reductions, strict=True):
         cells[2] = interval(row.regret_low, row.regret_high)
     reference = report.reference
-    remarks = [*([reference.message] if reference.status == "local" else []), *tables._remarks(report)]
+    remarks = [*_caveats(reference), *tables._remarks(report)]
     remarks += [f"Warning: {warning}" for warning in report.warnings]
     unfinished = [row.name for row in report.reductions if row.status not in FINISHED]
     return Summary(
@@ -187,6 +191,8 @@ def regret_answer(report: RegretReport, threshold: float = THRESHOLD) -> str:
     answer += f"The lowest is that of {row.name}, {percent(row.regret)}"
     if (row.regret_low or 0) >= threshold:
         return f"{answer}."
+    if (row.regret or 0) >= threshold:
+        return f"{answer}, though it may be as little as {at_least(row.regret_low or 0)}."
     top = "has no proven top" if row.regret_high is None else f"reaches {at_most(row.regret_high)}"
     return f"{answer}, but its interval {top}."
 

@@ -181,6 +181,12 @@ def test_the_answer_rests_on_the_proven_bound(floor, costs, words):
     assert words in regret_answer(compare("case", solved(1000, floor, 2.5), trials, 0.001))
 
 
+def test_a_regret_over_the_threshold_that_may_be_under_it_says_so():
+    trials = [Trial("a", solved(900), solved(1010, 1002))]
+    answer = regret_answer(compare("case", solved(1000), trials, 0.001))
+    assert answer.endswith("that of a, 1.000%, though it may be as little as 0.200%.")
+
+
 def test_an_interval_is_rounded_outwards():
     assert interval(0.0000559, 0.0000561) == "0.005% to 0.006%"
     assert interval(0.17549, 0.17501 + 0.001) == "17.5% to 17.7%"
