@@ -117,7 +117,7 @@ def _check_limits(
         low, high = limits.next_range(at, low, high)
         least, most = limits.next_range(at, before, before)
         over, under = held - slack > high, (held + slack < low) | (held < -1e-3)
-        for i in findings.each(file, "broken limits", np.flatnonzero(over | under)):
+        for i in findings.each(file, "broken limits", np.flatnonzero(over | under).tolist()):
             if over[i]:
                 broken = f"more than {limits.upper_name(at, i, held[i], before[i])} allows"
                 fix = f"Lower it to {min(most[i], high[i]):,.3f} or less."

@@ -28,7 +28,7 @@ class Units(_Strict):
 class Weather(_Strict):
     """`year` is read from every series file that has several, and `years` names one for a file."""
 
-    weight: float = Field(1, ge=0)
+    weight: float = Field(default=1, ge=0)
     year: int | None = None
     years: dict[str, int] = Field(default_factory=dict)
 

@@ -101,8 +101,8 @@ def _assemble(source: Source, findings: Findings, weather: Sequence[str | int] =
         **frames,
         **series,
     )
-    for each in (case, *(case.replace(**other) for other in others)):
-        check_series(each, files, findings)
+    for changes in ({}, *others):
+        check_series(case.replace(**changes), files, findings)
     check_capacities(case, draft)
     findings.raise_faults()
     note_slips(case, files, findings)

@@ -175,7 +175,7 @@ def check_capacities(case: Case, draft: Draft) -> None:
     for row, (name, members, initial, most, build) in zip(
         draft["resources"].index, shared_limits(case), strict=True
     ):
-        least = sum(needed[table][:, mask].sum(axis=1) for table, mask in members.items())
+        least = np.hstack([needed[table][:, mask] for table, mask in members.items()]).sum(axis=1)
         for column, allowed in (("max_mw", most), ("max_build_mw", initial + np.cumsum(build))):
             for at in np.flatnonzero(least > allowed * (1 + 1e-9))[:1]:
                 problem = f"the assets of {name!r} must hold {least[at]:,.10g} MW in {case.years[at]}"

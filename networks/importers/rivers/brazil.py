@@ -115,7 +115,7 @@ def _days(year: int, count: int) -> pd.DatetimeIndex:
 def _rows(source: Source, file: str) -> pd.DataFrame:
     text = io.TextIOWrapper(source.open(f"europe/brazil_sin/{file}"), "latin-1")
     rows = [[cell.strip() for cell in row] for row in csv.reader(text, delimiter=";") if row]
-    return grid(rows, 0, object)
+    return grid(file, rows, 0, object)
 
 
 def _section(source: Source, file: str, tag: str) -> pd.DataFrame:
