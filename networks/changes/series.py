@@ -151,7 +151,8 @@ def _beside_file(fix: str, name: str) -> str:
 
 def _reading(case: Case, change: Change, name: str, years: dict[str, int]) -> Settings:
     """The case's keys on how files were saved, but for those in the change, and for which years they hold."""
-    values = case.settings.model_dump() | {"years": years, "periods": (), "series_years": {}}
+    values = case.settings.model_dump()
+    values.update(years=years, periods=(), series_years={})
     for key in (key for key in READING_KEYS if key in change.given):
         text = change.given[key].text(blank=True)
         if key.startswith("series_"):
