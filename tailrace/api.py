@@ -10,9 +10,11 @@ from planner.result import Result
 from reductions import Reduction
 from scenarios.alternatives.report import AlternativesReport
 from scenarios.report import RegretReport
+from scenarios.studies.report import SweepReport
 from tailrace.folders import read_folder, read_record, reading
 from tailrace.near_optimal import KEY, alternatives_text, read_alternatives
 from tailrace.runs import Location, RunOptions, Spec, run_evaluate, run_plan, run_regret
+from tailrace.sweep_tables import sweep_text
 from tailrace.tables import regret_text, result_text
 
 
@@ -46,8 +48,10 @@ def load_result(folder: Location) -> Result | RegretReport | AlternativesReport:
     return read_alternatives(path, record) if KEY in record else read_folder(path)
 
 
-def format_result(outcome: Result | RegretReport | AlternativesReport) -> str:
+def format_result(outcome: Result | RegretReport | AlternativesReport | SweepReport) -> str:
     """The table that the commands print."""
+    if isinstance(outcome, SweepReport):
+        return sweep_text(outcome)
     if isinstance(outcome, AlternativesReport):
         return alternatives_text(outcome)
     return regret_text(outcome) if isinstance(outcome, RegretReport) else result_text("", outcome).lstrip()

@@ -87,3 +87,11 @@ def only_reduction(given: list[str] | None) -> str | None:
         fix = f"Chain them (--reduce {'+'.join(given)}), or compare them with `tailrace regret`."
         raise InputError(Fault("--reduce", "a plan comes from one model, and several are given", fix))
     return given[0] if given else None
+
+
+def chosen_store(store: Path | None, no_store: bool) -> Path | bool:
+    from networks.errors import Fault, InputError
+
+    if no_store and store is not None:
+        raise InputError(Fault("--store", "it cannot be used with --no-store", "Leave one of them out."))
+    return store or not no_store

@@ -15,7 +15,7 @@ from scenarios.alternatives.report import FIELDS, Alternative, AlternativesRepor
 from scenarios.alternatives.search import find_alternatives
 from tailrace.folders import FORMAT, RECORD, read_folder, reading, write_folder
 from tailrace.records import result_record
-from tailrace.runs import Location, RunOptions, Spec, _started
+from tailrace.runs import Location, RunOptions, Spec, started
 from tailrace.terminal import energy, money, paragraph, percent, plain, table, to_json
 
 KEY = "alternatives"  # of run.json
@@ -104,7 +104,7 @@ def run_alternatives(
     if not wanted:
         raise InputError(Fault("--most", "no technology is given", "Add --most NAME or --least NAME."))
     options = replace(options, gap=min(options.gap, within / 10))
-    with _started(KEY, source, [] if spec is None else [spec], options) as job:
+    with started(KEY, source, [] if spec is None else [spec], options) as job:
         for sense, name in wanted:
             Amount.of(job.case, name, year, f"--{sense}")
         cheapest = job.cheapest()

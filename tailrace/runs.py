@@ -95,13 +95,13 @@ class Run(Generic[_Outcome]):
 
 
 def run_plan(source: Case | Location, spec: Spec | None, options: RunOptions) -> Run[Result]:
-    with _started("plan", source, [] if spec is None else [spec], options) as job:
+    with started("plan", source, [] if spec is None else [spec], options) as job:
         result = job.cheapest().result
     return Run(job.with_warnings(result), options, job.about)
 
 
 def run_evaluate(source: Case | Location, plan: Plan | Result | Location, options: RunOptions) -> Run[Result]:
-    with _started("evaluate", source, [], options) as job:
+    with started("evaluate", source, [], options) as job:
         try:
             fixed = _plan_for(plan, job.case)
         except InputError as error:
@@ -114,7 +114,7 @@ def run_evaluate(source: Case | Location, plan: Plan | Result | Location, option
 def run_regret(source: Case | Location, specs: Sequence[Spec], options: RunOptions) -> Run[RegretReport]:
     if not specs:
         raise InputError(Fault("--reduce", "no reduction is given", "Name one, such as --reduce days:30."))
-    with _started("regret", source, specs, options) as job:
+    with started("regret", source, specs, options) as job:
         report = measure_regret(job.session, job.case, job.reductions)
     return Run(described(report, job.case, job.about), options, job.about)
 
@@ -146,9 +146,7 @@ class Job:
 
 
 @contextmanager
-def _started(
-    command: str, source: Case | Location, specs: Sequence[Spec], given: RunOptions
-) -> Iterator[Job]:
+def started(command: str, source: Case | Location, specs: Sequence[Spec], given: RunOptions) -> Iterator[Job]:
     """Every input is checked, and the workers start while the case is read."""
     options = Options(given.gap, given.solver, given.method, given.time_limit)
     if given.out is not None:
@@ -208,7 +206,7 @@ def _inputs(
             uncut = only_weather(source, weather) if weather else source
         else:
             uncut = read_case(os.fspath(source), weather)
-        case = _first_years(uncut, years)
+        case = first_years(uncut, years)
         for reduction in reductions:
             with gathering():
                 reduction.check(case)
@@ -217,7 +215,7 @@ def _inputs(
     return uncut, case, reductions
 
 
-def _first_years(case: Case, years: int | None) -> Case:
+def first_years(case: Case, years: int | None) -> Case:
     if years is None or years == len(case.years):
         return case
     if not 1 <= years < len(case.years):

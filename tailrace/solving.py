@@ -52,14 +52,11 @@ def solving_command(function: Callable[..., Finished]) -> Callable[..., None]:
     """Make a command from `function(its own arguments, options: RunOptions)`."""
 
     def command(as_json: bool, store: Any, no_store: bool, **given: Any) -> None:
-        from networks.errors import Fault, InputError
         from tailrace.runs import RunOptions
 
-        if no_store and store is not None:
-            raise InputError(Fault("--store", "it cannot be used with --no-store", "Leave one of them out."))
         shared = {name: given.pop(name) for name in FLAGS if name in given}
         with stdout_reserved():
-            run = function(**given, options=RunOptions(store=store or not no_store, **shared))
+            run = function(**given, options=RunOptions(store=flags.chosen_store(store, no_store), **shared))
         _finish(run, as_json)
 
     own = [each for each in inspect.signature(function).parameters.values() if each.name != "options"]

@@ -10,13 +10,15 @@ from typing import Any
 from networks.case import Case
 from networks.digest import digest
 from networks.errors import Fault, InputError
+from planner.result import FINISHED
 from reductions import Reduction
 from scenarios.studies.cases import prepare
 from scenarios.studies.report import FULL, SweepReport
 from scenarios.studies.running import run_study
 from scenarios.studies.study import Study, read_study
-from tailrace.runs import Location, RunOptions, Spec, _first_years, _started
-from tailrace.sweep_folder import write_sweep
+from tailrace.runs import Location, RunOptions, Spec, first_years, started
+from tailrace.sweep_folder import sweep_record, write_sweep
+from tailrace.sweep_tables import sweep_text
 
 Source = Location | Mapping[str, Any]
 
@@ -51,9 +53,19 @@ class Sweep:
     about: dict[str, Any]
 
     def save(self) -> SweepReport:
-        if self.options.out is not None and self.report.runs:
+        if self.options.out is not None:
             write_sweep(Path(self.options.out), self.report, self.about, self.options.overwrite)
         return self.report
+
+    @property
+    def succeeded(self) -> bool:
+        return not self.report.runs or self.report.status in FINISHED
+
+    def record(self) -> dict[str, Any]:
+        return sweep_record(self.report)
+
+    def text(self) -> str:
+        return sweep_text(self.report)
 
 
 def run_sweep(
@@ -76,8 +88,8 @@ def run_sweep(
     if dry_run:
         given = replace(given, workers=0, scheduler=None)
     try:
-        with _started("sweep", case, specs, given) as job:
-            scenarios = prepare(study, job.uncut, partial(_first_years, years=given.years), job.reductions)
+        with started("sweep", case, specs, given) as job:
+            scenarios = prepare(study, job.uncut, partial(first_years, years=given.years), job.reductions)
             names = [FULL] * study.full_model + [reduction.name for reduction in job.reductions]
             report = SweepReport(
                 study.name,
@@ -96,7 +108,8 @@ def run_sweep(
         "study": {"source": None if isinstance(source, Mapping) else os.fspath(source)},
         "scenarios": {scenario.name: digest(scenario.case) for scenario in scenarios},
     }
-    return Sweep(report, options, job.about)
+    job.about["notes"] = report.notes
+    return Sweep(report, replace(options, out=None, quiet=True) if dry_run else options, job.about)
 
 
 def _in_study(fault: Fault, study: Study, own: Mapping[str, bool]) -> Fault:
