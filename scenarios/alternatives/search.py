@@ -4,12 +4,14 @@ A row that limits the total cost would tie every hour of every year together, an
 method. A target on capacity touches only the investments.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from networks.case import Case
+from networks.errors import Fault, InputError
 from planner.production import Production
 from planner.result import FINISHED, Result, Status
 from planner.tasks import OutOfTime, SolveError
@@ -41,12 +43,43 @@ def find_alternatives(
     share_between_threads(model)
     lanes = Lanes(session.admit(model))
     searches = [
-        _Search(session, cheapest, sense, name, Amount.of(model, name, year, f"--{sense}"), budget)
+        _Search(session, cheapest, sense, name, _in_model(case, cheapest, name, year), budget)
         for sense, name in wanted
     ]
     found = [lanes.add(search.run) for search in searches]
     lanes.run()
-    return report(budget, reference, tuple(each.result() for each in found))
+    return report(budget, reference, tuple(_restored(each.result(), cheapest) for each in found))
+
+
+def _in_model(case: Case, cheapest: ReducedSolve, name: str, year: int | None) -> Amount:
+    """A reduced model must be free to choose those MW, and have all of them."""
+    model, own, restored = cheapest.case, cheapest.own_plan, cheapest.result.plan
+    assert model is not None and own is not None and restored is not None
+    amount = Amount.of(model, name, year, "--reduce")
+    whole = math.isclose(
+        amount.held(own), Amount.of(case, name, year).held(restored), rel_tol=1e-3, abs_tol=1
+    )
+    if not whole or model.capacity_limits.keys() - case.capacity_limits.keys():
+        problem = f"the MW of {name!r} are not a choice in this reduced model"
+        raise InputError(Fault("--reduce", problem, "Use a reduction that keeps them, such as days:30."))
+    return amount
+
+
+def _restored(found: Alternative, cheapest: ReducedSolve) -> Alternative:
+    """A reduction may need a solve to restore a plan."""
+    if found.result is None or found.result is cheapest.result or found.result.plan is None:
+        return found
+    try:
+        return replace(found, result=replace(found.result, plan=cheapest.restore(found.result.plan)))
+    except (OutOfTime, SolveError) as error:
+        status, message = _stopped(error)
+        return replace(found, status=status, message=message, result=replace(found.result, plan=None))
+
+
+def _stopped(error: OutOfTime | SolveError) -> tuple[Status, str]:
+    if isinstance(error, OutOfTime):
+        return "time_limit", "The time limit passed."
+    return "failed", f"The solve failed: {error}."
 
 
 class _Search:
@@ -56,7 +89,7 @@ class _Search:
         self, session: Session, cheapest: ReducedSolve, sense: Sense, name: str, amount: Amount, budget: float
     ) -> None:
         assert cheapest.own_plan is not None and cheapest.result.cost is not None
-        self._session, self._restore, self._amount = session, cheapest.restore, amount
+        self._session, self._amount = session, amount
         self._sense, self._name, self._sign = sense, name, 1 if sense == "most" else -1
         self._reference = self._best = cheapest.result
         self._start, self._least_cost = self._sign * amount.held(cheapest.own_plan), cheapest.result.cost
@@ -69,13 +102,9 @@ class _Search:
         try:
             self._curve.limit = self._session.reach(self._amount.case, self._amount.weights, self._sign)
             status, message = self._search()
-        except OutOfTime:
-            status, message = "time_limit", "The time limit passed."
-        except SolveError as error:
-            status, message = "failed", f"The solve failed: {error}."
+        except (OutOfTime, SolveError) as error:
+            status, message = _stopped(error)
         (held, cost), bound, best = self._curve.best(), self._curve.bound(), self._best
-        if best is not self._reference and best.plan is not None:
-            best = replace(best, plan=self._restore(best.plan))
         figures: dict[str, Any] = {
             name: self._sign * mw + 0.0 if mw < float("inf") else None
             for name, mw in {"best_mw": self._start, "mw": held, "bound_mw": bound}.items()

@@ -72,6 +72,7 @@ def test_the_command_with_a_reduction_writes_plans_for_the_full_case(tmp_path, c
         ({"within": 0.1}, "no technology"),
         ({"within": 0.1, "least": "gas+wnid"}, "Did you mean 'wind'"),
         ({"within": 0.1, "most": "wind", "year": 1900}, "not a modelled year"),
+        ({"within": 0.1, "most": "wind", "reduce": "myopic"}, "not a choice"),
     ],
 )
 def test_slips_are_explained(given, message):
