@@ -94,7 +94,7 @@ class Regret(Trial):
 
     @property
     def status(self) -> Status:
-        return _worst(self.reduced.status, self.costed.status if self.costed else "optimal")
+        return worst_status(self.reduced.status, self.costed.status if self.costed else "optimal")
 
     @property
     def message(self) -> str:
@@ -123,7 +123,7 @@ class RegretReport(Displayed):
 
     @property
     def status(self) -> Status:
-        return _worst(self.reference.status, *(row.status for row in self.reductions))
+        return worst_status(self.reference.status, *(row.status for row in self.reductions))
 
     def __str__(self) -> str:
         shown = ["regret", "regret_low", "regret_high", "objective_error", "status"]
@@ -135,7 +135,7 @@ class RegretReport(Displayed):
         return pd.DataFrame(rows, columns=list(COLUMNS)).set_index("name")
 
 
-def _worst(*statuses: Status) -> Status:
+def worst_status(*statuses: Status) -> Status:
     return max(statuses, key=(*FINISHED, "stalled", "time_limit", "failed").index)
 
 

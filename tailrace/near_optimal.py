@@ -15,6 +15,7 @@ from scenarios.alternatives.report import FIELDS, Alternative, AlternativesRepor
 from scenarios.alternatives.search import find_alternatives
 from tailrace.folders import FORMAT, RECORD, read_folder, reading, write_folder
 from tailrace.records import result_record
+from tailrace.report import add_report
 from tailrace.runs import Location, RunOptions, Spec, started
 from tailrace.terminal import energy, money, paragraph, percent, plain, table, to_json
 
@@ -68,6 +69,7 @@ class AlternativesRun:
         if self.options.out is not None:
             with atomic_folder(Path(self.options.out), overwrite=self.options.overwrite) as draft:
                 self._write(draft)
+            add_report(Path(self.options.out))
         return self.report
 
     def _write(self, folder: Path) -> None:

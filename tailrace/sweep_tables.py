@@ -20,7 +20,7 @@ def sweep_text(report: SweepReport) -> str:
         span += f", modelled in {', '.join(map(str, case.years))}"
     head = _lines([f"{report.study}: {report.case}, {span}.", report.description])
     blocks = [_runs(report), _lines(_remarks(report)), *_futures(report)] if report.runs else _planned(report)
-    notes = _by_text((scenario.name, note) for scenario in report.scenarios for note in scenario.notes)
+    notes = by_text((scenario.name, note) for scenario in report.scenarios for note in scenario.notes)
     return "\n\n".join(filter(None, [head, *blocks, _lines(f"Note, {note}" for note in notes)]))
 
 
@@ -28,12 +28,12 @@ def _lines(texts: Iterable[str]) -> str:
     return "\n".join(paragraph(text) for text in texts if text)
 
 
-def _by_text(said: Iterable[tuple[str, str]]) -> list[str]:
+def by_text(said: Iterable[tuple[str, str]]) -> list[str]:
     """Each text once, after the names that it is said of."""
     names: dict[str, list[str]] = {}
     for name, text in said:
         names.setdefault(text, []).append(name)
-    return [f"{_some(list(dict.fromkeys(each)))}: {text}" for text, each in names.items()]
+    return [f"{some_of(list(dict.fromkeys(each)))}: {text}" for text, each in names.items()]
 
 
 def _first(texts: list[str]) -> list[str]:
@@ -41,7 +41,7 @@ def _first(texts: list[str]) -> list[str]:
     return [*texts[:MOST_LISTED], f"and {len(more)} more, which --out and --json list."] if more else texts
 
 
-def _some(names: list[str]) -> str:
+def some_of(names: list[str]) -> str:
     return "; ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
@@ -105,15 +105,15 @@ def _remarks(report: SweepReport) -> list[str]:
     if any(_cells(run)[4].endswith("*") for run in report.runs):
         remarks.append("* The interval cannot tell this regret from zero.")
     unfinished = ((name, run.row()["message"]) for name, run in runs.items() if run.status not in FINISHED)
-    remarks += [f"! Not finished, {text}" for text in _by_text(unfinished)]
+    remarks += [f"! Not finished, {text}" for text in by_text(unfinished)]
     if any(run.status == "local" for run in report.runs):
         remarks.append("With quadratic or head curves each optimum is local, so the intervals are wide.")
     notes = ((name, note) for name, run in runs.items() for note in run.trial.notes)
     warnings = ((name, text) for name, run in runs.items() if run.result for text in run.result.warnings)
     return [
         *remarks,
-        *(f"Note, {t}" for t in _by_text(notes)),
-        *(f"Warning, {t}" for t in _first(_by_text(warnings))),
+        *(f"Note, {t}" for t in by_text(notes)),
+        *(f"Warning, {t}" for t in _first(by_text(warnings))),
     ]
 
 
@@ -137,8 +137,8 @@ def _futures(report: SweepReport) -> list[str]:
     if report.least_worst_dollars.plan != report.least_worst.plan:
         verdicts.append(f"Counted in dollars it differs. {_verdict(report.least_worst_dollars, _dollars)}")
     cells = {f"plan of {cell.plan} in {cell.future}": cell for cell in report.futures}
-    unfinished = _by_text((name, cell.message) for name, cell in cells.items() if cell.message)
-    adjusted = _by_text((name, cell.adjustments) for name, cell in cells.items() if cell.adjusted)
+    unfinished = by_text((name, cell.message) for name, cell in cells.items() if cell.message)
+    adjusted = by_text((name, cell.adjustments) for name, cell in cells.items() if cell.adjusted)
     marks = [
         *(f"! Not finished, {text}" for text in unfinished),
         *(f"~ Adjusted, {text}" for text in _first(adjusted)),
@@ -152,7 +152,7 @@ def _verdict(choice: Choice, shown: Callable[[float | None], str]) -> str:
     own = next(each for each in choice.worst if each.plan == choice.plan)
     text = f"The plan of {choice.plan} has the least worst regret: {shown(own.regret)}, in {own.future}."
     if choice.same_plan:
-        text += f" It is also the plan of {_some(list(choice.same_plan))}."
+        text += f" It is also the plan of {some_of(list(choice.same_plan))}."
     if choice.rivals:
-        return f"{text} That is not proven: the intervals cannot rule out {_some(list(choice.rivals))}."
+        return f"{text} That is not proven: the intervals cannot rule out {some_of(list(choice.rivals))}."
     return f"{text} The intervals prove that no other of these plans has less."

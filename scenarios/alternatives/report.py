@@ -5,7 +5,9 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from planner.result import FINISHED, Result, Status
+from planner.display import Displayed
+from planner.result import Result, Status
+from scenarios.report import worst_status
 
 Sense = Literal["most", "least"]
 FIELDS = ("sense", "technology", "status", "message", "best_mw", "mw", "bound_mw", "excess", "solves")
@@ -40,7 +42,7 @@ class Alternative:
 
 
 @dataclass(frozen=True, eq=False)
-class AlternativesReport:
+class AlternativesReport(Displayed):
     """`budget` is the cost of `reference`, the cheapest plan found, and the share `within` more."""
 
     case: str
@@ -52,8 +54,7 @@ class AlternativesReport:
 
     @property
     def status(self) -> Status:
-        each = [self.reference.status, *(row.status for row in self.alternatives)]
-        return next((one for one in each if one not in FINISHED), "local" if "local" in each else "optimal")
+        return worst_status([self.reference.status, *(row.status for row in self.alternatives)])
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame([row.row() for row in self.alternatives])

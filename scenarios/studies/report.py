@@ -7,8 +7,9 @@ import pandas as pd
 
 from networks.case import Case
 from networks.plan import Plan
+from planner.display import Displayed
 from planner.result import Result, Status
-from scenarios.report import COLUMNS, Regret, _worst
+from scenarios.report import COLUMNS, Regret, worst_status
 from scenarios.studies import yearly
 from scenarios.studies.cases import Prepared
 from scenarios.studies.futures import Choice, Outcome
@@ -66,7 +67,7 @@ class SweepRun:
 
 
 @dataclass(frozen=True, eq=False)
-class SweepReport:
+class SweepReport(Displayed):
     """A dry run has its `scenarios` and what is `planned`, and no `runs`.
 
     `least_worst` goes by regret as a share of each future's best cost, and `least_worst_dollars` by dollars.
@@ -90,7 +91,7 @@ class SweepReport:
         """That of the solve that fared worst, or `checked` for a dry run."""
         if not self.runs:
             return "checked"
-        return _worst(*(run.status for run in self.runs), *(each.status for each in self.futures))
+        return worst_status(*(run.status for run in self.runs), *(each.status for each in self.futures))
 
     @property
     def cases(self) -> dict[str, Case]:

@@ -10,7 +10,7 @@ from tailrace.figures.numbers import at_most, brief_money, interval, time_agains
 from tailrace.figures.scenarios import MOST_SCENARIOS, main_runs
 from tailrace.report.head import MOST_ROWS, Summary, Table
 from tailrace.saved import SavedSweep
-from tailrace.sweep_tables import _by_text, _some
+from tailrace.sweep_tables import by_text, some_of
 from tailrace.terminal import duration, energy, percent
 
 
@@ -69,12 +69,14 @@ def _choices(figures: Mapping[str, Any]) -> list[str]:
         f"its worst regret is {percent(own['regret'])}, if the future is “{own['future']}”. "
     )
     if choice["rivals"]:
-        answer += f"That choice is not proven: the intervals cannot rule out {_some(list(choice['rivals']))}."
+        answer += (
+            f"That choice is not proven: the intervals cannot rule out {some_of(list(choice['rivals']))}."
+        )
     else:
         answer += "The intervals prove that no other of these plans has less."
     sentences = [answer]
     if choice["same_plan"]:
-        sentences.append(f"It is also the plan of {_some(list(choice['same_plan']))}.")
+        sentences.append(f"It is also the plan of {some_of(list(choice['same_plan']))}.")
     if dollars["plan"] not in (None, choice["plan"], *choice["same_plan"]):
         sentences.append(
             f"Counted in dollars, the plan made for “{dollars['plan']}” has the least worst regret."
@@ -128,7 +130,7 @@ def _alerts(figures: Mapping[str, Any]) -> list[str]:
         *((f"{run['scenario']}, {run['reduction']}", run) for run in figures["runs"]),
         *((f"the plan of {cell['plan']} in {cell['future']}", cell) for cell in figures["futures"]),
     ]
-    stopped = _by_text(
+    stopped = by_text(
         (name, row["message"] or row["status"]) for name, row in said if row["status"] not in FINISHED
     )
     return _capped([f"Not finished, {text}" for text in stopped], 5)
@@ -183,6 +185,6 @@ def _remarks(figures: Mapping[str, Any]) -> list[str]:
 
     notes = [*((each["name"], note) for each in scenarios for note in each["notes"]), *said("notes")]
     warnings = [f"Warning: {text}" for text in figures["warnings"]]
-    warnings += [f"Warning, {text}" for text in _by_text(said("warnings"))]
-    noted = [*(f"Note: {note}" for note in figures["notes"]), *(f"Note, {text}" for text in _by_text(notes))]
+    warnings += [f"Warning, {text}" for text in by_text(said("warnings"))]
+    noted = [*(f"Note: {note}" for note in figures["notes"]), *(f"Note, {text}" for text in by_text(notes))]
     return [*remarks, *_capped(warnings, MOST_ROWS), *_capped(noted, MOST_ROWS)]

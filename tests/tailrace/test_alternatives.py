@@ -61,6 +61,7 @@ def test_the_command_with_a_reduction_writes_plans_for_the_full_case(tmp_path, c
     assert lines.bound_mw >= lines.mw > lines.best_mw
     assert wind.bound_mw <= wind.mw <= wind.best_mw
     assert 0.009 <= lines.excess <= 0.01
+    assert "most lines" in loaded._repr_html_() and (out / "report.html").is_file()
     plan = tailrace.read_plan(out / "1-most-lines", tailrace.read_case("tutorial"))
     assert plan.lines.sum(axis=1).mean() == pytest.approx(lines.mw)
 
