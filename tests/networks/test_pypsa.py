@@ -209,11 +209,10 @@ def optimum(name, network):
 
 
 @pytest.mark.parametrize("name", NETWORKS)
-def test_an_import_costs_what_pypsa_finds(tmp_path, name):
+def test_an_import_costs_what_pypsa_finds(name):
     network = NETWORKS[name]()
-    _, differences = import_pypsa(network, tmp_path / "case")
+    case, differences = import_pypsa(network)
     assert inexact(differences) == []
-    case = read_case(tmp_path / "case")
     assert ours(case) == optimum(name, network)
     if name == "discounted periods":
         assert case.settings.discount_rate == 0.05
@@ -388,8 +387,9 @@ def test_a_case_costs_the_same_in_pypsa_and_after_a_round_trip(tmp_path, make, o
     network, differences = export_pypsa(case, tmp_path / out)
     assert inexact(differences) == []
     assert theirs(network) == approx(cost, rel=1e-6)
-    back, differences = import_pypsa(tmp_path / out)
+    _, differences = import_pypsa(tmp_path / out, tmp_path / "back")
     assert inexact(differences) == []
+    back = read_case(tmp_path / "back")
     assert ours(back) == approx(cost, rel=1e-6)
     assert back.dams["downstream"].to_dict() == case.dams["downstream"].to_dict()
 
