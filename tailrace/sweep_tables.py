@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from planner.result import FINISHED
 from scenarios.studies.futures import Choice
 from scenarios.studies.report import FULL, SweepReport, SweepRun
-from tailrace.tables import _undecided
+from tailrace.tables import undecided
 from tailrace.terminal import energy, paragraph, percent, table
 
 MOST_COLUMNS = 6  # of futures side by side
@@ -85,7 +85,7 @@ def _runs(report: SweepReport) -> str:
 
 def _cells(run: SweepRun) -> list[str]:
     row, compared = run.row(), run.model == FULL and run.reduction != FULL
-    mark = "!" if run.status not in FINISHED else "*" if compared and _undecided(run.trial) else " "
+    mark = "!" if run.status not in FINISHED else "*" if compared and undecided(run.trial) else " "
     return [
         run.scenario if run.reduction == FULL else f"  {run.reduction}",
         _dollars(run.result.cost if run.result else None),

@@ -88,7 +88,7 @@ def regret_text(report: RegretReport) -> str:
     return "\n\n".join(filter(None, [head, *_verdict(reference), table(rows, "<>>>>><", 2), remarks]))
 
 
-def _undecided(row: Regret) -> bool:
+def undecided(row: Regret) -> bool:
     return (
         row.regret is not None
         and not row.resolved
@@ -97,7 +97,7 @@ def _undecided(row: Regret) -> bool:
 
 
 def _cells(row: Regret) -> list[str]:
-    mark = "!" if row.status not in FINISHED else "*" if _undecided(row) else " "
+    mark = "!" if row.status not in FINISHED else "*" if undecided(row) else " "
     part = row.main_part if row.regret and row.regret >= INVISIBLE else None
     return [
         row.name,
@@ -112,7 +112,7 @@ def _cells(row: Regret) -> list[str]:
 
 def _remarks(report: RegretReport) -> list[str]:
     remarks = []
-    if any(_undecided(row) and row.status in FINISHED for row in report.reductions):
+    if any(undecided(row) and row.status in FINISHED for row in report.reductions):
         hint = "" if report.reference.status == "local" else " A smaller --gap narrows it."
         remarks.append(f"* The interval cannot tell this regret from zero.{hint}")
     remarks += [f"! {row.name} is not finished. {row.message}" for row in report.reductions if row.message]

@@ -54,7 +54,7 @@ class AlternativesReport(Displayed):
 
     @property
     def status(self) -> Status:
-        return worst_status([self.reference.status, *(row.status for row in self.alternatives)])
+        return worst_status(self.reference.status, *(row.status for row in self.alternatives))
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame([row.row() for row in self.alternatives])

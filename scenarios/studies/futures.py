@@ -10,8 +10,7 @@ from networks.case import Case
 from planner.result import FINISHED, Result, Status
 from scenarios.harness import plan_key, without_hours
 from scenarios.lanes import Lanes
-from scenarios.report import Regret, Trial, compare
-from scenarios.report import worst_status as worst_status
+from scenarios.report import Regret, Trial, compare, worst_status
 from scenarios.session import Session
 from scenarios.studies.fitting import Fitted, fit
 from scenarios.studies.solver import ScenarioSolver
@@ -143,7 +142,7 @@ def _outcome(row: Regret, future: str, reference: Result, fitted: Fitted | Resul
 
 def least_worst(outcomes: Sequence[Outcome], keys: Mapping[str, str | None], measure: str) -> Choice:
     """`measure` is `regret` or `regret_dollars`, and `keys` tell which scenarios have the same plan."""
-    worst = [worst_status(name, [each for each in outcomes if each.plan == name], measure) for name in keys]
+    worst = [_worst(name, [each for each in outcomes if each.plan == name], measure) for name in keys]
     known = [each for each in worst if each.regret is not None]
     if not known:
         return Choice(None, False, (), (), tuple(worst))
@@ -156,7 +155,7 @@ def least_worst(outcomes: Sequence[Outcome], keys: Mapping[str, str | None], mea
     return Choice(chosen.plan, not rivals, rivals, same, tuple(worst))
 
 
-def worst_status(name: str, outcomes: Sequence[Outcome], measure: str) -> Worst:
+def _worst(name: str, outcomes: Sequence[Outcome], measure: str) -> Worst:
     regrets, lows, highs = (
         [getattr(each, measure + end) for each in outcomes] for end in ("", "_low", "_high")
     )
