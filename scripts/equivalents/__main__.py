@@ -1,6 +1,6 @@
 """Measure the hydro equivalents: the three-station example, SE1, Brazil and the Western case's regret.
 
-Each row is saved as it ends, and a row that is saved is not run again. All of them take about half an hour.
+Each row is saved as it ends, and a row that is saved is not run again. All of them take about 40 minutes.
 """
 
 import argparse

@@ -7,7 +7,7 @@ import numpy as np
 
 from reductions.equivalents.methods import METHODS
 from scripts.common import Record, markdown_table
-from scripts.equivalents.rows import EXAMPLE_HOURS, EXAMPLE_METHODS, WESTERN
+from scripts.equivalents.rows import EXAMPLE_HOURS, EXAMPLE_METHODS, WESTERN_YEARS
 from tailrace.equivalents import EquivalentResult
 from tailrace.figures.equivalent import LINES
 from tailrace.terminal import duration
@@ -141,8 +141,8 @@ def _brazil(rows: dict[str, Record]) -> str:
 
 def _western(rows: dict[str, Record]) -> str:
     texts = []
-    for name, (dams, years, _) in WESTERN.items():
-        if not (run := rows.get(f"western/{name}")):
+    for dams in WESTERN_YEARS:
+        if not (run := rows.get(f"western/{dams}")):
             continue
         lines = [
             [
@@ -156,7 +156,7 @@ def _western(rows: dict[str, Record]) -> str:
             for row in run["reductions"]
         ]
         header = ["Reduction", "Stations", "Regret", "Proven interval", "Objective error", "Lost load, MWh"]
-        full, span = run["reference"], f"{years} years" if years > 1 else "year"
+        full, span = run["reference"], f"{run['years']} years" if run["years"] > 1 else "year"
         about = (
             f"With 3 zones, {dams} dams and the first {span}, the full model costs "
             f"${full['cost'] / 1e9:.2f} billion, with a gap of {full['gap']:.3%} and "

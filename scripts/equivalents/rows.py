@@ -27,12 +27,8 @@ RIVAL_BUDGET, N1_BUDGET = 30, 90  # CPU seconds for the papers' searches. N1 is 
 EXAMPLE_METHODS = ("composite", "composite-2", "two-station", "two-station-split")
 EXAMPLE_HOURS = (6, 24)
 WESTERN_GAP = 1e-4
-# Dams, years, and the default method's spec.
-WESTERN = {
-    "6-short": (6, 1, "equivalent:default,budget=15"),
-    "6": (6, 2, "equivalent"),
-    "35": (35, 2, "equivalent"),
-}
+WESTERN_YEARS = {6: 2, 35: 1}  # by the number of dams
+WESTERN_SPECS = ("equivalent:direct", "equivalent:energy", "equivalent")
 
 
 def three_stations(data: Path, hours: int) -> tuple[Case, pd.DataFrame, Record]:
@@ -87,7 +83,7 @@ class Rows:
         rows |= {f"se1/{method}": partial(self.se1, method) for method in METHODS}
         rows |= {f"se1/default-{count}": partial(self.se1, "default", count) for count in (1, 3)}
         rows |= {f"brazil/{method}": partial(self.brazil, method) for method in ("energy", "clustered")}
-        return rows | {f"western/{name}": partial(self.western, *run) for name, run in WESTERN.items()}
+        return rows | {f"western/{dams}": partial(self.western, dams) for dams in WESTERN_YEARS}
 
     def _fit(self, case: Case, method: str, **options: Any) -> tuple[EquivalentResult, Record]:
         began = time.monotonic()
@@ -131,12 +127,11 @@ class Rows:
         periods = {"train": "2018-01-01..2018-01-07", "test": "2018-01-08..2018-02-04"}
         return self._fit(case, method, prices=prices, price_column="SYS", head="fixed", **periods)[1]
 
-    def western(self, dams: int, years: int, default: str) -> Record:
+    def western(self, dams: int) -> Record:
         case, _ = build_wecc("small", self.data, dams=dams)
-        options = {"years": years, "gap": WESTERN_GAP}
+        options = {"years": WESTERN_YEARS[dams], "gap": WESTERN_GAP}
         began, used = time.monotonic(), time.process_time()
-        specs = ("equivalent:direct", "equivalent:energy", default)
-        report = tailrace.regret(case, specs, workers=0, store=self.store, **options)
+        report = tailrace.regret(case, WESTERN_SPECS, workers=0, store=self.store, **options)
         rows = []
         for row in report.reductions:
             built = row.details["equivalent"]

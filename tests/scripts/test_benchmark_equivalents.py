@@ -1,0 +1,33 @@
+import copy
+import json
+
+from scripts.common import ROOT, marks
+from scripts.equivalents.__main__ import main
+from scripts.equivalents.page import tables
+
+SAVED = json.loads((ROOT / "docs/equivalents/results.json").read_text("utf-8"))
+
+
+def test_the_page_has_the_saved_figures():
+    page = (ROOT / "docs/equivalents.md").read_text("utf-8")
+    for name, text in tables(SAVED).items():
+        assert f"\n{text}\n".join(marks(name)) in page
+
+
+def test_a_target_is_judged_on_the_held_out_figure():
+    rows = copy.deepcopy(SAVED)
+    rows["se1/default"]["test"] |= {"hourly_error": 0.0501, "peak_capture_90": 0.6}
+    rows["se1/n1"]["test"]["hourly_error"] = 0.2004
+    text = tables(rows)["se1"]
+    for cell in ("| 5% | **missed**: 5.01% |", "| 60% | met: 60.0% |", "`n1` |  |  | 0.25 |"):
+        assert cell in text
+
+
+def test_a_row_is_saved_and_not_run_again(shared, tmp_path, capsys):
+    arguments = ["--data", str(shared / "data"), "--docs", str(tmp_path), "--rows", "example/6/composite"]
+    assert main(arguments) == main(arguments) == 0
+    assert capsys.readouterr().err.count("example/6/composite") == 1
+    (row,) = json.loads((tmp_path / "equivalents/results.json").read_text("utf-8")).values()
+    assert round(row["test"]["mean_error_mw"], 3) == round(
+        SAVED["example/6/composite"]["test"]["mean_error_mw"], 3
+    )
