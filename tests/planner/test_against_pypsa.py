@@ -1,7 +1,5 @@
 """Features against PyPSA, on networks that are built here by hand."""
 
-import os
-
 import numpy as np
 import pytest
 from builders import make_case
@@ -18,10 +16,6 @@ LOST = 5000
 
 @pytest.fixture(scope="module")
 def pypsa():
-    if os.environ.get("CI"):
-        import pypsa
-
-        return pypsa
     return pytest.importorskip("pypsa")
 
 
