@@ -4,6 +4,7 @@ import json
 from scripts.common import ROOT, marks
 from scripts.equivalents.__main__ import main
 from scripts.equivalents.page import tables
+from scripts.equivalents.rows import Rows
 
 SAVED = json.loads((ROOT / "docs/equivalents/results.json").read_text("utf-8"))
 
@@ -23,11 +24,12 @@ def test_a_target_is_judged_on_the_held_out_figure():
         assert cell in text
 
 
-def test_a_row_is_saved_and_not_run_again(shared, tmp_path, capsys):
-    arguments = ["--data", str(shared / "data"), "--docs", str(tmp_path), "--rows", "example/6/composite"]
+def test_a_row_is_saved_and_not_run_again(tmp_path, monkeypatch):
+    calls = []
+    monkeypatch.setattr(Rows, "example", lambda _, *row: calls.append(row) or {"call": len(calls)})
+    arguments = ["--docs", str(tmp_path), "--rows", "example/6/composite*"]
     assert main(arguments) == main(arguments) == 0
-    assert capsys.readouterr().err.count("example/6/composite") == 1
-    (row,) = json.loads((tmp_path / "equivalents/results.json").read_text("utf-8")).values()
-    assert round(row["test"]["mean_error_mw"], 3) == round(
-        SAVED["example/6/composite"]["test"]["mean_error_mw"], 3
-    )
+    assert calls == [(6, "composite"), (6, "composite-2")]
+    assert main([*arguments, "--again"]) == 0
+    saved = json.loads((tmp_path / "equivalents/results.json").read_text("utf-8"))
+    assert [row["call"] for row in saved.values()] == [3, 4]
