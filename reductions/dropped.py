@@ -16,10 +16,13 @@ def no_losses(case: Case, context: Context) -> Reduced:
 
 def no_ramps(case: Case, context: Context) -> Reduced:
     """Generators and dams change their output as fast as they like."""
-    tables = {"generators": case.generators, "dams": case.dams}
-    if all(assets["ramp"].isna().all() for assets in tables.values()):
+    generators, dams = case.generators, case.dams
+    if generators["ramp"].isna().all() and dams[["ramp", "ramp_4h"]].isna().all(axis=None):
         return Reduced(case, notes=("no-ramps changes nothing: no generator or dam has a ramp limit.",))
-    return Reduced(case.replace(**{table: assets.assign(ramp=np.nan) for table, assets in tables.items()}))
+    free = case.replace(
+        generators=generators.assign(ramp=np.nan), dams=dams.assign(ramp=np.nan, ramp_4h=np.nan)
+    )
+    return Reduced(free)
 
 
 def no_commitment(case: Case, context: Context) -> Reduced:

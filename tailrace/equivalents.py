@@ -14,6 +14,7 @@ from networks.case import Case
 from networks.dated import Given, read_prices
 from networks.errors import Fault, InputError
 from networks.files import atomic_folder, check_free, write_csv
+from planner.display import Displayed
 from planner.options import Options
 from planner.scheduling.options import ScheduleOptions
 from reductions.equivalents import periods, read_groups
@@ -34,7 +35,7 @@ FIT = "fit"  # the folder, within the written case, that has the figures
 
 
 @dataclass(frozen=True, eq=False)
-class EquivalentResult:
+class EquivalentResult(Displayed):
     """The new `case`, and how it compares with the original.
 
     `metrics` has a row for each `set` (`train` or `test`) whose `scenario` is `all`, and one for each

@@ -144,7 +144,7 @@ def _dam(case: Case, members: pd.DataFrame, outlets: pd.DataFrame) -> dict[str, 
         | {column: mean(members[column], weights) for column in ("capacity_credit", "max_reserve")}
         | {
             "travel_hours": leaving + round(inside) if outlets["downstream"].iloc[0] else 0,
-            "ramp": mean(members["ramp"], weights, 1),
+            **{ramp: mean(members[ramp], weights, 1) for ramp in ("ramp", "ramp_4h")},
             "spill_travel_hours": np.nan,
             "run_of_river": members["run_of_river"].all(),
         }

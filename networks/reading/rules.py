@@ -104,9 +104,10 @@ def _dams_have_units(draft: Draft) -> None:
     if len(dams) and draft.settings.units is None and "units" not in draft.wrong_keys:
         fix = "Add the units of water, such as `units: {volume: acre-ft, flow: cfs}`."
         draft.findings.add(draft.settings_file, "`units` is missing, and a case with dams needs it", fix)
-    draft.note(
-        "dams", dams["ramp"].notna() & dams["max_mw"].isna(), "ramp", "limits nothing, since max_mw is blank"
-    )
+    for ramp in ("ramp", "ramp_4h"):
+        draft.note(
+            "dams", dams[ramp].notna() & dams["max_mw"].isna(), ramp, "limits nothing, since max_mw is blank"
+        )
 
 
 def _dams_can_produce(draft: Draft) -> None:

@@ -36,6 +36,7 @@ DAMS = assets(
     Column("travel_hours", "number", "time to the dam downstream", "hours", default=0, usual=720),
     limit("max_mw", "most output", "MW", usual=1e5),
     RAMP,
+    limit("ramp_4h", "most change of output over four hours", "share of capacity", usual=2),
     limit("max_storage", "active storage, counted from minimum pool", "volume"),
     Column("initial_storage", "number", "storage at the start", "volume", default=0),
     limit("max_turbine_flow", "most flow through the turbines", "flow"),

@@ -6,6 +6,7 @@ Segments, and curves of any other shape, stand here as several such planes.
 import numpy as np
 import pandas as pd
 
+from planner.formulation.cycles import Cycles
 from planner.formulation.model import Labels, Model, Term
 from planner.formulation.ramps import output_before
 from planner.formulation.water import Water
@@ -50,7 +51,28 @@ def add_hydro(model: Model, water: Water | None) -> Labels:
     change = [(1, output), (-1, output_before(model, "hydro", output, dams, ceiling, limited))]
     model.constrain("hydro_ramp_up", coords, unit, change, "<=", step, where=where, kind=Kind.RAMP)
     model.constrain("hydro_ramp_down", coords, unit, change, ">=", -step, where=where, kind=Kind.RAMP)
+    if (dams["ramp_4h"] < 1).any():
+        _add_long_ramp(model, output)
     return output
+
+
+def _add_long_ramp(model: Model, output: Labels) -> None:
+    """Between steps of one run that start four hours apart."""
+    dams, cycles = model.case.dams, Cycles(model.case)
+    clock = np.cumsum(cycles.step) - cycles.step
+    earlier = np.searchsorted(clock, clock - 4)
+    paired = (clock[earlier] == clock - 4) & (earlier >= cycles.first)
+    way = np.array([1, -1])
+    model.constrain(
+        "hydro_ramp_4h",
+        [model.hours, dams.index, pd.Index(way, name="way")],
+        model.scales.power,
+        [(way, output[..., None]), (-way, output[earlier][..., None])],
+        "<=",
+        (dams["ramp_4h"] * dams["max_mw"]).where(dams["ramp_4h"] < 1).to_numpy()[:, None],
+        where=paired[:, None, None],
+        kind=Kind.RAMP,
+    )
 
 
 def add_pumping(model: Model, water: Water | None) -> None:

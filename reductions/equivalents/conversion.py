@@ -10,7 +10,7 @@ from planner.scales import Scales
 from reductions.dam_range import full_flow, full_power
 from reductions.equivalents.parts import flows_to
 from reductions.equivalents.schedules import Operation
-from reductions.equivalents.station import Station, ramp_columns
+from reductions.equivalents.station import RAMP_HOURS, Station
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +79,7 @@ class Conversion:
         share = np.divide(worth.clip(0), all_of_it, out=0 * worth, where=all_of_it > 0)
         value = held @ (dams["end_water_value"].fillna(0).to_numpy() * share) * case.volume_per_flow_hour
         released = np.minimum(dams["min_release"] - dams["min_spill"], full_flow(case)).clip(lower=0)
-        ramps = {
-            name: dams[name].fillna(1).clip(upper=1) @ capacity / capacity.sum()
-            for name in ramp_columns(case)
-        }
+        ramps = {name: dams[name].fillna(1).clip(upper=1) @ capacity / capacity.sum() for name in RAMP_HOURS}
         return Station(
             (case.inflow[list(dams.index)].to_numpy() @ worth).clip(0),
             np.array([capacity.sum()]),

@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 import scipy.sparse as sp
 
+from planner.solvers.highs import Quiet
 from planner.tasks import Arrays, SolveError, Task
 from planner.timing import countdown
 from reductions.equivalents.station import RAMP_HOURS, Station
@@ -56,8 +57,7 @@ class InnerLP:
     """
 
     def __init__(self, scenario: Target) -> None:
-        self.scenario, self.highs = scenario, highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
+        self.scenario, self.highs = scenario, Quiet()
         self.highs.setOptionValue("threads", 1)
         self.highs.setOptionValue("presolve", "off")
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # steepest edge is dear to restart

@@ -6,7 +6,7 @@ import numpy as np
 
 from reductions.equivalents.inner import squared_errors
 from reductions.equivalents.parts import Part
-from reductions.equivalents.station import RAMP_HOURS, Station, ramp_columns
+from reductions.equivalents.station import RAMP_HOURS, Station
 from reductions.equivalents.swarm import swarm
 from reductions.equivalents.training import Target, Training
 from reductions.equivalents.work import Allowance
@@ -22,7 +22,7 @@ def direct(training: Training, part: Part) -> Station:
     if capacity < 1e-6 * summed.capacity:  # it never ran, so the record says nothing
         return summed
     ramps = {}
-    for name in ramp_columns(training.case):
+    for name in RAMP_HOURS:
         lag, scenarios = RAMP_HOURS[name], np.split(target.power, target.edges[1:-1])
         change = max(np.abs(power[lag:] - power[:-lag]).max(initial=0) for power in scenarios)
         ramps[name] = float(change / capacity)
@@ -48,7 +48,7 @@ def fitted(
     """
     target = training.target(part)
     base = training.conversion().station(part.dams, part.pumps)
-    ramps, hours = ramp_columns(training.case), target.weight.sum() / (len(target.edges) - 1)
+    ramps, hours = list(RAMP_HOURS), target.weight.sum() / (len(target.edges) - 1)
     usual = float(np.average(base.inflow[target.rows], weights=target.weight))
 
     # Each parameter's least and greatest value, and where one particle starts.

@@ -5,13 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from networks.case import Case
-
 RAMP_HOURS = {"ramp": 1, "ramp_4h": 4}
-
-
-def ramp_columns(case: Case) -> list[str]:
-    return [name for name in RAMP_HOURS if name in case.dams]
 
 
 @dataclass(frozen=True, eq=False)

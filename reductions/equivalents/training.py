@@ -12,7 +12,7 @@ from reductions.equivalents.conversion import Conversion
 from reductions.equivalents.parts import Part, flows_to
 from reductions.equivalents.periods import Scenarios
 from reductions.equivalents.schedules import Operation, during, operate, without_ties
-from reductions.equivalents.station import ramp_columns
+from reductions.equivalents.station import RAMP_HOURS
 from reductions.equivalents.work import Work
 
 
@@ -86,7 +86,7 @@ class Training:
 
     def seen(self, free: bool = False) -> Operation:
         """The original's schedules. `free` leaves out its ramps and reserves."""
-        case, ramps = self.case, ramp_columns(self.case)
+        case, ramps = self.case, list(RAMP_HOURS)
         free = free and bool(len(case.reserves) or case.dams[ramps].notna().any(axis=None))
         if free:
             case = case.replace(

@@ -78,8 +78,6 @@ def command(
     from networks.errors import Fault, InputError
     from tailrace.equivalents import equivalent, equivalent_text
 
-    if no_store and store is not None:
-        raise InputError(Fault("--no-store", "it cannot be used with --store", "Leave one of them out."))
     listed = months.replace(",", " ").split()
     if not all(month.isdecimal() for month in listed):
         raise InputError(
@@ -108,7 +106,7 @@ def command(
             overwrite=overwrite,
             workers=workers,
             scheduler=scheduler,
-            store=store or not no_store,
+            store=flags.chosen_store(store, no_store),
             quiet=quiet,
         )
     for warning in result.warnings:

@@ -72,6 +72,18 @@ def test_hours_that_are_all_alike_leave_no_empty_group():
     assert np.bincount(hours.group).min() >= 1
 
 
+def test_a_four_hour_ramp_holds_in_blocks():
+    case = random_case(3, hours=60, years=2)
+    slow = case.replace(
+        dams=case.dams.assign(ramp=np.nan, ramp_4h=0.02, max_mw=case.dams["max_mw"].fillna(50))
+    )
+    best, result = optimum(slow), solve(slow, options=Options(gap=0.01, method="blocks"))
+    assert best > optimum(slow.replace(dams=slow.dams.assign(ramp_4h=np.nan))) * (1 + 1e-5)
+    assert result.status == "optimal"
+    assert result.lower_bound <= best * (1 + 1e-7) <= result.cost * (1 + 2e-7)
+    audit(slow, result)
+
+
 def test_ramps_that_were_left_out_hold_in_the_schedule():
     # The cheap unit can follow none of the jumps in load.
     load = np.where(np.arange(400) % 50 < 25, 30.0, 90.0) + np.arange(400) / 100

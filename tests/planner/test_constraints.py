@@ -325,6 +325,14 @@ def hydro_ramp_down():
 
 
 @example
+def hydro_ramp_4h():
+    # Four hours from each 0 the dam may give 10, and eight hours away 20. So gas gives 2 x (20 + 10) MWh.
+    return river(
+        [0, 30, 30, 30, 30, 30, 30, 30, 30, 30, 0], 100, NO_STORAGE | {"max_mw": 100, "ramp_4h": 0.1}
+    ), 10 * (20 + 20 + 10 + 10)
+
+
+@example
 def standard():
     # Of the 40 MWh asked for, the dam gives 15: 25 clean x 30 + 60 x 10.
     generators = [fixed(100, 10), fixed(100, 30, technology="clean")]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from reference.books import within
-from reference.facts import otherwise
+from reference.facts import given, otherwise
 
 
 def audit_river(books):
@@ -65,6 +65,9 @@ def audit_river(books):
         curve = facts.head_power(dam, turbine, spill, stored) if dam.has_head else curve
         within(f"{dam.name} output", 0, output, dam.max_mw, megawatts)
         within(f"{dam.name} ramp", 0, abs(np.diff(output)), dam.ramp * dam.max_mw, megawatts)
+        if given(dam.ramp_4h) and (pairs := facts.four_hours_apart()):
+            change = abs(np.diff(output[np.array(pairs)])).ravel()
+            within(f"{dam.name} four-hour ramp", 0, change, dam.ramp_4h * dam.max_mw, megawatts)
         if dam.constant < 0:
             charge("shortfalls", np.maximum(output - curve, 0) * 2 * facts.settings.value_of_lost_load)
         else:

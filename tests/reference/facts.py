@@ -253,6 +253,10 @@ class Facts:
             return self.runs
         return [[t for t in self.calendar if self.year[t] == y] for y in self.years]
 
+    def four_hours_apart(self):
+        starts = [{sum(self.step[run[:at]]): t for at, t in enumerate(run)} for run in self.runs]
+        return [(t, own[start + 4]) for own in starts for start, t in own.items() if start + 4 in own]
+
     def last_steps(self, run, at, hours):
         """A run's step at this position, and those that began less than `hours` before it."""
         steps, passed = [run[at]], 0

@@ -45,6 +45,10 @@ def add_river(lp, facts, supply):
                 for sign in (1, -1):
                     lp.at_most([(sign, now), (-sign, output[dam.name, t - 1])], dam.ramp * dam.max_mw)
             supply[dam.node, t].append((1, now))
+        for pair in facts.four_hours_apart() if given(dam.ramp_4h * dam.max_mw) else ():
+            for one, other in (pair, pair[::-1]):
+                change = [(1, output[dam.name, one]), (-1, output[dam.name, other])]
+                lp.at_most(change, dam.ramp_4h * dam.max_mw)
     for reserve in facts.reserves:
         for t in facts.hours:
             held = [(1, output[dam.name, t]) for dam in reserve.members]

@@ -125,6 +125,8 @@ def _add_turbines(parts: Parts, name: str, dam: pd.Series, form: pd.Series, port
             own |= ramps(ramp)
         elif dam["ramp"] < 1 and len(slopes) > 1:
             parts.ledger.left_out("the ramp of a dam with segments", name)
+        if dam["ramp_4h"] < 1:
+            parts.ledger.left_out("a dam's ramp over four hours", name)
         label = f"{name} {TURBINE}s" + (f" {piece}" if len(slopes) > 1 else "")
         parts.add("Link", label, carrier=TURBINE, efficiency=slope, efficiency2=1.0, **ports, **own)
 
