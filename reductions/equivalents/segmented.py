@@ -15,6 +15,11 @@ FIRST_ITERATIONS, LATER_ITERATIONS = 500, 100  # the paper's, by which the budge
 FIXED_BEND = 0.75  # O2's first segment, as a share of the flow
 
 
+def _ramps(training: Training) -> list[str]:
+    """Those to fit. A fit counts in steps, so it can find the four-hour ramp only where a step is an hour."""
+    return list(RAMP_HOURS) if (training.case.steps() == 1).all() else ["ramp"]
+
+
 def direct(training: Training, part: Part) -> Station:
     """Storage and inflow add up as energy. Capacity, least output and ramps are the extremes on record."""
     summed, target = training.conversion().station(part.dams, part.pumps), training.target(part)
@@ -22,7 +27,7 @@ def direct(training: Training, part: Part) -> Station:
     if capacity < 1e-6 * summed.capacity:  # it never ran, so the record says nothing
         return summed
     ramps = {}
-    for name in RAMP_HOURS:
+    for name in _ramps(training):
         lag, scenarios = RAMP_HOURS[name], np.split(target.power, target.edges[1:-1])
         change = max(np.abs(power[lag:] - power[:-lag]).max(initial=0) for power in scenarios)
         ramps[name] = float(change / capacity)
@@ -48,7 +53,7 @@ def fitted(
     """
     target = training.target(part)
     base = training.conversion().station(part.dams, part.pumps)
-    ramps, hours = list(RAMP_HOURS), target.weight.sum() / (len(target.edges) - 1)
+    ramps, hours = _ramps(training), target.weight.sum() / (len(target.edges) - 1)
     usual = float(np.average(base.inflow[target.rows], weights=target.weight))
 
     # Each parameter's least and greatest value, and where one particle starts.

@@ -106,6 +106,7 @@ def test_it_follows_a_reduction_that_gives_hours_a_weight():
     case = lake_and_pond(load={"n": np.tile(LOAD, 2)}, generators=PLANT)
     new = parse("days:1+hours:3+equivalent:n2").apply(case).case
     assert (len(new.dams), new.hours["weight"].tolist()) == (1, [6] * 8)
+    assert new.dams[["ramp", "ramp_4h"]].isna().iloc[0].tolist() == [False, True]
     assert new.inflow.to_numpy() * new.segments["mw_per_flow"].iloc[0] == approx(11, rel=0.2)
 
 
