@@ -80,6 +80,14 @@ def lule(out: Folder, data: Data, year: Year = 2018, as_json: Json = False) -> N
 
 
 @command.command()
+def se1(out: Folder, data: Data, as_json: Json = False) -> None:
+    """Lule and Skellefte together from 2013 to 2018, with the prices of their area."""
+    from networks.importers.rivers.nordic import build_se1
+
+    _write_river(lambda: build_se1(data), out, as_json)
+
+
+@command.command()
 def brazil(
     out: Folder,
     data: Data,
