@@ -9,6 +9,7 @@ from networks.units import FlowUnit, VolumeUnit
 
 Form = Literal["quadratic", "linear", "flow"]
 FORMS: tuple[Form, ...] = ("quadratic", "linear", "flow")  # most detailed first
+YEAR_SPAN = re.compile(r"(\d{4}) ?(?:[-–]|to) ?(\d{4})")
 
 
 class _Strict(BaseModel):
@@ -36,7 +37,7 @@ class Weather(_Strict):
 class Settings(_Strict):
     format: Literal[1] = Field(description="the version of the case format")
     name: str = Field("", description="shown in results; the folder's name if left out")
-    years: Years = Field(description="the horizon, such as `{first: 2025, count: 20}`")
+    years: Years = Field(description="the horizon, such as `{first: 2025, count: 20}` or `2025-2044`")
     periods: tuple[int, ...] = Field(
         (), description="model only these years, each standing for those up to the next: `[2025, 2030, 2040]`"
     )
@@ -90,6 +91,12 @@ class Settings(_Strict):
     encoding: str | None = Field(
         None, description="of tables that are not Unicode, such as `cp1250`; Windows-1252 if left out"
     )
+
+    @field_validator("years", mode="before")
+    @classmethod
+    def _spanned(cls, value: Any) -> Any:
+        span = YEAR_SPAN.fullmatch(value.strip()) if isinstance(value, str) else None
+        return {"first": int(span[1]), "count": int(span[2]) - int(span[1]) + 1} if span else value
 
     @field_validator("periods", mode="before")
     @classmethod

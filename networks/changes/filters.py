@@ -14,6 +14,7 @@ from networks.changes.entry import Entry
 from networks.reading.findings import quoted, suggest
 from networks.reading.numbers import is_written_number
 from networks.schema import Column, Table
+from networks.settings import YEAR_SPAN
 
 NAME = Column("column", "text", "a column of a series")
 
@@ -52,7 +53,7 @@ def _equal(item: Entry, column: Column, cells: Sequence[Any], owner: str) -> np.
         found = [cell == "" or cell != cell for cell in cells]
     elif text in names:
         found = [cell == text for cell in cells]
-    elif column.kind == "year" and (span := re.fullmatch(r"(\d{4}) ?(?:[-–]|to) ?(\d{4})", text)):
+    elif column.kind == "year" and (span := YEAR_SPAN.fullmatch(text)):
         found = [int(span[1]) <= cell <= int(span[2]) for cell in cells]
     elif column.kind == "flag":
         found = [cell == item.flag() for cell in cells]

@@ -31,6 +31,12 @@ def test_blank_cells_take_their_defaults(case):
     assert case.notes == ()
 
 
+@pytest.mark.parametrize("span", ["2025-2026", "2025 to 2026", "2025–2026"])
+def test_the_horizon_may_be_a_span(span, tmp_path):
+    folder = write_files(tmp_path, {"case.yaml": ("{first: 2025, count: 2}", span)})
+    assert read_case(folder).years.tolist() == [2025, 2026]
+
+
 def test_a_blank_ramp_is_no_limit_for_that_row_only(case):
     np.testing.assert_array_equal(case.generators["ramp"], [0.25, np.nan])
 
