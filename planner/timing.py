@@ -15,15 +15,25 @@ import numpy as np
 from planner.tasks import Arrays, OutOfTime
 
 _in_solver: ContextVar[float] = ContextVar("in_solver", default=0.0)
+_left_out: ContextVar[float] = ContextVar("left_out", default=0.0)
+
+
+def _clock() -> float:
+    return time.thread_time() - _left_out.get()
+
+
+def leave_out(seconds: float) -> None:
+    """Take time that was no part of the work off the task that is running."""
+    _left_out.set(_left_out.get() + seconds)
 
 
 @contextmanager
 def solver_clock() -> Iterator[None]:
-    began = time.thread_time()
+    began = _clock()
     try:
         yield
     finally:
-        _in_solver.set(_in_solver.get() + time.thread_time() - began)
+        _in_solver.set(_in_solver.get() + _clock() - began)
 
 
 def timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:
@@ -31,9 +41,9 @@ def timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:
 
     @functools.wraps(function)
     def wrapper(*args: Any, **keywords: Any) -> Arrays:
-        began, before = time.thread_time(), _in_solver.get()
+        began, before = _clock(), _in_solver.get()
         result = function(*args, **keywords)
-        spent = {"seconds": time.thread_time() - began, "solver_seconds": _in_solver.get() - before}
+        spent = {"seconds": _clock() - began, "solver_seconds": _in_solver.get() - before}
         return result | {name: np.array(seconds) for name, seconds in spent.items()}
 
     return wrapper
