@@ -70,7 +70,7 @@ class Ramps:
             hours = _widened(np.bincount(self.hour[broken], minlength=len(self._program.weight)) > 0, _WINDOW)
             if hours.mean() <= _MOST_MENDED:
                 try:
-                    mended = solve(self._within(lp, answer.x, hours), True)
+                    mended = solve(self.within(lp, answer.x, hours), True)
                     if mended.cost - answer.cost <= 4 * tolerance * abs(answer.cost):
                         return mended.x, answer.y
                 except Infeasible:
@@ -79,7 +79,7 @@ class Ramps:
         answer = solve(lp, False)
         return answer.x, answer.y
 
-    def _within(self, lp: LP, x: np.ndarray, hours: np.ndarray) -> LP:
+    def within(self, lp: LP, x: np.ndarray, hours: np.ndarray) -> LP:
         """The LP with every other hour fixed at `x`, and the stocks held near it.
 
         A whole reservoir's range beside a few hours' flow would be lost in a solver's rounding.

@@ -5,6 +5,7 @@ as packed bits. They begin with those ramps only.
 """
 
 import dataclasses
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,12 @@ from planner.blocks.targets import aim_at
 from planner.certify import FEASIBILITY, cut, violation
 from planner.lp import LP
 from planner.program import Program
-from planner.solvers import Answer, solve_lp
+from planner.solvers import Answer, Infeasible, solve_lp
 from planner.tasks import Arrays
 from planner.timing import countdown, timed
+
+_NEAR_MISS = 1e-2  # of a link, in units where the peak load is about 100
+_END_HOURS = 24  # at each end of a year, in which such a miss may be mended
 
 
 @timed
@@ -41,12 +45,7 @@ def cheapest_schedule(
     """
     left = countdown(seconds)
     ramps, own = Ramps(program), program.links.column
-    soft = program.links.miss_cost > 0
-    lp = program.with_link_bounds(
-        np.where(soft, program.lp.lower[own], values), np.where(soft, program.lp.upper[own], values)
-    )
-    miss_cost = program.links.miss_cost[soft]
-    elastic, ceiling = aim_at(lp, program.ceiling, own[soft], values[soft], miss_cost, miss_cost)
+    lp, elastic, ceiling = at_links(program, values)
 
     def solve(each: LP, optional: bool) -> Answer:
         return solve_lp(each, ceiling, solver, tolerance, attempt=attempt, seconds=left(), optional=optional)
@@ -58,7 +57,26 @@ def cheapest_schedule(
         on_target[own[near]] = values[near]
         if violation(lp, on_target) <= FEASIBILITY:
             x = on_target
+    if 0 < np.abs(x[own] - values).max(initial=0) < _NEAR_MISS:
+        # An interior point stops a hair short. Closing that here saves solving a neighbour again.
+        hour = np.arange(len(program.weight))
+        ends = np.minimum(hour, hour[::-1]) < _END_HOURS
+        exact = ramps.within(program.with_link_bounds(values, values), x, ends)
+        with suppress(Infeasible):
+            met = solve_lp(exact, program.ceiling, solver, tolerance, seconds=left(), optional=True)
+            if met.cost - lp.cost @ x <= tolerance * abs(met.cost):
+                x = met.x
     return x, program.read(x, y) | _lessons(program, ramps, x, y)
+
+
+def at_links(program: Program, values: np.ndarray) -> tuple[LP, LP, np.ndarray]:
+    """The LP with its firm links fixed; that LP with a price on missing the others; and its ceilings."""
+    own, soft = program.links.column, program.links.miss_cost > 0
+    lp = program.with_link_bounds(
+        np.where(soft, program.lp.lower[own], values), np.where(soft, program.lp.upper[own], values)
+    )
+    miss_cost = program.links.miss_cost[soft]
+    return lp, *aim_at(lp, program.ceiling, own[soft], values[soft], miss_cost, miss_cost)
 
 
 @timed
