@@ -29,23 +29,36 @@ def coarsen_year(
     if (program.columns.kind == Kind.CYCLE).any():
         hours = with_phases(hours, net_load, program.weight)
     piece, policies = coarsen(program, hours), program.policies
-    # The rows of no hour come last, and none is merged.
+    # The rows and columns of no hour come last, and none is merged.
     policies = replace(policies, row=policies.row + len(piece.lp.row_lower) - len(program.lp.row_lower))
-    return piece.pack() | policies.pack() | {"alone": hours.alone}
+    singles = np.array((program.columns.hour < 0).sum())
+    return piece.pack() | policies.pack() | {"alone": hours.alone, "singles": singles}
 
 
 @timed
-def solve_coarse(solver: str, tolerance: float, *packed: Arrays, **limits: Any) -> Arrays:
-    """Each link's value and range, and the slope of each piece's cost in its links."""
+def solve_coarse(
+    solver: str, tolerance: float, hidden: list[np.ndarray], *packed: Arrays, **limits: Any
+) -> Arrays:
+    """Each link's value and range, and the slope of each piece's cost in its links.
+
+    The first piece is the investments, and the others are years, whose policy rows have `hidden` added. Of
+    those rows it also tells what the hours `counted` in each, the `room` under its limit, and its `dual`.
+    """
     pieces = [Piece.unpack(each) for each in packed]
+    for index, amounts in enumerate(hidden, 1):
+        pieces[index].lp.row_upper[packed[index]["policy.row"]] -= amounts
     joint = Joint(pieces)
     answer = solve_lp(joint.lp, joint.ceiling, solver, tolerance, **limits)
     lower, upper = joint.lp.lower[joint.links], joint.lp.upper[joint.links]
     result = {"name": joint.names, "value": answer.x[joint.links], "lower": lower, "upper": upper}
     for index, piece in enumerate(pieces):
-        _, y = joint.share(index, answer.x, answer.y)
+        (x, y), rows = joint.share(index, answer.x, answer.y), packed[index]["policy.row"]
         result[f"slope.{index}"] = (piece.lp.cost - piece.lp.matrix.T @ y)[piece.links.column]
-        result[f"shadow_prices.{index}"] = packed[index]["policy.scale"] * y[packed[index]["policy.row"]]
+        result[f"shadow_prices.{index}"] = packed[index]["policy.scale"] * y[rows]
+        if index:
+            matrix, hourly = piece.lp.matrix[rows], np.arange(len(x)) < len(x) - packed[index]["singles"]
+            result[f"counted.{index}"], result[f"dual.{index}"] = matrix @ (x * hourly), y[rows]
+            result[f"room.{index}"] = piece.lp.row_upper[rows] - matrix @ x
     return result
 
 

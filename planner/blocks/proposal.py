@@ -1,6 +1,7 @@
 """What the coarse model proposes: a plan, the states at the years' ends, and a price for each."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from networks.case import Case
 from networks.plan import Plan
 from planner.blocks.coarse import coarsen_year, solve_coarse
+from planner.blocks.hidden import hidden_emissions
 from planner.blocks.horizon import Horizon
 from planner.blocks.targets import settle_capacity
 from planner.job import Job
@@ -15,6 +17,7 @@ from planner.outputs import read_plan
 from planner.tasks import Arrays, Shared, Task
 
 HAIR = 2e-4  # how short of a limit an interior point stops, in units where the peak load is about 100
+_ROUGH = 1e-4  # the gap for a coarse model whose answer only guides the next one
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +53,17 @@ def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
     ]
     coarse = job.run("grouping hours", tasks)
     pieces = [Shared(task.key, each) for task, each in zip(tasks, coarse, strict=True)]
-    args = (job.options.solver, min(job.tolerance, 2e-6) if level else 1e-4, horizon.investment, *pieces)
-    task = Task("solve the coarse model", solve_coarse, args, horizon.coarse_size(level))
-    (answer,) = job.run("coarse model", [task])
+    alone = [each["alone"] for each in coarse]
+
+    def solve(tolerance: float, hidden: list[np.ndarray]) -> Arrays:
+        args = (job.options.solver, tolerance, hidden, horizon.investment, *pieces)
+        task = Task("solve the coarse model", solve_coarse, args, horizon.coarse_size(level))
+        return job.run("coarse model", [task])[0]
+
+    hidden = []
+    if level and job.plan is None and not job.case.carbon_caps.empty:
+        hidden = hidden_emissions(job, horizon, alone, partial(solve, _ROUGH))
+    answer = solve(min(job.tolerance, 2e-6) if level else _ROUGH, hidden)
 
     names = horizon.investment.value["links.name"]
     links = pd.DataFrame({key: answer[key] for key in ("value", "lower", "upper")}, answer["name"])
@@ -69,7 +80,7 @@ def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
     job.guess = read_plan(job.case, investment)
     slopes = [answer[f"slope.{index + 1}"] for index in range(len(pieces))]
     prices = [answer[f"shadow_prices.{index}"] for index in range(len(pieces) + 1)]
-    return Proposal(links, slopes, [each["alone"] for each in coarse], investment, prices)
+    return Proposal(links, slopes, alone, investment, prices)
 
 
 def _net_load(case: Case, plan: Plan | None) -> np.ndarray:

@@ -68,10 +68,10 @@ def _proposals(job: Job, horizon: Horizon, level: int) -> Iterator[Proposal]:
 def _first_level(job: Job) -> int:
     """The coarsest model that closes the gap in one round on the Western case.
 
-    Merged hours hide some emissions, and under a cap each tonne that they hid is paid for as a shortfall.
+    Merged hours hide some emissions, which are counted only where the plan is free.
     """
-    gap = job.options.gap
-    return (1 if gap >= 2e-3 else 2 if gap >= 2e-4 else 3) + (not job.case.carbon_caps.empty)
+    gap, uncounted = job.options.gap, job.plan is not None and not job.case.carbon_caps.empty
+    return (1 if gap >= 2e-3 else 2 if gap >= 2e-4 else 3) + uncounted
 
 
 class _Rounds:

@@ -11,9 +11,13 @@ from planner import Options, solve
 from planner.blocks.coarse import coarsen
 from planner.blocks.partition import Detail, Partition, partition
 from planner.blocks.proposal import propose
+from planner.blocks.ramps import Ramps
+from planner.blocks.years import at_links, cheapest_schedule
+from planner.certify import FEASIBILITY, violation
 from planner.formulation import operations_program
 from planner.program import Program
 from planner.scales import Scales
+from planner.solvers import solve_lp
 from planner.tasks import InProcess
 
 
@@ -120,6 +124,54 @@ def test_a_year_that_cannot_reach_its_closing_storage_hands_on_what_it_has(monke
     assert result.dataset["storage"][399].item() == pytest.approx(800)
     assert result.cost == pytest.approx(10 * 800 * 99)
     audit(case, result)
+
+
+@pytest.mark.parametrize("limit", [{"max_t": 5000}, {"budget_t": 10000}])
+def test_the_first_plan_keeps_to_a_cap_that_merged_hours_would_miss(limit, monkeypatch):
+    draw, nodes = np.random.default_rng(0), "ABCD"
+    gas = {"initial_mw": 50, "variable_cost_per_mwh": 20, "emissions_t_per_mwh": 0.5}
+    case = make_case(
+        {node: np.full(400, 25.0) for node in nodes},
+        [gas | {"node": node} for node in nodes]
+        + [{"node": node, "availability": node, "annual_cost_per_mw": 4000} for node in nodes],
+        years=2,
+        availability={node: draw.random(400) for node in nodes},
+        carbon_caps=[limit],
+    )
+    one_round = Options(0.9, method="blocks")
+    best, counted = optimum(case), solve(case, options=one_round)
+    monkeypatch.setattr("planner.blocks.proposal.hidden_emissions", lambda *_: [])
+    uncounted = solve(case, options=one_round)
+    assert uncounted.totals["emissions_t"] > 10200
+    assert counted.totals["emissions_t"] <= 10000
+    assert counted.lower_bound <= best <= counted.cost < best + 0.1 * (uncounted.cost - best)
+    audit(case, counted)
+
+
+def test_a_link_that_a_solver_misses_by_a_hair_is_met(monkeypatch):
+    case = make_case(
+        {"A": np.full(100, 100.0)},
+        [{"initial_mw": 100, "variable_cost_per_mwh": 10}],
+        years=2,
+        dams=[{"max_mw": 100, "max_storage": 5000, "initial_storage": 400}],
+        production=[{"flow": 1}],
+        inflow={"d0": 1},
+    )
+    program = operations_program(case.take_hours(np.arange(100)), Scales.of(case))
+    own, solved = program.links.column, Ramps.solve
+    values = solve_lp(program.lp, program.ceiling, "highs", 1e-9).x[own]  # which leaves the lake empty
+    near = values + 1e-3 * (program.links.name == "storage/0/99")
+
+    def astray(ramps, _, *args):
+        x, y = solved(ramps, at_links(program, near)[1], *args)
+        assert np.abs(x[own] - values).max() == pytest.approx(1e-3)
+        return x, y
+
+    monkeypatch.setattr(Ramps, "solve", astray)
+    alone = np.ones(len(program.weight), bool)
+    x, found = cheapest_schedule(program, alone, np.zeros(0), values, "highs", 1e-4, 0, None)
+    assert np.array_equal(found["reached"], values)
+    assert violation(program.lp, x) <= FEASIBILITY
 
 
 def test_the_best_plan_is_costed_from_the_reference_with_no_lower_pass():
