@@ -133,7 +133,7 @@ def equivalent(
     given = _read_prices(original, prices, price_column, price_year, [*training_set, *test_set])
 
     with session, display, session.job("equivalent") as job:
-        for note in () if quiet else original.notes:
+        for note in original.notes:
             display.note(note)
         find_prices = partial(own_prices, original, job) if given is None else given.to_numpy
         training = Training(original, training_set, find_prices, Work(job), head, seed)

@@ -1,6 +1,7 @@
 """`schedule` and `simulate`: pick the period, read the files, ask the planner and write the results."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from reductions.context import LocalContext
 from reductions.hours import hours
 from reductions.timeline import rows_by_year
 from tailrace.folders import check_out
+from tailrace.progress import Display
 from tailrace.river_output import write_schedule, write_simulation
 from tailrace.saved import with_outline
 
@@ -90,6 +92,7 @@ def schedule(
     price_year: int | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
+    quiet: bool = False,
     **options: Any,
 ) -> ScheduleResult:
     """Schedule a case's river for the most revenue at these prices: a file, or a table with times.
@@ -102,7 +105,10 @@ def schedule(
         check_out(Path(out), overwrite)
     period = Period.of(case, start, end, step)
     hourly = read_prices(prices, period.hourly, price_column, price_year)
-    result = schedule_river(period.case, period.mean(hourly), chosen)
+    with Display(quiet) as display:
+        result = schedule_river(
+            period.case, period.mean(hourly), chosen, partial(display.progress, "schedule")
+        )
     result = with_outline(result, period.case)
     if out is not None:
         write_schedule(Path(out), period.case, result, overwrite)

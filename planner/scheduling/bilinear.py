@@ -37,6 +37,7 @@ def schedule_bilinear(market: Market) -> Outcome:
     x = np.zeros(len(program.lp.cost))
     x[products.storage] = initial / program.columns.unit[program.columns.slot[products.storage]]
     x = market.solve(program, products.with_slopes_of(x)).x
+    market.tell("non-linear model")
     try:
         status, found, y = _ipopt(program.lp, products, x, market.left())
     except OutOfTime:

@@ -17,6 +17,7 @@ from planner.program import Axis, Program
 from planner.result import Status
 from planner.scales import Scales
 from planner.solvers import Answer, solve_lp
+from planner.tasks import Progress
 
 HEAD_POWER = "head_power"  # the rows by hour and station with which a head model limits output
 _SIMPLEX_ROWS = 5000  # above this, the simplex method is slow on many planes that are nearly alike
@@ -26,8 +27,14 @@ class Market:
     """Costs are revenues with their sign turned, as the formulation minimises. `left` tells the time left."""
 
     def __init__(
-        self, case: Case, prices: np.ndarray, options: Options, left: Callable[[], float | None]
+        self,
+        case: Case,
+        prices: np.ndarray,
+        options: Options,
+        left: Callable[[], float | None],
+        progress: Callable[[Progress], None] | None = None,
     ) -> None:
+        self._progress = progress
         self.case, self.prices, self.options, self.left = case, prices, options, left
         self.production, self.solves = Production(case), 0
         self.size = case.dams["max_mw"].to_numpy()
@@ -58,8 +65,13 @@ class Market:
 
         return market_program(self.case, self.scales, self.prices, linearisation, head_model)
 
+    def tell(self, stage: str) -> None:
+        if self._progress:
+            self._progress(Progress(stage))
+
     def solve(self, program: Program, lp: LP | None = None, timed: bool = True, **more: Any) -> Answer:
         self.solves += 1
+        self.tell(f"linear model {self.solves}")
         lp, solver, tolerance = lp or program.lp, self.options.solver, 1e-8
         if self.production.bent.any():
             tolerance = float(np.clip(self.options.gap / 100, 1e-9, 1e-5))

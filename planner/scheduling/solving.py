@@ -1,6 +1,7 @@
 """Schedule a river for the most revenue at given prices."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -26,14 +27,17 @@ from planner.scheduling.simulator import by_node, check_river, simulate
 from planner.scheduling.successive import schedule_successively
 from planner.scheduling.triangulation import schedule_by_triangulation
 from planner.solvers import check_solver
-from planner.tasks import OutOfTime, SolveError
+from planner.tasks import OutOfTime, Progress, SolveError
 from planner.timing import countdown
 
 _METHODS = {"triangulation": schedule_by_triangulation, "bilinear": schedule_bilinear}
 
 
 def schedule(
-    case: Case, prices: ArrayLike | pd.DataFrame, options: ScheduleOptions | None = None
+    case: Case,
+    prices: ArrayLike | pd.DataFrame,
+    options: ScheduleOptions | None = None,
+    progress: Callable[[Progress], None] | None = None,
 ) -> ScheduleResult:
     """Run the case's dams and pumps over its hours, as a price taker. The rest of the case is left out.
 
@@ -54,7 +58,7 @@ def schedule(
             problem = f"{head} needs head curves, and {case.dams.index[fitted][0]!r} has a quadratic fit"
             raise InputError(Fault("--head", problem, "Use successive, or leave it out of --head-stations."))
         market = Market(
-            with_fixed_head(case, curved & ~kept, options.fixed_at), prices, options.solving(), left
+            with_fixed_head(case, curved & ~kept, options.fixed_at), prices, options.solving(), left, progress
         )
         method = _METHODS[head] if head in _METHODS and market.production.stations else schedule_successively
         try:

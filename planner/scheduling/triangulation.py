@@ -68,6 +68,7 @@ def schedule_by_triangulation(market: Market) -> Outcome:
         start = with_choice(_triangles_of(market, mesh, first)[binaries >= 0], True)
     except SolveError:
         start = with_choice(np.zeros(len(whole)), True)  # every station off, which is always possible
+    market.tell("searching the triangles")
     try:
         claim, gap = solve_integer(program.lp, whole, start.x, market.options, market.left())
     except OutOfTime:

@@ -45,7 +45,7 @@ def command(
     out: flags.Out = None,
     overwrite: flags.Overwrite = False,
     as_json: flags.Json = False,
-    quiet: Annotated[bool, Option("--quiet", "-q", help="Leave out the case's notes.")] = False,
+    quiet: flags.Quiet = False,
 ) -> None:
     """Schedule a river for the most revenue at given prices."""
     from networks import read_case
@@ -54,7 +54,7 @@ def command(
     from tailrace.rivers import schedule
 
     river = read_case(case)
-    for note in () if quiet else river.notes:
+    for note in river.notes:
         tell(f"Note: {note}")
     with stdout_reserved():
         result = schedule(
@@ -67,6 +67,7 @@ def command(
             price_year=price_year,
             out=out,
             overwrite=overwrite,
+            quiet=quiet,
             head=head,
             head_stations=head_stations,
             fixed_at=fixed_at,

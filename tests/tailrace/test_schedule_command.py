@@ -54,6 +54,12 @@ def test_the_files_add_up_to_the_revenue_and_simulate_the_same(cli):
     assert "earlier results" in cli("schedule", *DAYS, "--out", "out", status=2)
 
 
+def test_progress_is_shown_unless_quiet_and_notes_always(cli):
+    loud, quiet = (cli("schedule", *DAYS, "--head", "fixed", *flag) for flag in ((), ("--quiet",)))
+    assert ("schedule: linear model 1" in loud, "schedule: linear model" in quiet) == (True, False)
+    assert "Note: " in quiet
+
+
 def test_the_text_has_the_revenue_and_the_ranking(cli):
     text = cli("schedule", *DAYS, "--head", "fixed")
     assert all(words in text for words in ("optimal, with fixed head", "Revenue", "Head dependence", "pumps"))
