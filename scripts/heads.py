@@ -38,7 +38,7 @@ RIVALS = {"triangulation": 0.59, "bilinear": 0.51}  # the cuts in RMSE that the 
 
 def measure(case: Case, prices: Path, period: Record, model: Record, limit: float) -> Record:
     began = time.process_time()
-    result = tailrace.schedule(case, prices, time_limit=limit, **period, **model)
+    result = tailrace.schedule(case, prices, quiet=True, time_limit=limit, **period, **model)
     record = {"cpu_seconds": time.process_time() - began, "limit": limit, "machine": machine()}
     record |= {name: getattr(result, name) for name in ("status", "seconds", "gap", "solves")}
     if simulation := result.simulation:
@@ -162,7 +162,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         case, prices = build_skellefte(given.data, YEAR).case, given.data / PRICES
         with threadpool_limits(1):
             if todo and not given.quick:  # load the libraries and the compiled solver, outside any row's time
-                tailrace.schedule(case, prices, head="fixed", solver="interior", **QUICK["half a day"])
+                tailrace.schedule(
+                    case, prices, quiet=True, head="fixed", solver="interior", **QUICK["half a day"]
+                )
             for period, model in todo:
                 say(f"{period}: {model}")
                 row = measure(case, prices, periods[period], MODELS[model], limit)
