@@ -13,6 +13,7 @@ GAP = 0.0005
 FULL_GAP = 0.005
 PATIENCE = 15  # times our own time, after which a peer is stopped
 SAME_COST = 1e-6
+LEAN = {"threads": 1, "presolve": "off"}  # for HiGHS, if its fastest settings run out of memory
 REDUCTIONS = ("head:flow", "zero-travel", "run-of-river", "days:10,scaling=linear", "days:30")
 
 
@@ -86,9 +87,21 @@ def _highs(bench: Bench) -> Record:
         "HiGHS gets the whole LP after Tailrace's presolve, and its time includes building it. Its "
         "settings are the fastest of simplex, IPX and HiPO, with variants of threads and presolve, on "
         "slices of one and three "
-        f"weeks: `{' '.join(f'{name}={value}' for name, value in settings.items())}`."
+        f"weeks: `{_spelt(settings)}`."
     )
-    return _against(bench, "highs", ours, case, 3, json.dumps(settings)) | {"note": note}
+    run = _against(bench, "highs", ours, case, 3, json.dumps(settings))
+    peer = run.get("peer")
+    if peer and peer["exit"] and peer["stopped"] != "time" and settings != settings | LEAN:
+        note += (
+            f" With those it ended early on the three years, holding {peer['peak_gb']:.1f} GB, so the row is "
+            f"of a second try with `{_spelt(LEAN)}`, which needs less memory."
+        )
+        run = _against(bench, "highs", ours, case, 3, json.dumps(settings | LEAN))
+    return run | {"note": note}
+
+
+def _spelt(settings: Record) -> str:
+    return " ".join(f"{name}={value}" for name, value in settings.items())
 
 
 def _pypsa(bench: Bench) -> Record:
@@ -104,8 +117,8 @@ def _pypsa(bench: Bench) -> Record:
         "choice of capacity, ramps, cascades, travel times and minimum releases, and has no head effect, "
         "line losses, retirement cost or standards. On its first three days the two optima differ by "
         f"{apart:.0e} of the cost. "
-        "PyPSA reads a netCDF file and passes the LP to HiGHS in memory, with the same settings for "
-        "HiGHS and its presolve on."
+        "PyPSA reads a netCDF file and passes the LP to HiGHS in memory, with HiGHS's fastest settings "
+        "and its presolve on."
     )
     return _against(bench, "pypsa", ours, folder / "network.nc", json.dumps(settings)) | {"note": note}
 

@@ -76,6 +76,23 @@ def test_a_peer_that_crashes_is_no_win():
     assert cells({"highs": run(1, peer=run(12, exit=1))}, "The first 3")[1] != "met"
 
 
+def test_highs_gets_a_leaner_try_when_it_runs_out_of_memory(tmp_path, monkeypatch):
+    bench, tried = Bench(tmp_path), []
+
+    def peer(*args, limit):
+        tried.append(json.loads(args[-1]))
+        return run(limit, exit=-9, stopped="time") if len(tried) > 1 else run(3, exit=-6)
+
+    settings = {"solver": "hipo", "threads": 2}
+    monkeypatch.setattr(bench, "results", lambda: {"highs-settings": {"output": {"settings": settings}}})
+    monkeypatch.setattr(bench, "case", str)
+    monkeypatch.setattr(bench, "tailrace", lambda *_: run(10) | {"output": {"lower_bound": 1, "cost": 1}})
+    monkeypatch.setattr(bench, "python", peer)
+    found = driver.ROWS["highs"](bench)
+    assert tried == [settings, {"solver": "hipo", "threads": 1, "presolve": "off"}]
+    assert (found["peer"]["seconds"], "second try" in found["note"]) == (150, True)
+
+
 def test_overhead_is_all_work_outside_solvers():
     assert overhead(run(60)) == pytest.approx(1 - 90 / 120)
 
