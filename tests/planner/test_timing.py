@@ -1,12 +1,16 @@
 """What counts as a task's work."""
 
+from contextvars import Context
+
+import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
 from planner.solvers.interior.compiling import uncounted_compiling
-from planner.timing import solver_clock, timed
+from planner.timing import leave_out, solver_clock, timed
 
 
-def test_compiling_is_no_part_of_the_work(monkeypatch):
+@pytest.mark.parametrize("compiled_before", [0, 0.7])
+def test_compiling_is_no_part_of_the_work(monkeypatch, compiled_before):
     now = [0.0]
     monkeypatch.setattr("time.thread_time", lambda: now[0])
 
@@ -21,4 +25,7 @@ def test_compiling_is_no_part_of_the_work(monkeypatch):
                     now[0] += 20
         return {}
 
-    assert task() == {"seconds": 3, "solver_seconds": 2}
+    context = Context()  # so that no other test's compiling counts here, nor this one's there
+    context.run(leave_out, compiled_before)
+    found = {name: float(seconds) for name, seconds in context.run(task).items()}
+    assert found == pytest.approx({"seconds": 3, "solver_seconds": 2})
