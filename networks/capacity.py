@@ -113,8 +113,9 @@ def _closed(case: Case, table: str) -> np.ndarray:
         return _closed(case, "storage")[:, apart] * energy / np.where(power > 0, power, 1)
     assets, rows = getattr(case, table), case.retirements
     closed = np.zeros((len(case.years), len(assets)))
-    for name, year, mw in rows.loc[rows["kind"] == CAPACITIES[table], ["name", "year", "mw"]].to_numpy():
-        closed[case.years >= year, assets.index.get_loc(name)] += np.inf if np.isnan(mw) else mw
+    for kind, name, year, mw in zip(*(rows[each] for each in ("kind", "name", "year", "mw")), strict=True):
+        if kind == CAPACITIES[table]:
+            closed[case.years >= year, assets.index.get_loc(name)] += np.inf if np.isnan(mw) else mw
     return np.minimum(closed, assets["initial_mw"].to_numpy(float))
 
 

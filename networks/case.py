@@ -191,18 +191,27 @@ class Case:
 
     def yearly(self, table: str, column: str) -> pd.DataFrame:
         """A number for each year and name: from the values by year, or else the table's own. Blank is NaN."""
+        if table == "storage_energy" and column in _OF_ENERGY:
+            apart = self.storage["duration_hours"].isna().to_numpy()
+            of_all = self.yearly("storage", _OF_ENERGY[column])
+            return pd.DataFrame(
+                of_all.to_numpy()[:, apart], of_all.index, of_all.columns[apart].rename(table)
+            )
         assets = getattr(self, table)
-        if table == "storage_energy":
-            of_all = self.yearly("storage", _OF_ENERGY[column]) if column in _OF_ENERGY else None
-            own = assets[column].to_dict() if of_all is None else of_all
-            return pd.DataFrame(own, self.years, assets.index, float)
-        base = np.array([np.nan if isinstance(value, str) else value for value in assets[column]], float)
-        values = np.tile(base, (len(self.years), 1))
+        years, own = self.years, assets[column].tolist()
+        base = np.array([np.nan if isinstance(value, str) else value for value in own], float)
+        values = np.tile(base, (len(years), 1))
         given = self.by_year.get(table)
         if given is not None and column in given:
-            for name, rows in given.dropna(subset=column).sort_values("year").groupby(assets.index.name):
-                values[:, assets.index.get_loc(name)] = np.interp(self.years, rows["year"], rows[column])
-        return pd.DataFrame(values, self.years, assets.index)
+            names, when = given[assets.index.name].to_numpy(), given["year"].to_numpy()
+            known = given[column].to_numpy(float)
+            order = np.argsort(when)
+            groups: dict[str, list[int]] = {}
+            for row in order[~np.isnan(known[order])].tolist():
+                groups.setdefault(names[row], []).append(row)
+            for name, rows in groups.items():
+                values[:, assets.index.get_loc(name)] = np.interp(years.to_numpy(), when[rows], known[rows])
+        return pd.DataFrame(values, years, assets.index)
 
     def annual_cost(self, table: str) -> pd.DataFrame:
         """The rent of a MW in each year, for a table of a plan, before discounting and credits."""
@@ -212,10 +221,12 @@ class Case:
         """The part of the rent that repays capital. A store of fixed duration pays for its energy too."""
         rate = self.settings.discount_rate
         life = getattr(self, table)["lifetime_years"]
-        share = rate / (1 - (1 + rate) ** -life) if rate else 1 / life
+        share = (rate / (1 - (1 + rate) ** -life) if rate else 1 / life).to_numpy()
 
         def of(rent: str, capital: str) -> pd.DataFrame:
-            return self.yearly(table, rent).fillna(1000 * self.yearly(table, capital) * share).fillna(0)
+            given, repaid = self.yearly(table, rent), 1000 * self.yearly(table, capital).to_numpy() * share
+            values = np.where(np.isnan(given.to_numpy()), repaid, given.to_numpy())
+            return pd.DataFrame(np.where(np.isnan(values), 0, values), given.index, given.columns)
 
         power = of("annual_cost_per_mw", "capital_cost_per_kw")
         if table != "storage":
@@ -275,17 +286,18 @@ class Case:
         segments or planes has the form `planes`, and one with an efficiency curve `head`. Their `flow` is the
         best MW per unit of flow, which serves for estimates; `networks.stations` has their true power.
         """
-        chosen = pd.DataFrame(0.0, self.dams.index, list(COEFFICIENTS)).assign(form="flow")
-        for form in reversed(FORMS[FORMS.index(self.settings.production) :]):
-            rows = self.production[self.production.index.get_level_values("form") == form].droplevel("form")
-            chosen.loc[rows.index, list(COEFFICIENTS)] = rows[list(COEFFICIENTS)].to_numpy(float)
-            chosen.loc[rows.index, "form"] = form
-        if yields := best_yields(self):
-            names = self.dams.index[list(yields)]
-            chosen.loc[names, "form"], chosen.loc[names, "flow"] = map(
-                list, zip(*yields.values(), strict=True)
-            )
-        return chosen
+        places = {name: place for place, name in enumerate(self.dams.index.tolist())}
+        values, forms = np.zeros((len(places), len(COEFFICIENTS))), ["flow"] * len(places)
+        if keys := self.production.index.tolist():
+            given = np.column_stack([self.production[name].to_numpy(float) for name in COEFFICIENTS])
+            for wanted in reversed(FORMS[FORMS.index(self.settings.production) :]):
+                for (dam, form), row in zip(keys, given, strict=True):
+                    if form == wanted:
+                        values[places[dam]], forms[places[dam]] = row, form
+        for place, (form, most) in best_yields(self).items():
+            values[place, COEFFICIENTS.index("flow")], forms[place] = most, form
+        columns = dict(zip(COEFFICIENTS, values.T, strict=True))
+        return pd.DataFrame(columns | {"form": pd.Series(forms, dtype=str).array}, self.dams.index)
 
     @property
     def river_only(self) -> bool:

@@ -34,7 +34,7 @@ def _feed(state: Any, value: Any) -> None:
             state.update(f"{value.dtype.str}{value.shape};".encode())
             state.update(np.ascontiguousarray(value).tobytes())
     elif isinstance(value, pd.DataFrame):
-        _feed(state, [value.index, value.columns, [column.to_numpy() for _, column in value.items()]])
+        _feed(state, [value.index, value.columns, _columns(value)])
     elif isinstance(value, pd.Series):
         _feed(state, [value.index, value.to_numpy()])
     elif isinstance(value, pd.Index):
@@ -51,3 +51,10 @@ def _feed(state: Any, value: Any) -> None:
             _feed(state, item)
     else:
         raise TypeError(f"cannot hash a {type(value).__name__}")
+
+
+def _columns(frame: pd.DataFrame) -> list[np.ndarray]:
+    if len(frame):
+        return [column.to_numpy() for _, column in frame.items()]
+    # Most of a case's tables are empty, and pandas is slow to hand out a column.
+    return [np.empty(0, kind if isinstance(kind, np.dtype) else object) for kind in frame.dtypes.tolist()]

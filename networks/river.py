@@ -32,7 +32,7 @@ class River:
 
         drawn, below = find(dams["draws_from"]), find(dams["downstream"])
         home = np.where(drawn >= 0, drawn, np.arange(len(dams)))
-        spill_to = np.where(dams["spill_to"] == "", below, find(dams["spill_to"]))
+        spill_to = np.where(dams["spill_to"].to_numpy() == "", below, find(dams["spill_to"]))
         travel, spill_travel = (dams[name].to_numpy(float) for name in ("travel_hours", "spill_travel_hours"))
         spill_travel = np.where(np.isnan(spill_travel), travel, spill_travel)
         apart = (drawn < 0) & ((spill_to != below) | ((spill_travel != travel) & (below >= 0)))

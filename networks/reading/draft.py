@@ -33,7 +33,8 @@ class Draft:
     def given(self, table: str, column: str) -> pd.Series:
         """Which rows have a value, in the table or by year."""
         rows, yearly, key = self[table], self[f"{table}_by_year"], TABLES[table].key[0]
-        return rows[column].notna() | rows[key].isin(yearly.loc[yearly[column].notna(), key])
+        own = rows[column].notna()
+        return own | rows[key].isin(yearly[key][yearly[column].notna()]) if len(yearly) else own
 
     def where(self, table: str, wrong: pd.Series, kind: str) -> Iterator[tuple[int, dict[str, Any]]]:
         rows = self[table][wrong.to_numpy(bool)].to_dict("index").items() if wrong.any() else ()

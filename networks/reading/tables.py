@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -94,14 +95,26 @@ def read_table(
 
 
 def no_rows(file: str, table: Table, sound: bool = True) -> Rows:
-    kinds = {column.name: float if column.kind in ("number", "year") else object for column in table.columns}
-    return Rows(file, pd.DataFrame({name: np.empty(0, kind) for name, kind in kinds.items()}), sound)
+    return Rows(file, _empty(table)[0].copy(), sound)
 
 
 def finished(rows: Rows, table: Table) -> pd.DataFrame:
     """A faultless table as a case holds it."""
-    columns = {c.name: pd.Series(rows.frame[c.name].to_numpy(), dtype=_dtype(c)) for c in table.columns}
-    frame = pd.DataFrame(columns)
+    return _typed(rows.frame, table) if len(rows.frame) else _empty(table)[1].copy()
+
+
+@cache
+def _empty(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """As it is read, and as a case holds it. Most tables are left out, and a copy is the quickest to make."""
+    kinds = {column.name: float if column.kind in ("number", "year") else object for column in table.columns}
+    frame = pd.DataFrame({name: np.empty(0, kind) for name, kind in kinds.items()})
+    return frame, _typed(frame, table)
+
+
+def _typed(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+    frame = pd.DataFrame(
+        {c.name: pd.Series(frame[c.name].to_numpy(), dtype=_dtype(c)) for c in table.columns}
+    )
     return frame.set_index(list(table.index)) if table.index else frame
 
 

@@ -1,9 +1,10 @@
 """Take a linopy model's matrices: scaled once, and put in order of time."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import scipy.sparse as sp
+import xarray as xr
 
 from planner.formulation.model import Declared, Labels, Model
 from planner.lp import LP
@@ -11,32 +12,26 @@ from planner.program import PAID, Axis, Family, Kind, Links, Program
 
 
 def take_matrices(model: Model) -> Program:
-    variables = {name: model.linopy.variables[name].data for name in model.variables}
-    constraints = {name: model.linopy.constraints[name].data for name in model.constraints}
+    variables = {name: _arrays(model.linopy.variables[name].data) for name in model.variables}
+    constraints = {name: _arrays(model.linopy.constraints[name].data) for name in model.constraints}
     hours = len(model.hours)
-    columns, column_of = _axis(
-        {n: data.labels.values for n, data in variables.items()}, model.variables, hours
-    )
-    rows, row_of = _axis({n: data.labels.values for n, data in constraints.items()}, model.constraints, hours)
+    columns, column_of = _axis({n: data["labels"] for n, data in variables.items()}, model.variables, hours)
+    rows, row_of = _axis({n: data["labels"] for n, data in constraints.items()}, model.constraints, hours)
     column_unit, row_unit = columns.unit[columns.slot], rows.unit[rows.slot]
 
     # The spare last element takes what belongs to absent variables and constraints.
     lower, upper, ceiling = np.zeros((3, len(column_unit) + 1))
     for name, data in variables.items():
-        at = column_of[data.labels.values]
-        lower[at], upper[at], ceiling[at] = (
-            data.lower.values,
-            data.upper.values,
-            model.variables[name].ceiling,
-        )
+        at = column_of[data["labels"]]
+        lower[at], upper[at], ceiling[at] = data["lower"], data["upper"], model.variables[name].ceiling
     ceiling = np.maximum(lower, np.minimum(upper, ceiling))
 
     row_lower, row_upper = np.zeros((2, len(row_unit) + 1))
     entries = [(np.zeros(0), np.zeros(0, np.int32), np.zeros(0, np.int32))]
     for data in constraints.values():
-        at, sign, limit = row_of[data.labels.values], data.sign.values.flat[0], data.rhs.values
+        at, sign, limit = row_of[data["labels"]], data["sign"].flat[0], data["rhs"]
         row_lower[at], row_upper[at] = -np.inf if sign == "<=" else limit, np.inf if sign == ">=" else limit
-        labels, coefficients = data.vars.values, data.coeffs.values
+        labels, coefficients = data["vars"], data["coeffs"]
         used = (labels >= 0) & (coefficients != 0) & (at >= 0)[..., None]
         entries.append(
             (coefficients[used], np.repeat(at.ravel(), used.sum(-1).ravel()), column_of[labels[used]])
@@ -68,6 +63,10 @@ def take_matrices(model: Model) -> Program:
         model.weight.ravel(),
         money,
     )
+
+
+def _arrays(data: xr.Dataset) -> dict[Hashable, np.ndarray]:
+    return {name: data.variables[name].values for name in data.data_vars}
 
 
 def _axis(labels: Mapping[str, Labels], declared: Mapping[str, Declared], hours: int) -> tuple[Axis, Labels]:

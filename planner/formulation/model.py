@@ -13,10 +13,10 @@ import linopy
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
-import xarray as xr
 from numpy.typing import ArrayLike
 
 from networks.case import Case
+from planner.formulation.families import add_constraints, add_variables
 from planner.linearisation import ENVELOPE, Linearisation
 from planner.program import POLICY, Kind
 from planner.scales import Scales, power_of_two
@@ -73,15 +73,13 @@ class Model:
         kind: Kind | None = None,
     ) -> Labels:
         """Add variables. A NaN `upper` is no limit; then `ceiling` must be one that some optimum keeps to."""
-        shape = tuple(map(len, coords))
-        if not np.any(np.broadcast_to(where, shape)):
-            return np.full(shape, -1, np.int32)
+        present = np.broadcast_to(np.asarray(where, bool), tuple(map(len, coords)))
+        if not present.any():
+            return np.full(present.shape, -1, np.int32)
         limit = np.where(np.isnan(upper), np.inf, upper)
-        variable = self.linopy.add_variables(
-            _array(lower, coords), _array(limit, coords), name=name, mask=_mask(where, coords)
-        )
+        labels = add_variables(self.linopy, name, coords, lower, limit, present)
         self.variables[name] = Declared(kind or _usual_kind(coords), unit, ceiling)
-        return variable.labels.to_numpy()
+        return labels
 
     def constrain(
         self,
@@ -106,18 +104,8 @@ class Model:
                 whole = shape + variables.shape[len(shape) :]
                 coefficients.append(np.broadcast_to(np.nan_to_num(coefficient), whole).reshape(*shape, -1))
                 labels.append(np.broadcast_to(variables, whole).reshape(*shape, -1))
-        dims = [*(index.name for index in coords), "_term"]
-        data = xr.Dataset(
-            {
-                "coeffs": (dims, np.concatenate(coefficients, axis=-1, dtype=float)),
-                "vars": (dims, np.concatenate(labels, axis=-1)),
-                "rhs": (dims[:-1], np.broadcast_to(np.nan_to_num(limit), shape).astype(float)),
-                "sign": sign,
-            },
-            {index.name: index for index in coords},
-        )
-        rows = linopy.Constraint(data, self.linopy, skip_broadcast=True)
-        self.linopy.add_constraints(rows, name=name, mask=_mask(present, coords))
+        joined = np.concatenate(coefficients, axis=-1, dtype=float), np.concatenate(labels, axis=-1)
+        add_constraints(self.linopy, name, coords, joined, sign, np.nan_to_num(limit), present)
         self.constraints[name] = Declared(kind or _usual_kind(coords), unit)
 
     def policy(
@@ -214,14 +202,6 @@ def summed(shares: sp.csr_array, variables: Labels) -> tuple[np.ndarray, Labels]
     coefficients, source = np.zeros(filled.shape), np.zeros(filled.shape, int)
     coefficients[filled], source[filled] = shares.data, shares.indices
     return coefficients[:, None], np.where(filled[:, None], variables[source].swapaxes(1, 2), np.int32(-1))
-
-
-def _array(values: ArrayLike, coords: Sequence[pd.Index]) -> xr.DataArray:
-    return xr.DataArray(np.broadcast_to(values, tuple(map(len, coords))), list(coords))
-
-
-def _mask(present: ArrayLike, coords: Sequence[pd.Index]) -> xr.DataArray | None:
-    return None if np.all(present) else _array(present, coords)
 
 
 def _usual_kind(coords: Sequence[pd.Index]) -> Kind:
