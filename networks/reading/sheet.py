@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -106,6 +107,7 @@ def tidy(sheet: Sheet, findings: Findings) -> Sheet:
     return Sheet(sheet.file, header, cells, sheet.header_row, sheet.separator)
 
 
+@lru_cache(maxsize=1024)
 def header_key(text: str) -> str:
     """A header or file name, without the case and spacing that do not matter."""
     return re.sub(r"_?([@:])_?", r"\1", re.sub(r"[\s_-]+", "_", text.strip().casefold()))
