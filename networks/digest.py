@@ -54,7 +54,8 @@ def _feed(state: Any, value: Any) -> None:
 
 
 def _columns(frame: pd.DataFrame) -> list[np.ndarray]:
-    if len(frame):
+    """pandas is slow to hand out a column, so a short table of numbers and text is taken whole."""
+    kinds = [kind if isinstance(kind, np.dtype) else np.dtype(object) for kind in frame.dtypes.tolist()]
+    if len(frame) > 200 or any(kind.kind in "mM" for kind in kinds):
         return [column.to_numpy() for _, column in frame.items()]
-    # Most of a case's tables are empty, and pandas is slow to hand out a column.
-    return [np.empty(0, kind if isinstance(kind, np.dtype) else object) for kind in frame.dtypes.tolist()]
+    return [cells.astype(kind) for cells, kind in zip(frame.to_numpy(object).T, kinds, strict=True)]

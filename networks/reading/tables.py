@@ -112,9 +112,8 @@ def _empty(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _typed(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
-    frame = pd.DataFrame(
-        {c.name: pd.Series(frame[c.name].to_numpy(), dtype=_dtype(c)) for c in table.columns}
-    )
+    cells = dict(zip(frame.columns.tolist(), frame.to_numpy(object).T, strict=True))
+    frame = pd.DataFrame({column.name: _as_held(cells[column.name], column) for column in table.columns})
     return frame.set_index(list(table.index)) if table.index else frame
 
 
@@ -123,12 +122,10 @@ def match_name(name: str, known: Collection[str]) -> str | None:
     return name if name in known else Names(known).match(name)
 
 
-def _dtype(column: Column) -> Any:
-    return (
-        object
-        if column.series
-        else {"text": str, "number": float, "year": "int64", "flag": bool}[column.kind]
-    )
+def _as_held(cells: np.ndarray, column: Column) -> np.ndarray | pd.Series:
+    if column.series or column.kind == "text":
+        return pd.Series(cells, dtype=object if column.series else str, copy=True)
+    return cells.astype({"number": "float64", "year": "int64", "flag": "bool"}[column.kind])
 
 
 def _match_header(sheet: Sheet, table: Table, findings: Findings) -> dict[str, int]:

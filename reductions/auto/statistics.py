@@ -37,7 +37,8 @@ _SCARCE_WEATHER = 0.04
 _LEVELS = np.array([0.05, 0.2, 0.4, 0.6, 0.8, 0.95])  # of a duration curve
 _SEASONS = 8
 
-Columns = Iterator[pd.DataFrame]
+Part = tuple[list[str], np.ndarray]  # labels, and a column of daily values for each
+Columns = Iterator[Part]
 
 
 def statistics(year: Year) -> pd.DataFrame:
@@ -46,11 +47,12 @@ def statistics(year: Year) -> pd.DataFrame:
     parts += [*_store_rents(year), *_scarcity(year)]
     if year.run is not None:
         parts += _scarcity_rents(year)
-    return pd.concat(parts, axis=1)
+    labels = [label for own, _ in parts for label in own]
+    return pd.DataFrame(np.vstack([daily.T for _, daily in parts]).T, columns=labels)
 
 
-def _columns(label: str, names: Iterable[str], daily: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame(daily, columns=[label.format(name) for name in names])
+def _columns(label: str, names: Iterable[str], daily: np.ndarray) -> Part:
+    return [label.format(name) for name in names], daily.reshape(len(daily), -1)
 
 
 def _relative(daily: np.ndarray, floor: np.ndarray | float = 0.0) -> np.ndarray:
@@ -138,8 +140,8 @@ def _scarcity(year: Year) -> Columns:
     """What a MW at each node, of each line and of each site would earn from scarcity, under nearby plans."""
     found = nearby_scarcity(year)
     for short in found.short:
-        for columns in _shares_of_scarcity(year, found.hours, short):
-            yield columns / np.sqrt(PLANS)
+        for labels, daily in _shares_of_scarcity(year, found.hours, short):
+            yield labels, daily / np.sqrt(PLANS)
 
 
 def _scarcity_rents(year: Year) -> Columns:
@@ -147,8 +149,8 @@ def _scarcity_rents(year: Year) -> Columns:
     excess = (year.ran("price") - year.usual_price_limit).clip(0)
     hours = np.flatnonzero(excess.any(axis=1))
     if len(hours):
-        for columns in _shares_of_scarcity(year, hours, excess[hours]):
-            yield columns / 2
+        for labels, daily in _shares_of_scarcity(year, hours, excess[hours]):
+            yield labels, daily / 2
 
 
 def _shares_of_scarcity(year: Year, hours: np.ndarray, price: np.ndarray) -> Columns:
