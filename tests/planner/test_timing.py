@@ -9,7 +9,7 @@ from planner.solvers.interior.compiling import uncounted_compiling
 from planner.timing import leave_out, solver_clock, timed
 
 
-@pytest.mark.parametrize("compiled_before", [0, 0.7])
+@pytest.mark.parametrize("compiled_before", [0, 0.75])  # exact in binary, as are the sums below
 def test_compiling_is_no_part_of_the_work(monkeypatch, compiled_before):
     now = [0.0]
     monkeypatch.setattr("time.thread_time", lambda: now[0])
@@ -27,5 +27,4 @@ def test_compiling_is_no_part_of_the_work(monkeypatch, compiled_before):
 
     context = Context()  # so that no other test's compiling counts here, nor this one's there
     context.run(leave_out, compiled_before)
-    found = {name: float(seconds) for name, seconds in context.run(task).items()}
-    assert found == pytest.approx({"seconds": 3, "solver_seconds": 2})
+    assert context.run(task) == {"seconds": 3, "solver_seconds": 2}
