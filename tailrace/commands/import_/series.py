@@ -1,0 +1,92 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tailrace.flags import Json
+from tailrace.terminal import paragraph, print_json, table
+
+
+def series(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="Files as their publisher saved them.")],
+    out: Annotated[
+        Path | None, Option("--out", metavar="FILE", help="The table to write.  [default: list the columns]")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        Option("--column", metavar="NAME=SOURCE", help="Write this column, under this name.  [default: all]"),
+    ] = None,
+    unit: Annotated[
+        str | None, Option("--unit", metavar="UNIT", help="Turn water into this unit.  [default: the case's]")
+    ] = None,
+    capacity: Annotated[
+        list[float] | None,
+        Option("--capacity", metavar="MW", help="Divide by this, for availability. One, or one a column."),
+    ] = None,
+    year: Annotated[int | None, Option("--year", metavar="YEAR", help="Keep only this year.")] = None,
+    time_zone: Annotated[
+        str | None,
+        Option(
+            "--time-zone", metavar="ZONE", help="Write on this zone's standard time.  [default: the case's]"
+        ),
+    ] = None,
+    file_zone: Annotated[
+        str | None, Option("--file-zone", metavar="ZONE", help="The clock of a BPA or Dataquery file.")
+    ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file named in --out.")] = False,
+    as_json: Json = False,
+) -> None:
+    """A series from EIA-930, BPA, the Corps' Dataquery, USGS or Water Survey of Canada."""
+    from networks.importers.series import import_series, list_series
+
+    if out is None:
+        found = list_series(files, file_zone)
+        if as_json:
+            return print_json({"status": "listed", "columns": found.to_dict("index")})
+        rows = [[name, own, _step(hours), *span] for name, _, own, hours, *span in found.itertuples()]
+        print(table([["Column", "Unit", "Step", "From", "To"], *rows], "<<><<", 1), end="\n\n")
+        layouts = ", ".join(found["layout"].unique())
+        return print(paragraph(f"Read as {layouts}. To write a table, add --out FILE --column NAME=SOURCE."))
+    done = import_series(
+        files,
+        out,
+        _column_names(column or []),
+        unit=unit,
+        capacity=capacity or (),
+        year=year,
+        time_zone=time_zone,
+        file_zone=file_zone,
+        overwrite=overwrite,
+    )
+    first, last = done.table.index[[0, -1]]
+    if as_json:
+        about = {"rows": len(done.table), "first": first, "last": last, "notes": done.notes}
+        return print_json({"status": "done", "out": out, "columns": done.columns.to_dict("index")} | about)
+    kind = f"hours of {first.tzname()}" if first.tz else "days"
+    print(
+        paragraph(f"Wrote {out}: {len(done.table):,} {kind}, {first:%Y-%m-%d} to {last:%Y-%m-%d}."),
+        end="\n\n",
+    )
+    rows = [
+        [name, source, own, f"{missing:,}"] for name, source, _, own, missing in done.columns.itertuples()
+    ]
+    print(table([["Column", "Source", "Unit", "Missing"], *rows], "<<<>", 1))
+    gaps = "missing values are blank. A case refuses them unless `series_gaps` says how to fill them."
+    for note in [*done.notes, *[gaps] * bool(done.columns["missing"].any())]:
+        print(paragraph(f"Note: {note}"))
+
+
+def _step(hours: float) -> str:
+    return f"{hours * 60:g} min" if hours < 1 else f"{hours:g} h" if hours < 24 else f"{hours / 24:g} d"
+
+
+def _column_names(given: list[str]) -> dict[str, str]:
+    from networks.errors import Fault, InputError
+
+    names: dict[str, str] = {}
+    for text in given:
+        name, _, source = (part.strip() for part in text.rpartition("="))
+        if (name := name or source) in names or name.casefold() == "time":
+            raise InputError(Fault("--column", f"the table already has a column {name!r}", "Rename one."))
+        names[name] = source
+    return names
