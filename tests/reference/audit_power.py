@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 from plain_program import PlainProgram
 
+from reference.audit_ramps import audit_ramps
 from reference.books import within
 from reference.facts import given, listed
 
@@ -14,6 +15,7 @@ def audit_power(books):
     """After the river, whose output it needs."""
     spare = {unit: _generator(books, unit) for unit in books.facts.generators}
     levels = {store: _store(books, store) for store in books.facts.stores}
+    audit_ramps(books)
     _lines(books)
     _loads(books)
     if books.facts.operating_reserves:
@@ -28,7 +30,6 @@ def _generator(books, unit):
     within(f"{unit.name} online", 0 if unit.commitment else held, online, held, megawatts)
     least = unit.floor * online
     within(f"{unit.name} output", least * unit.commitment, output, online * unit.share, megawatts)
-    within(f"{unit.name} ramp", 0, abs(np.diff(output)), unit.ramp * held[1:], megawatts)
     started = np.zeros(len(held))
     for run in facts.runs if unit.commitment else ():
         change = dict(zip(run, online[run] - np.roll(online[run], 1), strict=True))
