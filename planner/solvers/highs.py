@@ -15,6 +15,17 @@ class Quiet(highspy.Highs):
         self.setOptionValue("output_flag", False)
         super().enableCallbacks()
 
+    def run(self) -> highspy.HighsStatus:
+        """HiGHS keeps a pool of threads for its caller, and refuses a solve that asks for another count.
+
+        So this neither takes the pool that another library left, nor leaves it one.
+        """
+        self.resetGlobalScheduler(True)
+        try:
+            return super().run()
+        finally:
+            self.resetGlobalScheduler(True)
+
 
 def solve(
     lp: LP,
