@@ -14,7 +14,7 @@ from tailrace.figures import yearly
 from tailrace.report import ReportWarning, page, write_report
 from tailrace.report.summary import interval, regret_answer
 
-FIRST_FORMAT = Path(__file__).parent / "first_format"
+FIRST_FORMAT = Path(__file__).parents[1] / "promises" / "first_format"
 HERE = ("--workers", "0", "--gap", "1e-7", "-q")
 PLAN_CHARTS = {
     *("capacity", "energy", "emissions", "costs", "network_map", "lost_load", "lost_load_hours"),
