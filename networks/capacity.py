@@ -37,7 +37,7 @@ class Limits:
         assets, years = getattr(case, table), case.years.to_numpy()[:, None]
         initial, growth = (assets[name].to_numpy(float) for name in ("initial_mw", "max_growth"))
         passed = np.diff(years, axis=0, prepend=years[:1] - 1)
-        growing = np.clip(years + 1 - years[0] - np.ceil(assets["lead_years"].to_numpy()), 0, passed)
+        growing = np.clip(years + 1 - first_build_year(case, table), 0, passed)
         factor = (1 + growth) ** growing * np.where(np.isnan(growth), np.nan, 1)
         times = np.where(growth > 0, (factor - 1) / np.where(growth > 0, growth, 1), growing)
         added = assets["min_growth_mw"].to_numpy() * np.where(growing == 1, 1, times)
@@ -101,8 +101,17 @@ class Limits:
         if held > self.most[at, asset]:
             return "its scheduled retirement or max_mw" if self.closed[at, asset] else "max_mw"
         if held > before + self.build[at, asset]:
-            return "max_build_mw" if self.build[at, asset] else "its lead time or max_build_mw"
+            return (
+                "max_build_mw" if self.build[at, asset] else "its lead time, first_build_year or max_build_mw"
+            )
         return "its growth limit (max_growth)"
+
+
+def first_build_year(case: Case, table: str) -> np.ndarray:
+    """By asset, the later of its own and the end of its lead time."""
+    assets = getattr(case, table)
+    ready = case.years[0] + np.ceil(assets["lead_years"].to_numpy(float))
+    return np.fmax(ready, assets["first_build_year"].to_numpy(float))
 
 
 def _closed(case: Case, table: str) -> np.ndarray:

@@ -13,6 +13,7 @@ from networks.extra import Extra, Scope
 from networks.river import River
 from networks.schema import SERIES
 from networks.settings import FORMS, Settings
+from networks.standards import has_milestones, in_years
 from networks.stations import best_yields
 from networks.units import volume_per_flow_hour
 
@@ -36,7 +37,7 @@ class Case:
     The asset tables are indexed by name and hold every column of the case format, with defaults filled in.
     A blank limit or cost is NaN, and blank text is "". `availability` and `price_per_mmbtu` hold a number,
     or the name of a series. `production` is indexed by dam and form. `standards` has a row for each standard
-    and year. `by_year` maps a table's name to its values by year, with the name and `year` as columns.
+    and milestone. `by_year` maps a table's name to its values by year, with the name and `year` as columns.
 
     `hours` has a row for each modelled hour of the whole horizon, with its `time`, `year` and `weight`. The
     series share its index. `load` has a column for every node, before `load_scale`, and `inflow` one for
@@ -46,7 +47,8 @@ class Case:
     With `weather` in the settings, the series are those of the first weather. `weather_series` maps each
     other weather's name to the series in which it differs.
 
-    `capacity_limits` take the place of a table's own, once some of a plan is decided.
+    `capacity_limits` take the place of a table's own, once some of a plan is decided. `warnings` say where
+    the case cannot mean what it says.
     """
 
     settings: Settings
@@ -84,6 +86,7 @@ class Case:
     weather_series: Mapping[str, Mapping[str, pd.DataFrame]] = field(default_factory=dict)
     extras: tuple[Extra, ...] = ()
     capacity_limits: Mapping[str, "Limits"] = field(default_factory=dict)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return (
@@ -103,6 +106,12 @@ class Case:
         return pd.Index(
             np.array(self.settings.periods or range(span.first, span.first + span.count)), name="year"
         )
+
+    @property
+    def horizon(self) -> pd.Index:
+        """Every calendar year, modelled or not."""
+        span = self.settings.years
+        return pd.RangeIndex(span.first, span.first + span.count)
 
     def sized_apart(self) -> np.ndarray:
         """By store, whether its energy is sized apart from its power."""
@@ -156,13 +165,16 @@ class Case:
         """A copy whose horizon ends after `count` modelled years. A carbon budget keeps their share."""
         first, spans = self.settings.years.first, self.spans().to_numpy()
         end = first + int(spans[:count].sum())
-        due = self.in_force("carbon_caps") * spans[:, None]
+        due = self.years_in_force("carbon_caps")
         caps = self.carbon_caps.assign(
-            budget_t=self.carbon_caps["budget_t"] * due[:count].sum(axis=0) / due.sum(axis=0).clip(1)
+            budget_t=self.carbon_caps["budget_t"] * due[:count].sum(axis=0) / due.sum(axis=0).clip(1),
+            last_year=self.carbon_caps["last_year"].mask(
+                due[:count].any(axis=0) & (self.carbon_caps["last_year"] >= end)
+            ),
         )
         short = self.take_hours(np.flatnonzero(self.hours["year"] < end))
         limits = {table: each.take(slice(count)) for table, each in self.capacity_limits.items()}
-        standards = self.standards[self.standards["year"] < end]
+        standards = self.standards[(self.standards["year"] < end) | has_milestones(self.standards)]
         short = short.replace(standards=standards, carbon_caps=caps, capacity_limits=limits)
         return short.with_settings(
             years={"first": first, "count": end - first}, periods=self.settings.periods[:count]
@@ -181,10 +193,36 @@ class Case:
         span = self.settings.years
         return pd.Series(np.diff(self.years, append=span.first + span.count), self.years)
 
-    def in_force(self, table: str) -> np.ndarray:
-        """By year and row of a table of policies, whether it applies."""
-        rows, years = getattr(self, table), self.years.to_numpy()[:, None]
+    def over_periods(self, applies: np.ndarray, discounted: bool = False) -> np.ndarray:
+        """Values by year of the `horizon`, added up over each period, or else their discounted mean."""
+        starts, shape = self.years - self.horizon[0], (-1, *[1] * (applies.ndim - 1))
+        if not discounted:
+            return np.add.reduceat(applies.astype(float), starts)
+        worth = ((1 + self.settings.discount_rate) ** -np.arange(len(applies))).reshape(shape)
+        return np.add.reduceat(applies * worth, starts) / np.add.reduceat(worth, starts)
+
+    def applies(self, table: str) -> np.ndarray:
+        """By year of the `horizon` and row of a table of policies, whether it applies."""
+        rows, years = getattr(self, table), self.horizon.to_numpy()[:, None]
         return ~((years < rows["first_year"].to_numpy()) | (years > rows["last_year"].to_numpy()))
+
+    def years_in_force(self, table: str) -> np.ndarray:
+        """By modelled year and policy, in how many of the years that it stands for the policy applies."""
+        return self.over_periods(self.applies(table))
+
+    def share_in_force(self, table: str) -> np.ndarray:
+        """The same as a share of those years, discounted."""
+        return self.over_periods(self.applies(table), discounted=True)
+
+    def in_force(self, table: str) -> np.ndarray:
+        """By modelled year and policy, whether it applies in any of those years."""
+        return self.years_in_force(table) > 0
+
+    def standards_in_force(self) -> pd.DataFrame:
+        """A row for each standard in each modelled year in which it holds."""
+        if not has_milestones(self.standards).any():
+            return self.standards[self.standards["year"].isin(self.years)].reset_index(drop=True)
+        return in_years(self.standards, self.years).reset_index(drop=True)
 
     def carbon_price(self) -> pd.Series:
         price = self.settings.carbon_price

@@ -38,4 +38,5 @@ def summarise(case: Case) -> dict[str, Any]:
         "storage": float(case.dams["max_storage"].sum()),
         "units": units.model_dump() if units else None,
         "notes": list(case.notes),
+        "warnings": list(case.warnings),
     }

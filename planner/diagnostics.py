@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from networks.case import Case
+from networks.periods import last_year_share, period_ends, year_end_storage
 from planner.certify import FEASIBILITY
 from planner.curves import Curves
 from planner.losses import least_loss
@@ -80,13 +81,12 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
     small_flow, small_power = 100 * FEASIBILITY * scales.flow, 100 * FEASIBILITY * scales.power
     in_water = (dams, case.volume_per_flow_hour, small_flow, volume, water)
     # Measured on the schedule itself: the slack of a limit whose price is 0 can take any value.
-    hydro, turbine, spill, storage, beyond, not_found = (
+    hydro, turbine, spill, beyond, not_found = (
         schedule.hourly(f"value.{name}", len(dams))
         for name in (
             "hydro",
             "turbine_flow",
             "spill",
-            "storage",
             "production_missed",
             "negative_inflow_missed",
         )
@@ -129,11 +129,11 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
             rows.append((limit, names[position], year, *when, each["amount"].sum(), unit, price))
 
     last = hours.iloc[-1]
-    closing = schedule.day_storage() if case.calendar else storage
-    for dam, amount in zip(dams, case.final_storage() - closing[-1], strict=True):
+    price = water * last_year_share(case)
+    for dam, amount in zip(dams, case.final_storage() - _period_ends(schedule)[0][-1], strict=True):
         if amount > small_flow * case.volume_per_flow_hour:
             rows.append(
-                ("last_storage", dam, last["year"], last["time"], last["time"], 0.0, amount, volume, water)
+                ("last_storage", dam, last["year"], last["time"], last["time"], 0.0, amount, volume, price)
             )
     output = np.hstack([schedule.hourly("value.dispatch", len(case.generators)), hydro])
     for limit, name, year, amount, unit, price in _yearly(schedule, output):
@@ -152,7 +152,9 @@ def _yearly(schedule: Schedule, output: np.ndarray) -> Iterator[tuple[str, str, 
     """How far each policy is missed in each year, with the unit and the price."""
     case, settings = schedule.case, schedule.case.settings
     needed, counted = standard_terms(case)
-    for row, (name, year) in enumerate(zip(case.standards["standard"], case.standards["year"], strict=True)):
+    for row, (name, year) in enumerate(
+        case.standards_in_force()[["standard", "year"]].itertuples(index=False)
+    ):
         due = case.hours["year"].to_numpy() == year
         amount = needed[row] - (schedule.weight[due] * output[due][:, counted[row]]).sum()
         yield "standard", name, year, amount, "MWh", settings.standard_shortfall_cost
@@ -166,11 +168,18 @@ def _yearly(schedule: Schedule, output: np.ndarray) -> Iterator[tuple[str, str, 
             yield limit, names[position], case.years[at], missed[at, position], unit, price
 
 
+def _period_ends(schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
+    case = schedule.case
+    storage = schedule.day_storage() if case.calendar else schedule.hourly("value.storage", len(case.dams))
+    return period_ends(case, year_end_storage(case, storage))
+
+
 def _beyond_storage(schedule: Schedule, limit: np.ndarray, way: int) -> np.ndarray:
     """By modelled hour and dam, the mean volume beyond a limit over the calendar hours that it stands for."""
     beyond = np.zeros((len(schedule.weight), limit.shape[1]))
     if (limit >= 0 if way > 0 else limit > 0).any():
         storage, hour = schedule.calendar_storage()
+        storage = storage + way * schedule.case.hourly(pd.DataFrame(_period_ends(schedule)[1]))[hour]
         np.add.at(beyond, hour, np.fmax(way * (storage - np.broadcast_to(limit, beyond.shape)[hour]), 0))
         beyond /= np.bincount(hour)[:, None]
     return beyond

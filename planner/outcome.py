@@ -132,7 +132,7 @@ def _shadow_prices(job: Job) -> dict[str, xr.DataArray]:
 
 
 def _policy_name(case: Case, kind: str, position: int) -> str:
-    table = getattr(case, _POLICIES[kind][0])
+    table = case.standards_in_force() if kind == "standard" else getattr(case, _POLICIES[kind][0])
     return str(table["standard"].iloc[position] if kind == "standard" else table.index[position])
 
 

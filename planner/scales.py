@@ -69,8 +69,11 @@ def _water_ceilings(case: Case) -> tuple[np.ndarray, np.ndarray]:
     volume = case.hours["weight"].to_numpy() * case.volume_per_flow_hour
     inflow = case.inflow[list(dams.index)].clip(lower=0).to_numpy() * volume[:, None]
     before, pumped = river.initial * volume[0], case.pumps["max_flow"].to_numpy(float)
-    all_water = dams["initial_storage"].sum() + inflow.sum() + before @ np.ceil(river.travel)
-    all_water += pumped[river.source[downhill:] < 0].sum() * volume.sum()
+    spans = case.hourly(case.spans())
+    all_water = (
+        dams["initial_storage"].sum() + (inflow * spans[:, None]).sum() + before @ np.ceil(river.travel)
+    )
+    all_water += pumped[river.source[downhill:] < 0].sum() * (volume * spans).sum()
     # Well above all the water there is, as a limit that binds would take a share of the water's value.
     plenty = 2 * all_water + volume.max()
     storage = np.where(river.stores, np.fmin(dams["max_storage"].to_numpy(), plenty), 0)

@@ -164,6 +164,8 @@ def started(command: str, source: Case | Location, specs: Sequence[Spec], given:
         uncut, case, reductions = _inputs(source, specs, given.years, given.weather or ())
         for note in case.notes:
             display.note(note)
+        for warning in case.warnings:
+            session.warn(warning)
         about: dict[str, Any] = {
             "command": command,
             "case": case.name,
@@ -216,12 +218,21 @@ def _inputs(
 
 
 def first_years(case: Case, years: int | None) -> Case:
-    if years is None or years == len(case.years):
+    """`years` counts modelled years, so with periods a note says which years those stand for."""
+    if years is None:
         return case
-    if not 1 <= years < len(case.years):
+    if not 1 <= years <= len(case.years):
         problem = f"{years} is outside the case's horizon"
-        raise InputError(Fault("--years", problem, f"Give a count from 1 to {len(case.years)}."))
-    return case.first_years(years)
+        periods = ", as it counts periods" if case.settings.periods else ""
+        raise InputError(Fault("--years", problem, f"Give a count from 1 to {len(case.years)}{periods}."))
+    short = case if years == len(case.years) else case.first_years(years)
+    if (count := len(short.horizon)) == years:
+        return short
+    note = (
+        f"--years counts periods, so {years} keeps {count} years, {short.horizon[0]} to {short.horizon[-1]}, "
+        "and the costs are of all of those."
+    )
+    return short.replace(notes=(*short.notes, note))
 
 
 def _plan_for(plan: Plan | Result | Location, case: Case) -> Plan:

@@ -124,7 +124,7 @@ def _remarks(report: RegretReport) -> list[str]:
             remarks.append(f"{row.name} gives the same plan as {other}.")
     remarks += dict.fromkeys(f"Note: {note}" for row in report.reductions for note in row.notes)
     known = set(report.reference.warnings)
-    remarks += [f"Warning: {warning}" for warning in report.reference.warnings]
+    remarks += [f"Warning: {warning}" for warning in (*report.reference.warnings, *report.warnings)]
     for row in report.reductions:
         own = row.costed.warnings if row.costed and not row.same_plan_as else ()
         remarks += [f"Warning, with the plan of {row.name}: {text}" for text in own if text not in known]

@@ -302,3 +302,17 @@ def periods(draw, given):
     given |= {"years": sum(spans), "periods": [2025 + sum(spans[:at]) for at in range(len(spans))]}
     for series in ("load", "availability", "inflow", "fuel_price", "limits"):
         given[series] = {name: np.repeat(each, spans, axis=0) for name, each in given.get(series, {}).items()}
+
+
+@feature
+def first_build_year(draw, given):
+    for asset in _growing(draw, given):
+        asset["first_build_year"] = draw.pick(2026, 2027, 2029)
+
+
+@feature
+def milestones(draw, given):
+    row = {"standard": "rising", "technologies": "wind"}
+    for year in (draw.pick(2020, 2025), draw.pick(2026, 2027), 2032):
+        rule = draw.pick("hold", "interpolate", "interpolate", *["lapse", None] * (year > 2025))
+        _add(given, "standards", row | {"year": year, "share": draw.number(0.3, 1), "until_next": rule})

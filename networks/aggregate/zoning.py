@@ -2,10 +2,9 @@
 
 from collections.abc import Collection, Hashable, Mapping
 
-import numpy as np
 import pandas as pd
 
-from networks.capacity import Limits
+from networks.capacity import Limits, first_build_year
 from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.members import follows_series, listed, policies
@@ -72,7 +71,7 @@ class Zoning:
         """By asset, what no average can stand for in this case."""
         case, assets = self._case, getattr(self._case, table)
         vintage = case.settings.accounting == "vintage"
-        kinds = [np.ceil(assets["lead_years"])]
+        kinds = [first_build_year(case, table)]
         if vintage or len(case.retirements):
             kinds.append(Limits.of(case, table).can_grow().any(axis=0))
         # Here it matters which part of a rent is capital, and for how long.

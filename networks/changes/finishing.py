@@ -50,11 +50,13 @@ def finish(bench: Bench, scenario: Entry) -> Case:
         raise InputError(
             dict.fromkeys(_traced(bench, scenario, keys, fault) for fault in error.faults)
         ) from None
-    for note in built.notes:
+    for note in (*built.notes, *built.warnings):
         text = re.sub(r"^(\w+)\.csv(?:, row (\d+))?", lambda at: _row_at(bench, keys, at[1], at[2])[2], note)
-        if not any(known.partition(": ")[2] == note.partition(": ")[2] for known in base.notes):
+        if not any(
+            known.partition(": ")[2] == note.partition(": ")[2] for known in (*base.notes, *base.warnings)
+        ):
             bench.notes.append(text)
-    return built.replace(notes=base.notes, extras=base.extras)
+    return built.replace(notes=base.notes, warnings=base.warnings, extras=base.extras)
 
 
 def _frame(rows: list[Row]) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from networks.reading.config import Keys, read_settings
 from networks.reading.draft import Draft
 from networks.reading.feature_rules import check_capacities
 from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.intent import doubts
 from networks.reading.line_up import chosen_weather, line_up, own_columns, without_unknown_weathers
 from networks.reading.river_rules import check_series, limit_columns
 from networks.reading.rules import RULES
@@ -32,6 +33,7 @@ from networks.reading.sources import NAMES, Opener, Source, open_source
 from networks.reading.tables import finished, match_name, no_rows, read_table
 from networks.schema import BY_YEAR, MAIN, SERIES, TABLES, Series
 from networks.settings import READING_KEYS, Settings, Weather
+from networks.standards import has_milestones
 
 
 def read_case(source: str | Path, weather: Sequence[str | int] = ()) -> Case:
@@ -81,7 +83,9 @@ def _assemble(source: Source, findings: Findings, weather: Sequence[str | int] =
     frames = {name: finished(tables[name], table) for name, table in MAIN.items()}
     first, count = settings.years.first, settings.years.count
     due = frames["standards"]["year"].isin(settings.periods or range(first, first + count))
-    frames["standards"] = frames["standards"][due].reset_index(drop=True)
+    frames["standards"] = frames["standards"][due | has_milestones(frames["standards"])].reset_index(
+        drop=True
+    )
     for frame in (frame for frame in frames.values() if len(frame)):
         for column in frame.columns.intersection(["technologies", "nodes", "dams"]):
             frame[column] = frame[column].map(lambda text: "+".join(split_names(text))).astype(str)
@@ -106,7 +110,9 @@ def _assemble(source: Source, findings: Findings, weather: Sequence[str | int] =
     check_capacities(case, draft)
     findings.raise_faults()
     note_slips(case, files, findings)
-    return case.replace(notes=tuple(dict.fromkeys(filter(None, [settings.description, *findings.notes]))))
+    remark, warned, warning = settings.description.partition("Warning: ")
+    notes = dict.fromkeys(filter(None, [remark.strip(), *findings.notes]))
+    return case.replace(notes=tuple(notes), warnings=(*([warning] if warned else []), *doubts(case, draft)))
 
 
 def _open_sheets(source: Source, settings: Settings, findings: Findings) -> dict[str, Sheet | None]:

@@ -48,18 +48,16 @@ def _lists_name_what_exists(draft: Draft) -> None:
 
 
 def _policies_can_apply(draft: Draft) -> None:
-    first = draft.settings.years.first
     for table in (table.name for table in FEATURE_TABLES if "first_year" in draft[table.name]):
         start, end = draft[table]["first_year"], draft[table]["last_year"]
         _refuse(
             draft, table, start > end, "first_year", "is after last_year", "Swap them, or leave one blank."
         )
-        for column in ("first_year", "last_year"):
+    for table in TABLES:
+        for column in draft[table].columns.intersection(["first_year", "last_year", "first_build_year"]):
             _refuse(
                 draft, table, draft[table][column] % 1 > 0, column, "is not a year", "Write a whole year."
             )
-        outside = (end < first) | (start >= first + draft.settings.years.count)
-        draft.note(table, outside, "first_year", "these years are outside the horizon, so it never applies")
     empty = ~draft.given("carbon_caps", "max_t") & draft["carbon_caps"]["budget_t"].isna()
     draft.note("carbon_caps", empty, "max_t", "is blank, as is budget_t, so this cap limits nothing")
     if len(draft["margins"]):

@@ -10,6 +10,7 @@ from networks.reading.findings import quoted, suggest
 from networks.reading.river_rules import DESCRIPTIONS, RIVER_RULES
 from networks.schema import TABLES
 from networks.settings import FORMS
+from networks.standards import has_milestones
 
 _TERMS = {"flow": ("flow",), "linear": ("constant", "flow", "storage"), "quadratic": COEFFICIENTS}
 
@@ -164,10 +165,7 @@ def _standards_can_bind(draft: Draft) -> None:
         text = (
             f"this year is outside the horizon, {years.first} to {last}, so the standard does not bind in it"
         )
-        draft.note("standards", outside, "year", text)
-        if periods := draft.settings.periods:
-            text = "this year does not start a period, so the standard does not bind in it"
-            draft.note("standards", ~outside & ~standards["year"].isin(periods), "year", text)
+        draft.note("standards", outside & ~has_milestones(standards), "year", text)
 
 
 RULES = (

@@ -76,6 +76,10 @@ def number(name: str, meaning: str, unit: str, low: float = 0, high: float = inf
     return Column(name, "number", meaning, unit, required=True, low=low, high=high)
 
 
+def optional_year(name: str, meaning: str, blank: str) -> Column:
+    return Column(name, "number", meaning, blank=blank, low=1, high=9999)
+
+
 MOST_MW = 2e6  # more than any country's peak load
 YEAR = Column("year", "year", "a calendar year", required=True, low=1, high=9999)
 NODE = name_column("node", "where it connects", "nodes")

@@ -18,6 +18,7 @@ from networks.schema.columns import (
     limit,
     name_column,
     number,
+    optional_year,
 )
 
 _CAPACITY = (
@@ -40,6 +41,7 @@ _CAPACITY = (
     Column(
         "lead_years", "number", "years from the start in which it cannot grow", "years", default=0, usual=30
     ),
+    optional_year("first_build_year", "the first year in which it can grow", "any"),
 )
 _RETIREMENT = limit("max_retirement", "most retirement in a year", "share of `initial_mw`", high=1)
 AVAILABILITY = Column("availability", "number", "what can run", "share of capacity", high=1)

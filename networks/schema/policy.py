@@ -13,24 +13,30 @@ from networks.schema.columns import (
     cost,
     limit,
     name_column,
+    optional_year,
 )
 
 _IN_FORCE = (
-    replace(
-        YEAR, name="first_year", kind="number", meaning="its first year", required=False, blank="the first"
-    ),
-    replace(YEAR, name="last_year", kind="number", meaning="its last year", required=False, blank="the last"),
+    optional_year("first_year", "its first year", "the first"),
+    optional_year("last_year", "its last year", "the last"),
 )
 
 STANDARDS = Table(
     "standards",
-    "Shares of load that some technologies must supply, in the years listed",
+    "Shares of load that some technologies must supply, a row for each milestone",
     (
         name_column("standard", "its name"),
         TECHNOLOGIES,
         YEAR,
         Column("share", "number", "the least that they supply", "share of load", required=True, high=1),
         NODES_COUNTED,
+        Column(
+            "until_next",
+            "text",
+            "the share after this year, until the standard's next row or the end",
+            blank="as its row before, or `lapse` with a warning",
+            choices=("hold", "interpolate", "lapse"),
+        ),
     ),
     key=("standard", "year"),
 )
@@ -40,7 +46,7 @@ CARBON_CAPS = assets(
     name_column("cap", "its name"),
     NODES_COUNTED,
     replace(limit("max_t", "most emissions in each year", "t"), low=-inf, by_year=True),
-    limit("budget_t", "most emissions in all of its years together", "t"),
+    replace(limit("budget_t", "most emissions in all of its years together", "t"), low=-inf),
     *_IN_FORCE,
 )
 CREDITS = assets(

@@ -43,15 +43,13 @@ def _add_table(model: Model, table: str, plan: Plan | None) -> Labels:
         model.constrain(f"{kind}_decline", coords, unit, change, ">=", initial - limits.fall)
 
     part = "transmission_capacity" if table == "lines" else "generation_capacity"
-    annuity, fixed = (
-        case.annuity(table).to_numpy() * capital_left(case, table),
-        case.fixed_cost(table).to_numpy(),
-    )
+    annuity, fixed = case.annuity(table).to_numpy(), case.fixed_cost(table).to_numpy()
     if case.settings.accounting == "vintage":
         model.pay(part, fixed, held, years)
         drop = add_vintages(model, table, part, held, annuity, limits, high, plan is not None)
     else:
-        model.pay(part, annuity + fixed, held, years)
+        unpaid = case.over_periods(capital_left(case, table), discounted=True)
+        model.pay(part, annuity * unpaid + fixed, held, years)
         drop = [(1, before), (-1, held)]
     if table != "lines":
         unplanned = initial - np.diff(limits.closed, axis=0, prepend=0)

@@ -1,6 +1,7 @@
 """Carbon caps: a region's emissions are at most `max_t` in each year, and at most `budget_t` in all.
 
 The investment program shares a budget out as an allowance for each year, so the years stay apart.
+A row is scaled by the share of its period that the cap covers, so that only those years pay for a miss.
 """
 
 import numpy as np
@@ -17,7 +18,7 @@ def add_budgets(model: Model, weathers: int) -> None:
     budget = case.carbon_caps["budget_t"].to_numpy()
     for weather in range(weathers if np.isfinite(budget).any() else 0):
         allowed = _allowances(model, np.ones(len(case.years), bool), weather)
-        terms: list[Term] = [(case.spans().to_numpy(), allowed.T)]
+        terms: list[Term] = [(case.years_in_force("carbon_caps").T, allowed.T)]
         coords, where = [case.carbon_caps.index], (allowed >= 0).any(axis=0)
         model.constrain(
             f"carbon_budget_{weather}", coords, model.yearly_unit, terms, "<=", budget, where=where
@@ -29,35 +30,41 @@ def add_carbon_caps(model: Model, dispatch: Labels) -> None:
     if case.carbon_caps.empty:
         return
     rates, here = _rates(model), case.years.isin(model.year)
-    allowed = _allowances(model, here, model.weather)
+    allowed, covered = _allowances(model, here, model.weather), case.share_in_force("carbon_caps")
     extreme = np.abs(rates) @ power_ceiling(model, "generators") * case.settings.year_hours
     for kind, limits, allowance in (
         ("carbon_cap", case.yearly("carbon_caps", "max_t").to_numpy(), np.full_like(allowed, -1)),
         ("carbon_budget", np.where(allowed >= 0, 0, np.nan), allowed),
     ):
         due = case.in_force("carbon_caps") & here[:, None] & ~np.isnan(limits)
-        most = extreme + np.abs(np.nan_to_num(limits))
+        most = (
+            extreme
+            + np.abs(np.nan_to_num(limits))
+            + case.carbon_caps["budget_t"].clip(upper=0).abs().fillna(0).to_numpy()
+        )
         missed = model.variable(
             f"{kind}_missed", [case.years, case.carbon_caps.index], unit, ceiling=most, where=due
         )
         model.pay("shortfalls", case.settings.carbon_shortfall_cost, missed, case.years.to_numpy()[:, None])
         for at, cap in zip(*np.nonzero(due), strict=True):
             hours, emits = model.year == case.years[at], rates[cap] != 0
+            share = covered[at, cap]
             terms: list[Term] = [
-                (model.weight[hours] * rates[cap, emits], dispatch[hours][:, emits]),
+                (share * model.weight[hours] * rates[cap, emits], dispatch[hours][:, emits]),
                 (-1, missed[at, [cap]]),
-                (-1, allowance[at, [cap]]),
+                (-share, allowance[at, [cap]]),
             ]
-            model.policy((kind, int(cap), case.years[at]), unit, terms, "<=", limits[at, cap])
+            model.policy((kind, int(cap), case.years[at]), unit, terms, "<=", share * limits[at, cap])
 
 
 def _allowances(model: Model, years: np.ndarray, weather: int) -> Labels:
-    """By year and cap. One is below 0 only where plant can take carbon out of the air."""
+    """By year and cap. One is below 0 only where plant can take carbon out of the air, or its budget is."""
     case = model.case
     due = case.in_force("carbon_caps") & case.carbon_caps["budget_t"].notna().to_numpy()
-    spans, removal = case.spans().to_numpy()[:, None], np.minimum(_rates(model), 0)
-    least = planned_range(model, "generators")[1] @ removal.T * case.settings.year_hours
-    most = (case.carbon_caps["budget_t"].fillna(0).to_numpy() - (least * spans * due).sum(axis=0)) / spans
+    counted, budget = case.years_in_force("carbon_caps"), case.carbon_caps["budget_t"].fillna(0).to_numpy()
+    least = planned_range(model, "generators")[1] @ np.minimum(_rates(model), 0).T * case.settings.year_hours
+    least = np.minimum(least, budget / counted.sum(axis=0).clip(1))
+    most = (budget - (least * counted).sum(axis=0)) / counted.clip(1)
     coords: list[pd.Index] = [case.years, case.carbon_caps.index]
     allowed = model.variable(
         f"allowance_{weather}", coords, model.yearly_unit, lower=least, upper=most, where=due & years[:, None]

@@ -12,19 +12,21 @@ from planner.formulation.model import Labels, Model
 def add_production_credits(model: Model, outputs: Mapping[str, Labels]) -> None:
     case = model.case
     for table, output in outputs.items() if len(case.credits) else ():
-        rate = _added_up(case, table, "per_mwh")[np.searchsorted(case.years, model.year)]
-        model.pay("operation", -model.weight * rate, output)
+        rate = case.over_periods(_added_up(case, table, "per_mwh"), discounted=True)
+        model.pay("operation", -model.weight * rate[np.searchsorted(case.years, model.year)], output)
 
 
-def capital_left(case: Case, table: str) -> np.ndarray | float:
-    """By year and asset, the share of capital that credits do not pay."""
+def capital_left(case: Case, table: str) -> np.ndarray:
+    """By year of the horizon and asset, the share of capital that credits do not pay."""
     if table == "lines" or case.credits.empty:
-        return 1.0
+        return np.ones((len(case.horizon), len(getattr(case, table))))
     return np.maximum(1 - _added_up(case, table, "share_of_capital"), 0)
 
 
 def _added_up(case: Case, table: str, column: str) -> np.ndarray:
+    """By year of the horizon and asset."""
     members = np.array(
         [counted(credit, getattr(case, table)) for _, credit in case.credits.iterrows()], float
     )
-    return (case.yearly("credits", column).fillna(0).to_numpy() * case.in_force("credits")) @ members
+    values = np.repeat(case.yearly("credits", column).fillna(0).to_numpy(), case.spans(), axis=0)
+    return (values * case.applies("credits")) @ members

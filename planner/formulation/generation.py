@@ -10,7 +10,7 @@ import numpy as np
 from planner.formulation.capacity import capacity_each_hour
 from planner.formulation.commitment import add_commitment
 from planner.formulation.model import Labels, Model, Term
-from planner.formulation.ramps import output_before
+from planner.formulation.ramps import free_at_new_year, output_before
 from planner.program import Kind
 
 
@@ -55,8 +55,9 @@ def add_generation(model: Model) -> Generation:
     # Within a year, a ramp as large as the availability cannot bind. At a year's start the capacity can fall.
     new_year = np.diff(model.year, prepend=-1)[:, None] != 0
     can_bind = new_year | (ramp < np.maximum(availability, np.roll(availability, 1, axis=0)))
-    where = limited & can_bind & (model.hours.to_numpy() > 0)[:, None]
-    change = [(1, dispatch), (-1, output_before(model, "dispatch", dispatch, generators, ceiling, limited))]
-    model.constrain("ramp_up", coords, unit, [*change, (-ramp, capacity)], "<=", where=where, kind=Kind.RAMP)
-    model.constrain("ramp_down", coords, unit, [*change, (ramp, capacity)], ">=", where=where, kind=Kind.RAMP)
+    before, tied = output_before(model, "dispatch", dispatch, generators, ceiling, limited)
+    for name, way, free in zip(("ramp_up", "ramp_down"), (1, -1), free_at_new_year(case), strict=True):
+        terms: list[Term] = [(way, dispatch), (-way, before), (-ramp, capacity)]
+        beyond = np.where(new_year, free[np.searchsorted(case.years, model.year)], 0)
+        model.constrain(name, coords, unit, terms, "<=", beyond, where=tied & can_bind, kind=Kind.RAMP)
     return Generation(dispatch, online, ceiling, [(availability, online), (-1, dispatch)], below)

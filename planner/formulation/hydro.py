@@ -47,8 +47,8 @@ def add_hydro(model: Model, water: Water | None) -> Labels:
 
     step = dams["ramp"].to_numpy() * size
     limited = step < size
-    where = limited & (model.hours.to_numpy() > 0)[:, None]
-    change = [(1, output), (-1, output_before(model, "hydro", output, dams, ceiling, limited))]
+    before, where = output_before(model, "hydro", output, dams, ceiling, limited)
+    change = [(1, output), (-1, before)]
     model.constrain("hydro_ramp_up", coords, unit, change, "<=", step, where=where, kind=Kind.RAMP)
     model.constrain("hydro_ramp_down", coords, unit, change, ">=", -step, where=where, kind=Kind.RAMP)
     if (dams["ramp_4h"] < 1).any():

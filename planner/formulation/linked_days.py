@@ -4,18 +4,21 @@ A prototype's own `storage` is the mean of its days', which gives their mean hea
 before midnight is the mean of what the days before those days released, so no water is made or lost.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
 from networks.calendar import Calendar
+from planner.formulation.carry_over import CarryOver, carry_over, earlier_steps
 from planner.formulation.model import Labels, Model, Term, summed
 
 
 def link_storage(
     model: Model, calendar: Calendar, storage: Labels, unit: np.ndarray
-) -> tuple[Labels, Labels, list[Term]]:
-    """Returns the storage before each hour, that at the end, and what each day holds above `storage`."""
+) -> tuple[CarryOver, list[Term]]:
+    """Returns what each hour opens with, and what each day holds above `storage`."""
     dams, full = model.case.dams.index, model.scales.storage_ceiling
     initial = model.case.dams["initial_storage"].to_numpy()
     prototype, owner, count = calendar.prototype, calendar.owner, calendar.days
@@ -23,8 +26,8 @@ def link_storage(
     by_prototype = [pd.RangeIndex(len(count), name="prototype"), dams]
 
     closing = model.variable("day_storage", by_day, unit, upper=full)
-    first = model.variable("storage_before", [dams], unit, lower=initial, upper=initial)
-    opening = np.vstack([first, closing[:-1]])
+    carried = carry_over(model, closing, model.year[calendar.starts][prototype], unit, 0.0)
+    opening = carried.before
     mean = model.variable("mean_opening", by_prototype, unit, ceiling=np.maximum(full, initial))
     share = sp.csr_array((1 / count[prototype], (prototype, np.arange(len(prototype)))))
     model.constrain("mean_opening", by_prototype, unit, [(-1, mean), summed(share, opening)], "=")
@@ -46,7 +49,7 @@ def link_storage(
 
     before = np.roll(storage, 1, axis=0)
     before[calendar.starts] = mean
-    return before, closing[-1], above_mean
+    return replace(carried, before=before), above_mean
 
 
 def released_before_days(
@@ -74,13 +77,19 @@ def released_before_days(
     volume = model.weight[:, 0] / count[calendar.owner] * case.volume_per_flow_hour  # in a calendar hour
     hour = calendar.day_starts[:, None] + back
     row = calendar.prototype[:, None] * len(back) + np.arange(len(back))
-    sent, shape = calendar.modelled_hours()[hour[hour >= 0]], (len(count) * len(back), len(volume))
-    volumes = sp.csr_array((volume[sent], (row[hour >= 0], sent)), shape)
+    modelled, shape = calendar.modelled_hours(), (len(count) * len(back), len(volume))
+    spans = case.hourly(case.spans())[modelled]
+    own, repeated = earlier_steps(model.year[modelled], spans, calendar.day_starts[:, None], -back)
+    share = np.r_[(1 - repeated)[hour >= 0], repeated[repeated > 0]]
+    sent, into = modelled[np.r_[hour[hour >= 0], own[repeated > 0]]], np.r_[row[hour >= 0], row[repeated > 0]]
+    volumes = sp.csr_array((share * volume[sent], (into, sent)), shape)
     terms: list[Term] = [(1, released)]
     for flow in flows:
         shares, labels = summed(-volumes, flow)
         terms.append((shares.reshape(*released.shape[:2], 1, -1), labels.reshape(*released.shape, -1)))
-    early = np.bincount(row[hour < 0], minlength=shape[0]).reshape(len(count), -1, 1)
+    early = np.bincount(row[hour < 0], (1 - repeated)[hour < 0], minlength=shape[0]).reshape(
+        len(count), -1, 1
+    )
     given = early * volume[0] * initial
     model.constrain("in_transit", coords, unit, terms, "=", given, where=travelling)
     return released

@@ -16,7 +16,8 @@ def add_margins(model: Model, held: Mapping[str, Labels]) -> None:
     due, coords = ~np.isnan(needed), [case.years, case.margins.index]
     missed = model.variable("margin_missed", coords, unit, ceiling=np.fmax(needed, 0), where=due)
     model.pay("shortfalls", case.settings.margin_shortfall_cost, missed, case.years.to_numpy()[:, None])
+    covered = case.share_in_force("margins")  # so that a shortfall is paid for in those years alone
     for at, margin in zip(*np.nonzero(due), strict=True):
-        terms: list[Term] = [(credit[margin], held[table][at]) for table, credit in credits.items()]
-        key = ("margin", int(margin), case.years[at])
-        model.policy(key, unit, [*terms, (1, missed[at, [margin]])], ">=", needed[at, margin])
+        key, share = ("margin", int(margin), case.years[at]), covered[at, margin]
+        terms: list[Term] = [(share * credit[margin], held[table][at]) for table, credit in credits.items()]
+        model.policy(key, unit, [*terms, (1, missed[at, [margin]])], ">=", share * needed[at, margin])

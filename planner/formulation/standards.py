@@ -9,7 +9,7 @@ from planner.standards import standard_terms
 
 def add_standards(model: Model, dispatch: Labels, hydro: Labels) -> None:
     case = model.case
-    standards = case.standards
+    standards = case.standards_in_force()
     due = standards["year"].isin(model.year).to_numpy()
     if not due.any():
         return

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from networks.river import River
+from planner.formulation.carry_over import earlier_steps
 from planner.formulation.linked_days import released_before_days
 from planner.formulation.model import Labels, Model, Term, gathered
 
@@ -23,19 +24,25 @@ def arrivals(
     if calendar := model.case.calendar:
         earlier = released_before_days(model, calendar, lags, river.initial, flows, unit)
         stretch, first = calendar.owner[:, None], calendar.starts[calendar.owner, None]
+        spans = np.ones(len(volume))  # `earlier` has counted them
     else:
         earlier = _in_transit(model, lags, river.initial, flows, unit, miss_cost)[None]
         stretch = first = np.zeros_like(hour)
+        spans = model.case.hourly(model.case.spans())
     terms = []
     for lag, share in ((np.floor(travel), 1 - travel % 1), (np.ceil(travel), travel % 1)):
         sent = hour - lag.astype(int)
         inside, receiver = sent >= first, np.where(share > 0, river.target, -1)
+        own, repeated = earlier_steps(model.year, spans, hour, lag.astype(int))
         for flow in flows:
             labels = np.where(inside, flow[sent.clip(0), route], np.int32(-1))
-            terms.append(gathered(receiver, dams, -share * volume[sent.clip(0)], labels))
+            terms.append(gathered(receiver, dams, -share * (1 - repeated) * volume[sent.clip(0)], labels))
+            if repeated.any():
+                labels = np.where(repeated > 0, flow[own, route], np.int32(-1))
+                terms.append(gathered(receiver, dams, -share * repeated * volume[own], labels))
         if earlier.size:
             labels = np.where(inside, np.int32(-1), earlier[stretch, (sent - first).clip(None, -1), route])
-            terms.append(gathered(receiver, dams, -share, labels))
+            terms.append(gathered(receiver, dams, -share * (1 - repeated), labels))
     return terms
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from networks.capacity import Limits
 from networks.schema import CAPACITIES
+from planner.formulation.credits import capital_left
 from planner.formulation.model import Labels, Model, Term
 
 
@@ -45,6 +46,20 @@ def add_vintages(
     model.constrain(f"{kind}_ageing", coords, unit, [(1, kept), (-1, before)], "<=", where=before >= 0)
 
     built = np.diagonal(kept[..., 1:], axis1=0, axis2=2)
-    model.pay(part, annuity.T * new, built[None], years[:, None, None])
+    _pay_annuities(model, table, part, annuity, built, kept[..., 1:])
     older = np.concatenate([np.ones((len(years), 1, 1), bool), age > 0], axis=2)
     return [(1, before), (-1, np.where(older, kept, -1))]
+
+
+def _pay_annuities(
+    model: Model, table: str, part: str, annuity: np.ndarray, built: Labels, kept: Labels
+) -> None:
+    """A life that ends inside a period is followed by a like plant, on the terms of its last year."""
+    case, years = model.case, model.case.years.to_numpy()
+    unpaid, starts = capital_left(case, table), years - years[0]
+    age = case.horizon.to_numpy()[:, None, None] - years
+    ended = age >= getattr(case, table)["lifetime_years"].to_numpy()[:, None]
+    living, replaced = (case.over_periods(each, discounted=True) for each in ((age >= 0) & ~ended, ended))
+    model.pay(part, (annuity * unpaid[starts]).T * living, built[None], years[:, None, None])
+    renewal = annuity * unpaid[starts + case.spans().to_numpy() - 1]
+    model.pay(part, renewal[..., None] * replaced, kept, years[:, None, None])

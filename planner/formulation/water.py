@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from networks.river import River
+from planner.formulation.carry_over import carry_over
 from planner.formulation.linked_days import link_storage
 from planner.formulation.model import Labels, Model, Term, gathered
 from planner.formulation.transit import arrivals
@@ -57,18 +58,9 @@ def add_water(model: Model) -> Water:
     miss_cost = _miss_cost(model, price, volume_unit)
     by_day: list[Term] = []
     if case.calendar:
-        before, last, by_day = link_storage(model, case.calendar, storage, storage_unit)
+        carried, by_day = link_storage(model, case.calendar, storage, storage_unit)
     else:
-        before = model.previous(
-            "storage",
-            storage,
-            dams.index,
-            storage_unit,
-            ceiling=scales.storage_ceiling,
-            miss_cost=miss_cost,
-            initial=dams["initial_storage"].to_numpy(),
-        )
-        last = storage[-1]
+        carried = carry_over(model, storage, model.year, storage_unit, miss_cost)
 
     inflow = case.inflow[list(dams.index)].to_numpy()
     unmet = model.variable(
@@ -77,7 +69,7 @@ def add_water(model: Model) -> Water:
     model.pay("water", price * volume, unmet)
     terms: list[Term] = [
         (days, storage),
-        (-days, before),
+        (-days, carried.before),
         (volume, turbine),
         (volume, spill),
         (volume[..., None], further),
@@ -93,9 +85,9 @@ def add_water(model: Model) -> Water:
     limit_flow(model, "spill", [(1, spill)], most, price)
     fastest = leaving[river.home] * np.max(days) / (scales.least_weight * case.volume_per_flow_hour)
     limit_release_change(model, release, fastest, price)
-    limit_storage(model, storage, by_day, storage_unit, price)
+    limit_storage(model, storage, by_day, carried.swing, storage_unit, price)
     if model.hours.stop == scales.hours:
-        limit_last_storage(model, last, storage_unit, price)
+        limit_last_storage(model, carried.end, storage_unit, price)
     return Water(turbine, spill, storage, pumped)
 
 

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from networks.periods import last_year_share
 from planner.formulation.model import Labels, Model, Term
+from planner.formulation.ramps import hour_before
 from planner.program import Kind
 
 
@@ -27,17 +29,8 @@ def limit_release_change(model: Model, terms: list[Term], most: np.ndarray, pric
     release = model.variable("release", coords, unit, ceiling=most, where=limited)
     model.constrain("release", coords, unit, [*terms, (-1, release)], "=", where=limited)
     cost = price * model.weight * model.case.volume_per_flow_hour
-    before = model.previous(
-        "release",
-        release,
-        dams.index,
-        unit,
-        ceiling=most,
-        miss_cost=4 * max(cost.max(), model.scales.money / unit),
-        where=limited,
-        firm_opening=False,
-    )
-    where = limited & (model.hours.to_numpy() > 0)[:, None]
+    miss_cost = 4 * max(cost.max(), model.scales.money / unit)
+    before, where = hour_before(model, "release", release, dams.index, unit, most, miss_cost, limited)
     beyond = model.variable("max_release_change_missed", coords, unit, ceiling=most, where=where)
     model.pay("water", cost, beyond)
     for name, way in (("release_rise", 1), ("release_fall", -1)):
@@ -45,11 +38,16 @@ def limit_release_change(model: Model, terms: list[Term], most: np.ndarray, pric
         model.constrain(name, coords, unit, change, "<=", step, where=where, kind=Kind.RAMP)
 
 
-def limit_storage(model: Model, storage: Labels, by_day: list[Term], unit: np.ndarray, price: float) -> None:
-    """With linked days, each calendar day holds `by_day` more than its prototype, and is limited itself."""
+def limit_storage(
+    model: Model, storage: Labels, by_day: list[Term], swing: Labels, unit: np.ndarray, price: float
+) -> None:
+    """With linked days, each calendar day holds `by_day` more than its prototype, and is limited itself.
+
+    In a period, so are the years that lie a `swing` above and below the modelled one.
+    """
     case, full = model.case, model.scales.storage_ceiling
     low, high = case.limit("min_storage"), case.limit("max_storage", constant=False)
-    if not ((low > 0) | (high < full)).any():
+    if not (((low > 0) | (high < full)).any() or (swing >= 0).any()):
         return
     low, high = (np.broadcast_to(each, storage.shape) for each in (low, np.where(high < full, high, np.nan)))
     hours, hour, cost = model.hours, np.arange(len(storage)), price * model.weight
@@ -60,21 +58,27 @@ def limit_storage(model: Model, storage: Labels, by_day: list[Term], unit: np.nd
         hours = pd.RangeIndex(len(hour), name="calendar_hour")
         cost = (cost / calendar.days[calendar.owner, None])[hour]
         terms = [(1, storage[hour]), *((way, labels[day]) for way, labels in by_day)]
-    coords, year = [hours, case.dams.index], model.year[hour, None]
-    _between(model, "storage", coords, unit, terms, low[hour], high[hour], full, cost, year)
+    coords, year, swing = [hours, case.dams.index], model.year[hour, None], swing[hour]
+    kind = None if calendar else Kind.STOCK
+    model.constrain("period_empty", coords, unit, [*terms, (-1, swing)], ">=", where=swing >= 0, kind=kind)
+    model.constrain(
+        "period_full", coords, unit, [*terms, (1, swing)], "<=", full, where=swing >= 0, kind=kind
+    )
+    _between(model, "storage", coords, unit, terms, low[hour], high[hour], full, cost, year, swing)
 
 
 def limit_last_storage(model: Model, last: Labels, unit: np.ndarray, price: float) -> None:
-    """The end level, and the worth of the water gained or lost since the start."""
+    """The end level, and the worth of the water gained or lost since the start. Each is paid once."""
     dams, year, least = model.case.dams, model.year[-1], model.case.final_storage()
     short = model.variable("last_storage_missed", [dams.index], unit, ceiling=least)
-    model.pay("water", price, short, year)
+    once = last_year_share(model.case)
+    model.pay("water", price * once, short, year)
     model.constrain("last_storage", [dams.index], unit, [(1, last), (1, short)], ">=", least)
     value, initial = dams["end_water_value"].fillna(0).to_numpy(), dams["initial_storage"].to_numpy()
     if value.any():
         first = model.variable("first_storage", [dams.index], unit, lower=initial, upper=initial)
-        model.pay("stored", value, first, year)
-        model.pay("stored", -value, last, year)
+        model.pay("stored", value * once, first, year)
+        model.pay("stored", -value * once, last, year)
 
 
 def _between(
@@ -88,11 +92,13 @@ def _between(
     most: np.ndarray,
     cost: np.ndarray,
     year: np.ndarray | None = None,
+    swing: Labels | None = None,
 ) -> None:
     below = model.variable(f"min_{name}_missed", coords, unit, ceiling=low, where=low > 0)
     above = model.variable(f"max_{name}_missed", coords, unit, ceiling=most, where=~np.isnan(high))
     for missed in (below, above):
         model.pay("water", cost, missed, year)
-    terms = [*terms, (1, below), (-1, above)]
-    model.constrain(f"min_{name}", coords, unit, terms, ">=", low, where=low > 0)
-    model.constrain(f"max_{name}", coords, unit, terms, "<=", high)
+    lowest: list[Term] = [*terms, (1, below), (-1, above if swing is None else swing)]
+    highest: list[Term] = [*terms, (-1, above), (1, below if swing is None else swing)]
+    model.constrain(f"min_{name}", coords, unit, lowest, ">=", low, where=low > 0)
+    model.constrain(f"max_{name}", coords, unit, highest, "<=", high)

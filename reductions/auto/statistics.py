@@ -98,7 +98,7 @@ def _standards(year: Year) -> Columns:
     else:
         output = np.hstack([year.ran("dispatch"), year.ran("hydro")])
     _, members = standard_terms(case)
-    for row, counts in zip(case.standards.itertuples(), members, strict=True):
+    for row, counts in zip(case.standards_in_force().itertuples(), members, strict=True):
         if row.year == year.year:
             surplus = year.daily(output[:, counts].sum(axis=1) - row.share * region_load(case, row.nodes))
             yield _columns("the standard {}", [row.standard], surplus / (_STANDARD * year.mean_load))

@@ -9,6 +9,7 @@ import xarray as xr
 from networks.capacity import Limits, with_capacities
 from networks.case import Case
 from networks.members import counted
+from networks.periods import period_ends, year_end_storage
 from networks.plan import Plan
 from networks.schema import CAPACITIES
 from networks.weather import chances
@@ -36,8 +37,9 @@ class Past:
             for table in ("generators", "lines", "storage")
         }
         tables["storage"].loc[case.storage_energy.index, "initial_mwh"] = limits["storage_energy"].initial
-        due = case.in_force("carbon_caps") * case.spans().to_numpy()[:, None]
-        left = (case.carbon_caps["budget_t"] - self._emitted.max(axis=0)).clip(lower=0)
+        due = case.years_in_force("carbon_caps")
+        whole = case.carbon_caps["budget_t"]
+        left = np.maximum(whole - self._emitted.max(axis=0), np.minimum(whole, 0))
         budget = left * due[span].sum(axis=0) / due[span.start :].sum(axis=0).clip(1)
         return cut_to(case, span).replace(
             **tables,
@@ -67,15 +69,16 @@ class Past:
             )
 
         rates = case.generators["emissions_t_per_mwh"].fillna(0).to_numpy()
-        weight = window.hours["weight"].to_numpy() * window.hourly(window.spans())
+        weight = window.hours["weight"].to_numpy()
         for position, (_, cap) in enumerate(case.carbon_caps.iterrows()):
-            due = window.hourly(pd.Series(window.in_force("carbon_caps")[:, position]))
+            due = window.hourly(pd.Series(window.years_in_force("carbon_caps")[:, position]))
             emitted = by_weather("dispatch") @ (rates * counted(cap, case.generators))
             self._emitted[:, position] += emitted @ (weight * due)
 
         # A case has one store of water to start from, so the weathers leave their mean.
         river, calendar = case.river(), window.calendar
-        stored = self._chances @ by_weather("day_storage" if calendar else "storage")[:, -1]
+        mean = np.tensordot(self._chances, by_weather("day_storage" if calendar else "storage"), 1)
+        stored = period_ends(window, year_end_storage(window, mean))[0][-1]
         sent = np.tensordot(self._chances, by_weather("turbine_flow") + by_weather("spill") * ~river.apart, 1)
         sent = sent[calendar.modelled_hours()] if calendar else sent
         under_way = (river.travel[: len(stored)] - np.arange(len(sent))[::-1, None]).clip(0, 1)

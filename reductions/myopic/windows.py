@@ -20,12 +20,11 @@ def label(case: Case, span: slice) -> str:
 
 
 def cut_to(case: Case, span: slice) -> Case:
-    """The hours and standards of these years, as a horizon of their own. Nothing is carried into it."""
+    """The hours of these years, as a horizon of their own. Nothing is carried into it."""
     early, first = case.first_years(span.stop), int(case.years[span.start])
     rows = np.flatnonzero(early.hours["year"] >= first)
     window = early.take_hours(rows).replace(
         calendar=early.calendar.tail(rows[0]) if early.calendar else None,
-        standards=early.standards[early.standards["year"] >= first],
     )
     count = int(case.spans().iloc[span].sum())
     return window.with_settings(years={"first": first, "count": count}, periods=case.settings.periods[span])

@@ -37,4 +37,6 @@ def _text(summary: dict[str, Any]) -> str:
     if summary["dams"]:
         rows.append(["Reservoirs", f"{summary['storage']:,.0f} {summary['units']['volume']}"])
     notes = "\n".join(paragraph(f"Note: {note}") for note in summary["notes"])
-    return "\n\n".join(filter(None, [f"{summary['name']} is a valid case.", table(rows, "<>"), notes]))
+    warnings = "\n".join(paragraph(f"Warning: {warning}") for warning in summary["warnings"])
+    verdict = f"{summary['name']} is a valid case{', with warnings' if warnings else ''}."
+    return "\n\n".join(filter(None, [verdict, warnings, table(rows, "<>"), notes]))

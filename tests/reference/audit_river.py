@@ -29,10 +29,12 @@ def audit_river(books):
         storage, most = _on_calendar(books, dam, stored[dam.name]), 0 if dam.draws_from else math.nan
         within(f"{dam.name} turbine flow", 0, turbine, dam.max_turbine_flow, flows)
         within(f"{dam.name} spill", 0, spill, most, flows)
-        within(f"{dam.name} storage", 0, storage, np.fmin(dam.max_storage, most), flows * volume.max())
+        before, apart, last = _through_the_years(facts, dam, storage)
+        extremes = np.array([storage - apart, storage + apart])
+        within(f"{dam.name} storage", 0, extremes, np.fmin(dam.max_storage, most), flows * volume.max())
         release = turbine + spill + sum(sent["turbine_flow", name] for name in dam.plants)
         leaving = release + sum(sent["pump_flow", p.name] for p in facts.pumps if vars(p)["from"] == dam.name)
-        rise = np.diff(storage, prepend=dam.initial_storage)
+        rise = storage - before
         gained = np.bincount(facts.calendar, rise) - volume * (dam.inflow - leaving)
         mean = (np.bincount(facts.calendar, rise) / copies)[facts.calendar]
         within(f"{dam.name} linked days", mean, rise, mean, flows * volume.max())
@@ -43,17 +45,18 @@ def audit_river(books):
         if not dam.draws_from:
             within(f"{dam.name} water balance", 0, gained, taken, flows * volume.max())
         missed = np.clip(gained, 0, taken) / volume
-        missed[1:] += np.fmax(abs(np.diff(release)) - dam.max_release_change, 0)
+        missed[facts.tied] += np.fmax(
+            abs(np.diff(release, prepend=0))[facts.tied] - dam.max_release_change, 0
+        )
         for what, value in (("release", release), ("spill", spill)):
             missed += _outside(value, *facts.bounds(dam, what))
-        outside = _outside(storage, *(limit[facts.calendar] for limit in facts.bounds(dam, "storage")))
+        least, most = (limit[facts.calendar] for limit in facts.bounds(dam, "storage"))
+        outside = np.fmax(least - extremes[0], 0) + np.fmax(extremes[1] - most, 0)
         missed += np.bincount(facts.calendar, outside) / copies / facts.volume
         charge("shortfalls", missed * facts.volume * facts.water_price)
-        books.costs["shortfalls"][-1] += (
-            facts.discount[-1] * facts.water_price * max(dam.final - storage[-1], 0)
-        )
-        lost = dam.initial_storage - storage[-1]
-        books.costs["operation"][-1] += facts.discount[-1] * otherwise(dam.end_water_value, 0) * lost
+        books.costs["shortfalls"][-1] += facts.at_the_end * facts.water_price * max(dam.final - last, 0)
+        lost = dam.initial_storage - last
+        books.costs["operation"][-1] += facts.at_the_end * otherwise(dam.end_water_value, 0) * lost
         books.unsure += flows * volume.max() * facts.water_price
 
         storage = stored[dam.home]
@@ -64,7 +67,13 @@ def audit_river(books):
         curve += np.dot(dam.bends, [turbine**2, storage**2, turbine * storage])
         curve = facts.head_power(dam, turbine, spill, stored) if dam.has_head else curve
         within(f"{dam.name} output", 0, output, dam.max_mw, megawatts)
-        within(f"{dam.name} ramp", 0, abs(np.diff(output)), dam.ramp * dam.max_mw, megawatts)
+        within(
+            f"{dam.name} ramp",
+            0,
+            abs(np.diff(output, prepend=0))[facts.tied],
+            dam.ramp * dam.max_mw,
+            megawatts,
+        )
         if given(dam.ramp_4h) and (pairs := facts.four_hours_apart()):
             change = abs(np.diff(output[np.array(pairs)])).ravel()
             within(f"{dam.name} four-hour ramp", 0, change, dam.ramp_4h * dam.max_mw, megawatts)
@@ -75,6 +84,16 @@ def audit_river(books):
         books.supply[dam.node] += output
         books.output[dam] = output
         charge("operation", output * dam.running)
+
+
+def _through_the_years(facts, dam, storage):
+    """By hour, the storage before it and how far its period's outer years are from it; and the end."""
+    before, apart, level = np.roll(storage, 1), np.zeros(len(storage)), dam.initial_storage
+    for hours, years in zip(facts.real_hours_of, facts.stands_for, strict=True):
+        gain = (storage[hours[-1]] - level) / ((len(years) + 1) / 2)
+        before[hours[0]], apart[hours] = storage[hours[-1]] - gain, abs(gain) * (len(years) - 1) / 2
+        level += len(years) * gain
+    return before, apart, level
 
 
 def _outside(value, least, most):

@@ -22,11 +22,9 @@ def audit(case, result, plan=None, tolerance=1e-6):
     data, each = result.dataset, weathers(case)
     planned = Books(each[0][2], data, tolerance)
     _audit_plan(planned, result.plan, plan)
-    for y, units, needed in margins([facts for *_, facts in each]):
+    for y, units, needed, worth in margins([facts for *_, facts in each]):
         short = max(needed - sum(unit.capacity_credit * planned.capacity(unit)[y] for unit in units), 0)
-        planned.costs["shortfalls"][y] += (
-            planned.facts.discount[y] * case.settings.margin_shortfall_cost * short
-        )
+        planned.costs["shortfalls"][y] += worth * case.settings.margin_shortfall_cost * short
     costs, unsure = planned.costs, 0.0
     for number, (name, chance, facts) in enumerate(each):
         own = (

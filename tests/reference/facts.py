@@ -76,6 +76,7 @@ class Facts:
         ]
         self.once = {year: (1 + self.settings.discount_rate) ** (self.first - year) for year in horizon}
         self.discount = [sum(self.once[year] for year in span) for span in self.stands_for]
+        self.at_the_end = self.once[horizon[-1]]
 
     def _read_hours(self):
         case = self.case
@@ -92,6 +93,11 @@ class Facts:
         self.copies = defaultdict(list)
         for real, t in enumerate(self.calendar):
             self.copies[t].append(real)
+        self.real_hours_of = [
+            [r for r, t in enumerate(self.calendar) if self.year[t] == y] for y in self.years
+        ]
+        # The hours that a ramp ties to the one before
+        self.tied = [t for t in self.hours[1:] if self.dates[self.year[t]] - self.dates[self.year[t - 1]] < 2]
         # In a year with no 29 February
         clock = [time.replace(year=2001).value / 3.6e12 for time in case.hours["time"]]
         self.runs = [[0]]
@@ -158,7 +164,8 @@ class Facts:
         asset.table, asset.kind = table, kind
         asset.annuity = self._annuity(table, asset, "annual_cost_per_mw", "capital_cost_per_kw")
         asset.fixed = 1000 * self.cost(table, asset.name, "fixed_cost_per_kw_year")
-        asset.unpaid = 1 if kind == "line" else np.maximum(1 - self._credit(asset, "share_of_capital"), 0)
+        paid = dict.fromkeys(self.once, 0) if kind == "line" else self._credits(asset, "share_of_capital")
+        asset.unpaid = {year: max(1 - share, 0) for year, share in paid.items()}
         asset.least = np.nan_to_num(self.by_year(table, asset.name, "min_mw"))
         asset.most = self.by_year(table, asset.name, "max_mw")
         asset.closing, left = np.zeros(len(self.years)), asset.initial_mw
@@ -210,9 +217,12 @@ class Facts:
                 whole, part = divmod(hours, 1)
                 for lag, share in ((int(whole), 1 - part), (int(whole) + 1, part)):
                     for real in self.copies[t]:
-                        then = self.calendar[max(real - lag, 0)]
-                        volume = share * self.weight[then] / len(self.copies[then]) * self.volume
-                        yield (kind, name, then), volume, None if real >= lag else initial
+                        own, count = self.real_hours_of[self.year[t]], len(self.stands_for[self.year[t]])
+                        for copy in range(count):  # a period's later years follow one like themselves
+                            sent = own[(real - lag - own[0]) % len(own)] if copy else real - lag
+                            then = self.calendar[max(sent, 0)]
+                            volume = share / count * self.weight[then] / len(self.copies[then]) * self.volume
+                            yield (kind, name, then), volume, None if sent >= 0 else initial
 
     def limits(self, dam, name):
         """In each hour, the dam's own limit and the one that varies. Either may be NaN."""
@@ -290,23 +300,47 @@ class Facts:
         return sum(load for node, load in self.load.items() if listed(node, policy.nodes))
 
     def in_force(self, policy):
+        """The calendar years in which it applies, for each modelled year that has some."""
         first, last = otherwise(policy.first_year, 0), otherwise(policy.last_year, math.inf)
-        return [y for y in self.years if first <= self.dates[y] <= last]
+        years = [[year for year in span if first <= year <= last] for span in self.stands_for]
+        return {y: own for y, own in enumerate(years) if own}
+
+    def worth_of(self, years):
+        return sum(self.once[year] for year in years)
 
     def standards(self):
         """Each standard's year, the units that count, and the MWh asked for."""
-        for row in self.case.standards.itertuples():
-            if row.year in self.dates:
-                y, load = self.dates.index(row.year), self.region_load(row)
-                energy = sum(self.weight[t] * load[t] for t in self.hours_of[y])
-                yield y, self.members(row, self.generators + self.dams), row.share * energy
+        for _, rows in self.case.standards.sort_values("year").groupby("standard"):
+            for y, date in enumerate(self.dates):
+                if not (passed := list(rows[rows["year"] <= date].itertuples())):
+                    continue
+                row, rule = (
+                    passed[-1],
+                    ["lapse", *(each.until_next for each in passed if each.until_next)][-1],
+                )
+                if row.year == date or rule != "lapse":
+                    share = (
+                        np.interp(date, rows["year"], rows["share"]) if rule == "interpolate" else row.share
+                    )
+                    energy = sum(self.weight[t] * self.region_load(row)[t] for t in self.hours_of[y])
+                    yield y, self.members(row, self.generators + self.dams), share * energy
+
+    def _credits(self, unit, column):
+        """By calendar year."""
+        paid = dict.fromkeys(self.once, 0.0)
+        for credit in self.credits:
+            for y, years in self.in_force(credit).items() if self.members(credit, [unit]) else ():
+                for year in years:
+                    paid[year] += self.cost("credits", credit.name, column)[y]
+        return paid
 
     def _credit(self, unit, column):
-        paid = np.zeros(len(self.years))
-        for credit in self.credits:
-            for y in self.in_force(credit) if self.members(credit, [unit]) else ():
-                paid[y] += self.cost("credits", credit.name, column)[y]
-        return paid
+        """The rate for each modelled year that is worth as much."""
+        paid = self._credits(unit, column)
+        return (
+            np.array([sum(self.once[year] * paid[year] for year in span) for span in self.stands_for])
+            / self.discount
+        )
 
     def _interpolate(self, points):
         known = sorted(points)

@@ -36,6 +36,7 @@ def add_limits(lp, facts, held):
 def _growth(facts, asset, y):
     """The limits on a modelled year's capacity, each as a multiple of the one before's and an amount."""
     years = [year for year in facts.leads_to[y] if year - facts.first >= asset.lead_years]
+    years = [year for year in years if not year < asset.first_build_year]
     limits = [] if years else [(1, 0)]
     for rate, step in ((asset.max_growth, asset.min_growth_mw), (0, asset.max_build_mw)):
         if given(rate + step):
@@ -60,6 +61,23 @@ def most_held(facts, asset):
     return reach[1:]
 
 
+def beyond_ramp(facts, unit):
+    """By hour, the MW by which a generator's output may rise, and fall, beyond its ramp."""
+    most, least = [unit.initial_mw, *most_held(facts, unit)], unit.initial_mw
+    rise, fall = np.zeros((2, len(facts.hours)))
+    for y in facts.years:
+        t, grows = facts.hours_of[y][0], [(1, 0) not in _growth(facts, unit, born) for born in range(y + 1)]
+        if unit.min_output and grows[y] and most[y + 1] > least - unit.closing[y]:
+            rise[t] = math.inf
+        fall[t] = max(unit.closing[y], most[y] - most[y + 1] if most[y + 1] < math.inf else 0)
+        for born in range(y) if facts.settings.accounting == "vintage" else ():
+            if grows[born] and 0 <= facts.dates[y] - facts.dates[born] - unit.lifetime_years < 1:
+                fall[t] = math.inf
+        early = len(facts.leads_to[y]) * unit.max_retirement * unit.initial_mw
+        least = np.fmax(least - early - unit.closing[y], unit.least[y])
+    return {1: rise, -1: fall}
+
+
 def _limit(lp, facts, asset, held):
     before = lp.fixed(asset.initial_mw)
     for y, most in enumerate(most_held(facts, asset)):
@@ -81,7 +99,8 @@ def pay_for(lp, facts, asset, held, plan):
     else:
         dropped = [[(1, before), (-1, now)] for before, now in pairwise([lp.fixed(asset.initial_mw), *held])]
         for y in facts.years:
-            lp.cost[held[y]] += facts.discount[y] * (asset.annuity * asset.unpaid)[y]
+            for year in facts.stands_for[y]:
+                lp.cost[held[y]] += facts.once[year] * asset.annuity[y] * asset.unpaid[year]
     retired = []
     for y in facts.years:
         lp.cost[held[y]] += facts.discount[y] * asset.fixed[y]
@@ -116,29 +135,36 @@ def _vintages(lp, facts, asset, held, plan):
         for y in facts.years[born:]:
             if facts.dates[y] - facts.dates[born] >= asset.lifetime_years:
                 break
-            lp.cost[built] += facts.discount[y] * (asset.annuity * asset.unpaid)[born]
             if y > born:
                 left = after_retiring(left, y)
             standing[y] += left
+            for year in facts.stands_for[y]:
+                if year - facts.dates[born] >= asset.lifetime_years:  # what still stands is replaced
+                    for sign, column in left:
+                        lp.cost[column] += (
+                            sign * facts.once[year] * asset.annuity[y] * asset.unpaid[facts.stands_for[y][-1]]
+                        )
+                else:
+                    lp.cost[built] += facts.once[year] * asset.annuity[born] * asset.unpaid[facts.dates[born]]
     for y in facts.years:
         lp.equal([*standing[y], (-1, held[y])], 0)
     return dropped
 
 
 def margins(in_weathers):
-    """Each margin's year, the generators and stores that count, and the MW of credit that they need."""
+    """Each margin's year, the generators and stores that count, the MW that they need, and its worth."""
     facts = in_weathers[0]
     for margin in facts.margins:
         share, peaks = (facts.by_year("margins", margin.name, column) for column in ("share", "peak_mw"))
         dams = sum(d.capacity_credit * otherwise(d.max_mw, 0) for d in facts.members(margin, facts.dams))
-        for y in facts.in_force(margin):
+        for y, years in facts.in_force(margin).items():
             highest = np.max([each.region_load(margin)[facts.hours_of[y]] for each in in_weathers])
             needed = (1 + otherwise(share[y], 0)) * otherwise(peaks[y], highest) - dams
-            yield y, facts.members(margin, facts.generators + facts.stores), needed
+            yield y, facts.members(margin, facts.generators + facts.stores), needed, facts.worth_of(years)
 
 
 def add_margins(lp, in_weathers, held):
     facts = in_weathers[0]
-    for y, units, needed in margins(in_weathers):
-        missed = lp.column(facts.discount[y] * facts.settings.margin_shortfall_cost)
+    for y, units, needed, worth in margins(in_weathers):
+        missed = lp.column(worth * facts.settings.margin_shortfall_cost)
         lp.at_least([(1, missed), *((u.capacity_credit, held[u.kind, u.name][y]) for u in units)], needed)

@@ -1,6 +1,9 @@
 """Generators and stores from hour to hour, and the operating reserves that units hold."""
 
+import math
+
 from reference.facts import given, listed
+from reference.investment import beyond_ramp
 
 
 def _all(reserved):
@@ -32,6 +35,7 @@ def add_operating_reserves(lp, facts, output, reserved):
 def add_generator(lp, facts, unit, held, output, supply, reserved):
     capacity = [held["generator", unit.name][y] for y in facts.year]
     online = _commit(lp, facts, unit, capacity) if unit.commitment else capacity
+    beyond = beyond_ramp(facts, unit)
     for t in facts.hours:
         up, down = (_all(reserved[unit, direction, t]) for direction in ("up", "down"))
         lp.at_most([(1, output[t]), *up, (-unit.share[t], online[t])], 0)
@@ -43,9 +47,9 @@ def add_generator(lp, facts, unit, held, output, supply, reserved):
             lp.at_most(terms, 0)
         for terms in filter(None, (up, down)):
             lp.at_most([*terms, (-unit.max_reserve, online[t])], 0)
-        if t and given(unit.ramp):
-            for sign in (1, -1):
-                lp.at_most([(sign, output[t]), (-sign, output[t - 1]), (-unit.ramp, capacity[t])], 0)
+        for sign in (1, -1) if t in facts.tied and given(unit.ramp) else ():
+            if (free := beyond[sign][t]) < math.inf:
+                lp.at_most([(sign, output[t]), (-sign, output[t - 1]), (-unit.ramp, capacity[t])], free)
         supply[unit.node, t].append((1, output[t]))
 
 

@@ -1,0 +1,34 @@
+"""A reservoir over a period, each of whose years changes its storage by as much.
+
+The modelled year is the mean of those years. The first and the last lie a `swing` to each side of it.
+"""
+
+import numpy as np
+
+from networks.case import Case
+
+
+def swing_share(case: Case) -> np.ndarray:
+    """By modelled year, the swing as a share of the change over the whole period."""
+    spans = case.spans().to_numpy()
+    return (spans - 1) / (2 * spans)
+
+
+def period_ends(case: Case, year_ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By modelled year and dam, the storage that the period ends with, and the swing."""
+    ends = [case.dams["initial_storage"].to_numpy(float)]
+    for share, last in zip(swing_share(case), year_ends, strict=True):
+        ends.append((last - share * ends[-1]) / (1 - share))
+    return np.array(ends[1:]), np.abs(np.array(ends[1:]) - year_ends)
+
+
+def year_end_storage(case: Case, storage: np.ndarray) -> np.ndarray:
+    """The rows that end each year, of a storage by hour, or by calendar day if the case's days are linked."""
+    year = case.hours["year"].to_numpy()
+    year = year[case.calendar.starts][case.calendar.prototype] if case.calendar else year
+    return storage[np.diff(year, append=0) != 0]
+
+
+def last_year_share(case: Case) -> float:
+    """What a dollar in the horizon's last year is worth, against one in each year of the last period."""
+    return (1 + case.settings.discount_rate) ** (1 - case.settings.years.count) / case.discount().iloc[-1]
