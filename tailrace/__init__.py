@@ -10,6 +10,8 @@ print(report.to_frame())
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from tailrace.packages import claim_names as _claim_names
+
 if TYPE_CHECKING:
     from networks import read_case, read_plan, write_case, write_plan
     from networks.case import Case
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from tailrace.report import write_report
     from tailrace.rivers import schedule, simulate
     from tailrace.studies import sweep
+
+_claim_names()
 
 __all__ = [
     "Case",
