@@ -34,7 +34,7 @@ def new_case(folder: str | Path, source: str = "tutorial") -> Path:
     if source not in bundled_cases():
         fix = suggest(source, [*bundled_cases(), *bundled_studies()])
         raise InputError(Fault(source, "no bundled case has this name", fix))
-    with atomic_folder(folder) as draft:
+    with atomic_folder(folder, listed=False) as draft:
         for path in (BUNDLED / source).iterdir():
             if path.is_file():
                 shutil.copyfile(path, draft / path.name)

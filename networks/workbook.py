@@ -3,6 +3,7 @@
 import csv
 import gzip
 import tempfile
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,9 @@ def write_workbook(case: Case, path: str | Path, overwrite: bool = False) -> Non
     if Path(path).suffix.casefold() != ".xlsx":
         raise InputError(Fault(str(path), "this is not the name of a workbook", "End it in .xlsx."))
     check_free(path, overwrite)
+    if Path(path).is_file() and Path(path).stat().st_size and not _as_written(path):
+        problem = "Tailrace did not write this workbook, or it was saved since, so it is never replaced"
+        raise InputError(Fault(str(path), problem, "Choose another name, or move it away first."))
     with tempfile.TemporaryDirectory() as scratch:
         write_case(case, scratch)
         keys = yaml.safe_load(Path(scratch, "case.yaml").read_text("utf-8"))
@@ -41,6 +45,17 @@ def write_workbook(case: Case, path: str | Path, overwrite: bool = False) -> Non
             sheet.append([_text(sheet, cell) if isinstance(cell, str) else cell for cell in row])
     with atomic_file(path, overwrite) as draft:
         book.save(draft)
+
+
+def _as_written(path: str | Path) -> bool:
+    """Whether it has our layout, and lacks the sheet's dimension that a program adds when it saves one."""
+    try:
+        with zipfile.ZipFile(path) as book, book.open("xl/worksheets/sheet1.xml") as sheet:
+            start, sheets = sheet.read(2000), book.read("xl/workbook.xml")
+            ours = b'name="case"' in sheets and b"openpyxl" in book.read("docProps/core.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+    return ours and b'topLeftCell="B2"' in start and b'width="24"' in start and b"<dimension" not in start
 
 
 def _setting(value: Any) -> Any:

@@ -32,7 +32,7 @@ def write_case(case: Case, folder: str | Path, extra_files: Mapping[str, str] = 
     if case.settings.weather:
         keys["weather"] = {name: {"weight": each.weight} for name, each in case.settings.weather.items()}
     text = yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
-    with atomic_folder(folder) as draft:
+    with atomic_folder(folder, listed=False) as draft:
         (draft / "case.yaml").write_text(text, "utf-8")
         for name, table in MAIN.items():
             frame = getattr(case, name)

@@ -13,6 +13,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from networks.errors import Fault, InputError
+from networks.manifest import STORE_ENTRIES
 from planner.tasks import Arrays
 from scenarios.archive import Damaged, read_arrays, write_arrays
 
@@ -39,7 +40,7 @@ class Store:
     def __init__(self, folder: Path, warn: Callable[[str], None], cap: float | None = None) -> None:
         if os.path.isfile(folder):
             raise InputError(Fault(str(folder), "the run store is a file", "Give --store a folder."))
-        self._folder, self._warn = folder / "tasks-1", warn
+        self._folder, self._warn = folder / STORE_ENTRIES, warn
         self._cap = _default_cap() if cap is None else cap
         self._unswept = math.inf  # bytes written since the last eviction
         self._lock = threading.Lock()

@@ -2,6 +2,7 @@
 """Write the bundled cases: `python scripts/make_bundled.py [FOLDER]`, by default into `networks/bundled`."""
 
 import io
+import shutil
 import sys
 from pathlib import Path
 
@@ -11,7 +12,6 @@ from scipy.signal import lfilter
 
 from networks import Case, build_case, write_case
 from networks.catalogue import BUNDLED
-from networks.files import atomic_folder
 from networks.importers.wecc import river, technologies
 
 FIRST_YEAR, YEARS = 2025, 3
@@ -280,8 +280,10 @@ CASES = {"tutorial": tutorial, "western-demo": western_demo, "river-tutorial": r
 
 def main(folder: Path) -> None:
     for name, make in CASES.items():
-        with atomic_folder(folder / name, overwrite=folder == BUNDLED) as draft:
-            write_case(make(), draft, {"prices.csv": river_prices()} if make is river_tutorial else {})
+        case, extra = make(), {"prices.csv": river_prices()} if make is river_tutorial else {}
+        if folder == BUNDLED and (folder / name).exists():
+            shutil.rmtree(folder / name)
+        write_case(case, folder / name, extra)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from networks import read_case, write_case
 from networks.case import Case
 from networks.dated import Given, read_prices
 from networks.errors import Fault, InputError
-from networks.files import atomic_folder, check_free, write_csv
+from networks.files import write_csv
 from planner.display import Displayed
 from planner.options import Options
 from planner.scheduling.options import ScheduleOptions
@@ -25,7 +25,8 @@ from reductions.equivalents.scoring import score
 from reductions.equivalents.training import Training
 from reductions.equivalents.work import Work
 from scenarios.session import Session
-from tailrace.folders import FORMAT, RECORD, check_out
+from tailrace.folders import FORMAT, RECORD
+from tailrace.out_folder import check_out, results_folder
 from tailrace.progress import Display
 from tailrace.report import add_report
 from tailrace.terminal import duration, energy, money, paragraph, plain, table, to_json
@@ -118,7 +119,7 @@ def equivalent(
     else:
         recipe = Recipe(method, stations, clusters, read_groups(os.fspath(groups)), budget, seed)
     if out is not None:
-        _check_out(Path(out), overwrite)
+        check_out(Path(out), overwrite, [case, prices, groups, runoff, annual_energy], equivalent=True)
     display = Display(quiet)
     session = Session(Options(), workers=workers, scheduler=scheduler, store=store, watcher=display)
     original = _with_inflow(
@@ -188,17 +189,8 @@ def _read_prices(
     return read_prices(prices, case.take_hours(rows), column, year).set_axis(rows).reindex(case.hours.index)
 
 
-def _check_out(folder: Path, overwrite: bool) -> None:
-    if not (folder / FIT / RECORD).is_file():
-        check_out(folder, overwrite)
-    elif not overwrite:
-        fix = "Give --out another folder, or add --overwrite to replace this one and all that is in it."
-        raise InputError(Fault(str(folder), "this folder holds an earlier equivalent", fix))
-    check_free(folder, overwrite)
-
-
 def _write(folder: Path, result: EquivalentResult, overwrite: bool) -> None:
-    with atomic_folder(folder, overwrite) as draft:
+    with results_folder(folder, overwrite) as draft:
         write_case(result.case, draft)
         (draft / FIT).mkdir()
         write_csv(result.metrics, draft / FIT / "metrics.csv", float_format="%.10g")

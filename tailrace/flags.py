@@ -9,7 +9,7 @@ CaseName = Annotated[str, Argument(metavar="CASE", help="A case folder, or the n
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write the results to this folder.")]
 CaseFolder = Annotated[Path, Option("--out", metavar="DIR", help="A new or empty folder for the case.")]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace the results that are already in --out.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in --out, and no more.")]
 Years = Annotated[int | None, Option("--years", metavar="N", help="Keep only the first N years of the case.")]
 Weather = Annotated[
     list[str] | None,

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -15,36 +16,22 @@ import xarray as xr
 from networks import read_case, write_plan
 from networks.digest import digest
 from networks.errors import Fault, InputError
-from networks.files import atomic_folder, check_free, write_csv
+from networks.files import write_csv
 from networks.outline import ATTRIBUTE, Outline
 from networks.plan import Plan
 from planner.result import Result
 from scenarios.archive import read_arrays, write_arrays
 from scenarios.report import Regret, RegretReport
 from tailrace.energies import energy_table
+from tailrace.out_folder import DATASET, EXACT, RECORD, own_plan, results_folder
+from tailrace.out_folder import check_out as check_out
 from tailrace.records import SCALARS, regret_record, result_record
 from tailrace.report import add_report
 from tailrace.terminal import to_json
 
 FORMAT = 1
-RECORD, DATASET, EXACT = "run.json", "dataset.nc", "exact.npz"
 RIVER_KEYS = {"schedule", "simulation"}  # of run.json
 REGRET_FIELDS = ("lower_bound", "regret", "regret_low", "regret_high", "objective_error", "cost_changes")
-
-
-def check_out(folder: Path, overwrite: bool) -> None:
-    """Refuse now what would be refused after the solve. Only earlier results are ever replaced."""
-    check_free(folder, overwrite=True)
-    if folder.is_file():
-        raise InputError(Fault(str(folder), "this is a file, not a folder", "Give --out another name."))
-    if not folder.is_dir() or not any(folder.iterdir()):
-        return
-    if not (folder / RECORD).is_file():
-        problem = "this folder holds files that are not results of Tailrace"
-        raise InputError(Fault(str(folder), problem, "Give --out a new or empty folder."))
-    if not overwrite:
-        fix = "Give --out another folder, or add --overwrite to replace this one and all that is in it."
-        raise InputError(Fault(str(folder), "this folder holds earlier results", fix))
 
 
 def write_folder(
@@ -58,12 +45,16 @@ def write_folder(
     from tailrace.saved import Saved
 
     about = {**about, **_outline(outcome, about)}
+    source = about.get("inputs", {}).get("plan", {}).get("source")
+    costed = own_plan(folder, overwrite, source, about.get("settings", {}).get("years"))
     try:
-        with atomic_folder(folder, overwrite=overwrite) as draft:
+        with results_folder(folder, overwrite) as draft:
             if isinstance(outcome, Result):
                 _write_result(draft, outcome, about)
             else:
                 _write_report(draft, outcome, about)
+            if costed:
+                shutil.copyfile(costed, draft / costed.name)
     except (OSError, RuntimeError) as error:  # netCDF reports a full disk as either
         reason = getattr(error, "strerror", None) or error
         raise OSError(

@@ -8,12 +8,13 @@ from typing import Any
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.files import atomic_folder, write_csv
+from networks.files import write_csv
 from planner.result import FINISHED
 from scenarios.alternatives.amount import Amount
 from scenarios.alternatives.report import FIELDS, Alternative, AlternativesReport, Sense
 from scenarios.alternatives.search import find_alternatives
 from tailrace.folders import FORMAT, RECORD, read_folder, reading, write_folder
+from tailrace.out_folder import results_folder
 from tailrace.records import result_record
 from tailrace.report import add_report
 from tailrace.runs import Location, RunOptions, Spec, started
@@ -67,7 +68,7 @@ class AlternativesRun:
 
     def save(self) -> AlternativesReport:
         if self.options.out is not None:
-            with atomic_folder(Path(self.options.out), overwrite=self.options.overwrite) as draft:
+            with results_folder(Path(self.options.out), self.options.overwrite) as draft:
                 self._write(draft)
             add_report(Path(self.options.out))
         return self.report

@@ -12,11 +12,12 @@ import pandas as pd
 import xarray as xr
 
 from networks.case import Case
-from networks.files import atomic_folder, unprotect, write_csv
+from networks.files import unprotect, write_csv
 from networks.outline import ATTRIBUTE, Outline
 from planner.scheduling.result import ScheduleResult
 from planner.scheduling.simulator import Simulation
 from tailrace.folders import FORMAT, RECORD
+from tailrace.out_folder import results_folder
 from tailrace.report import add_report
 from tailrace.terminal import duration, energy, paragraph, percent, plain, table, to_json
 
@@ -155,7 +156,7 @@ def simulation_text(simulation: Simulation, ranking: pd.DataFrame | None = None)
 
 
 def write_schedule(folder: Path, case: Case, result: ScheduleResult, overwrite: bool) -> None:
-    with atomic_folder(folder, overwrite=overwrite) as draft:
+    with results_folder(folder, overwrite) as draft:
         for name, array in result.dataset.items() if result.dataset else ():
             file = "power" if name == "hydro" else name
             values = (
@@ -172,7 +173,7 @@ def write_schedule(folder: Path, case: Case, result: ScheduleResult, overwrite: 
 
 
 def write_simulation(folder: Path, case: Case, simulation: Simulation, overwrite: bool) -> None:
-    with atomic_folder(folder, overwrite=overwrite) as draft:
+    with results_folder(folder, overwrite) as draft:
         for name in ("power", "storage", "level"):
             _write_series(draft / f"{name}.csv", case, getattr(simulation, name), case.dams.index)
         write_csv(simulation.stations.reset_index(), draft / "stations.csv")

@@ -21,7 +21,7 @@ from planner.scheduling.solving import schedule as schedule_river
 from reductions.context import LocalContext
 from reductions.hours import hours
 from reductions.timeline import rows_by_year
-from tailrace.folders import check_out
+from tailrace.out_folder import check_out
 from tailrace.progress import Display
 from tailrace.river_output import write_schedule, write_simulation
 from tailrace.saved import with_outline
@@ -102,7 +102,7 @@ def schedule(
     """
     chosen = ScheduleOptions(**options)
     if out is not None:
-        check_out(Path(out), overwrite)
+        check_out(Path(out), overwrite, [case, prices])
     period = Period.of(case, start, end, step)
     hourly = read_prices(prices, period.hourly, price_column, price_year)
     with Display(quiet) as display:
@@ -133,7 +133,7 @@ def simulate(
     The folder has `turbine_flow.csv`, and perhaps `spill.csv`, `pump_flow.csv` and the expected `power.csv`.
     """
     if out is not None:
-        check_out(Path(out), overwrite)
+        check_out(Path(out), overwrite, [case, flows, prices])
     period = Period.of(case, start, end, step)
     hourly, tables = period.hourly, {}
     for name, key in (("turbine_flow",) * 2, ("spill",) * 2, ("pump_flow",) * 2, ("power", "expected")):

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from networks import write_plan
-from networks.files import atomic_folder, write_csv
+from networks.files import write_csv
 from scenarios.studies.report import SweepReport, SweepRun
 from tailrace.folders import FORMAT, RECORD
+from tailrace.out_folder import results_folder
 from tailrace.records import result_record
 from tailrace.report import add_report
 from tailrace.terminal import plain, to_json
@@ -54,7 +55,7 @@ def _run(run: SweepRun) -> dict[str, Any]:
 def write_sweep(folder: Path, report: SweepReport, about: Mapping[str, Any], overwrite: bool) -> None:
     """Write all of it or none of it, and only then its report. `about` goes into `run.json`."""
     record, table = sweep_record(report), report.to_frame()
-    with atomic_folder(folder, overwrite=overwrite) as draft:
+    with results_folder(folder, overwrite) as draft:
         write_csv(table, draft / "results.csv")
         table.to_parquet(draft / "results.parquet", index=False)
         write_csv(report.runs_frame(), draft / "runs.csv")

@@ -8,7 +8,7 @@ from tailrace.terminal import paragraph, print_json, stdout_reserved
 
 command = Typer(help="Write a case as a PyPSA network, or as one workbook.", no_args_is_help=True)
 
-Replace = Annotated[bool, Option("--overwrite", help="Replace what is named in --out.")]
+Replace = Annotated[bool, Option("--overwrite", help="Replace an earlier export in --out.")]
 
 
 @command.command()
@@ -45,8 +45,10 @@ def workbook(
 ) -> None:
     """One workbook with a sheet to a table, which every command takes as a case."""
     from networks import read_case
+    from networks.files import check_free
     from networks.workbook import write_workbook
 
+    check_free(out, overwrite, inputs=[case])
     write_workbook(read_case(case), out, overwrite)
     if as_json:
         print_json({"status": "done", "out": out})

@@ -99,7 +99,7 @@ def _write(out: Path, fitted: "list[DamFit]", record: dict[str, Any]) -> None:
     from networks.files import atomic_folder, write_csv
     from tailrace.figures.production import production_page
 
-    with atomic_folder(out) as draft:
+    with atomic_folder(out, listed=False) as draft:
         write_csv(pd.concat([dam.rows() for dam in fitted]), draft / "production.csv", float_format="%.8g")
         (draft / "fit.html").write_text(production_page(fitted), encoding="utf-8")
         (draft / "fit.json").write_text(to_json(record) + "\n", encoding="utf-8")

@@ -12,7 +12,7 @@ def command(
     out: Annotated[
         Path | None, Option("--out", metavar="FILE", help="Write it here.  [default: RUN/report.html]")
     ] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that is already there.")] = False,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace an earlier report in --out.")] = False,
     threshold: Annotated[
         float | None,
         Option(

@@ -1,6 +1,8 @@
 """One HTML file that shows a run's results, and opens with no network."""
 
+import hashlib
 import os
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from tailrace.terminal import tell
 
 REPORT = "report.html"
 MARK = '<meta name="generator" content="Tailrace report">'
+_SEAL = re.compile(rb"<!-- sha256 ([0-9a-f]{64}) -->")  # of the rest, which tells a report that was edited
 
 
 class ReportWarning(UserWarning):
@@ -29,9 +32,9 @@ def write_report(
 ) -> Path:
     """Write the report of a result or a folder of results, and return its path.
 
-    That is `out`, or else the folder's `report.html`, where an earlier report is replaced. Any other file is
-    replaced only with `overwrite`. The other keywords are the flags of `tailrace report`. A chart that cannot
-    be drawn is named on the page, and in a `ReportWarning`.
+    That is `out`, or else the folder's `report.html`, where an earlier report is replaced. `overwrite`
+    replaces an earlier report at `out`, or any `report.html` of the folder's. The other keywords are the
+    flags of `tailrace report`. A chart that cannot be drawn is named on the page, and in a `ReportWarning`.
     """
     path, faults = draw_report(results, out, overwrite, case, threshold, week)
     for fault in faults:
@@ -76,18 +79,32 @@ def draw_report(
         raise InputError(Fault("out", "these results have no folder", "Name a file, such as report.html."))
     saved = open_results(results, case)
     path = Path(results) / REPORT if out is None else Path(out)
-    overwrite = overwrite or (out is None and _is_report(path))
+    overwrite = overwrite or (out is None and is_report(path))
     if path.is_file() and not overwrite:
-        fix = "Give --out another name, or add --overwrite to replace it."
+        fix = "Give --out another name. With --overwrite, an earlier report is replaced."
         raise InputError(Fault(str(path), "this file already exists", fix))
+    own_place = out is None and not path.is_symlink()
+    if path.is_file() and path.stat().st_size and not own_place and not is_report(path):
+        problem = "this is not a report as Tailrace wrote it, so it is never replaced"
+        raise InputError(Fault(str(path), problem, "Give --out another name, or move it away first."))
     page, faults = render(saved, threshold, week)
     with atomic_file(path, overwrite) as draft:
-        draft.write_bytes(page.encode("utf-8", "replace"))
+        draft.write_bytes(_sealed(page.encode("utf-8", "replace")))
     return path, faults
 
 
-def _is_report(path: Path) -> bool:
+def _sealed(page: bytes) -> bytes:
+    seal = f"<!-- sha256 {hashlib.sha256(page).hexdigest()} -->"
+    return page.replace(MARK.encode(), (MARK + seal).encode(), 1)
+
+
+def is_report(path: Path) -> bool:
+    """Whether this is a report as Tailrace wrote it. The first version's have no seal."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return MARK.encode() in file.read(500)
+        start = file.read(1000)
+        if MARK.encode() not in start:
+            return False
+        page = start + file.read()
+    return not _SEAL.search(start) or page == _sealed(_SEAL.sub(b"", page, count=1))
