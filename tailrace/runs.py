@@ -23,7 +23,8 @@ from reductions import Reduction, parse
 from scenarios.harness import measure_regret
 from scenarios.report import RegretReport
 from scenarios.session import ReducedSolve, Session
-from tailrace.folders import check_out, write_folder
+from tailrace.folders import write_folder
+from tailrace.out_folder import check_out, own_plan
 from tailrace.progress import Display
 from tailrace.records import regret_record, result_record
 from tailrace.saved import described
@@ -101,6 +102,8 @@ def run_plan(source: Case | Location, spec: Spec | None, options: RunOptions) ->
 
 
 def run_evaluate(source: Case | Location, plan: Plan | Result | Location, options: RunOptions) -> Run[Result]:
+    if options.out is not None:
+        own_plan(Path(options.out), options.overwrite, plan, options.years)
     with started("evaluate", source, [], options) as job:
         try:
             fixed = _plan_for(plan, job.case)
@@ -150,7 +153,7 @@ def started(command: str, source: Case | Location, specs: Sequence[Spec], given:
     """Every input is checked, and the workers start while the case is read."""
     options = Options(given.gap, given.solver, given.method, given.time_limit)
     if given.out is not None:
-        check_out(Path(given.out), given.overwrite)
+        check_out(Path(given.out), given.overwrite, [source])
     display = Display(given.quiet)
     session = Session(
         options,

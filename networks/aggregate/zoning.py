@@ -1,6 +1,7 @@
 """Which nodes and assets become one when nodes merge into zones."""
 
 from collections.abc import Collection, Hashable, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -71,7 +72,7 @@ class Zoning:
         """By asset, what no average can stand for in this case."""
         case, assets = self._case, getattr(self._case, table)
         vintage = case.settings.accounting == "vintage"
-        kinds = [first_build_year(case, table)]
+        kinds: list[Any] = [first_build_year(case, table)]
         if vintage or len(case.retirements):
             kinds.append(Limits.of(case, table).can_grow().any(axis=0))
         # Here it matters which part of a rent is capital, and for how long.

@@ -109,9 +109,11 @@ def test_what_does_nothing_gets_a_note():
         margins=[{"first_year": 2028}],
         standards=[{"technologies": "gas", "share": 0.1, "year": 2026}],
     )
-    expected = "limits nothing|never applies|counts for no margin|do nothing|start a period|same as the first"
-    assert [sum(words in note for note in case.notes) for words in expected.split("|")] == [1] * 6
-    assert len(case.notes) == 6
+    expected = "limits nothing|counts for no margin|do nothing|same as the first"
+    assert [sum(words in note for note in case.notes) for words in expected.split("|")] == [1] * 4
+    assert len(case.notes) == 4
+    assert sum("binds in no period" in warning for warning in case.warnings) == 1
+    assert sum("lapses in 2027" in warning for warning in case.warnings) == 1
 
 
 def test_periods_need_only_their_own_years_of_a_series():

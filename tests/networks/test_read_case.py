@@ -27,7 +27,7 @@ def test_blank_cells_take_their_defaults(case):
     assert top.tolist() == ["hydro", 2, 0, False]
     assert np.isnan(case.dams.at["Foot", "max_storage"])
     assert case.production.loc[("Top", "linear")].tolist() == [-1.5, 0.75, 0, 0, 0, 0]
-    assert case.standards.to_numpy().tolist() == [["Clean", "wind+hydro", 2026, 0.25, ""]]
+    assert case.standards.to_numpy().tolist() == [["Clean", "wind+hydro", 2026, 0.25, "", ""]]
     assert case.notes == ()
 
 

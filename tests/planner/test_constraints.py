@@ -332,6 +332,36 @@ def hydro_ramp_4h():
     ), 10 * (20 + 20 + 10 + 10)
 
 
+TWO_YEARS = {"years": 2, "periods": [2025]}
+
+
+@example
+def period_opening():
+    # The 50 in store serve both years, so gas gives 80 - 50 MWh.
+    return river([40], 0, RESERVOIR | {"final_storage": 0}, **TWO_YEARS), 300
+
+
+@example
+def period_closing():
+    # Each year keeps back 10 of the 20 that are to be gained.
+    return river([30], 30, RESERVOIR | {"final_storage": 70}, **TWO_YEARS), 200
+
+
+@example
+def period_empty():
+    # Using 15 a year leaves the second just that, 20 - 15 + 10. So gas gives 2 x 85 MWh.
+    return river([100, 0], [0, 10], {"initial_storage": 20, "final_storage": 0}, **TWO_YEARS), 1700
+
+
+@example
+def period_full():
+    # The second year opens with 10 and has room for 20, of which 10 stay. So gas gives 2 x 15 MWh.
+    return river([0, 25], [30, 0], {"max_storage": 30, "final_storage": 20}, **TWO_YEARS), 300
+
+
+EXAMPLES |= {"swing_down": period_empty, "swing_up": period_full}
+
+
 @example
 def standard():
     # Of the 40 MWh asked for, the dam gives 15: 25 clean x 30 + 60 x 10.
