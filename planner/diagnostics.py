@@ -1,6 +1,6 @@
 """What a schedule missed, and what the formulation let it get away with."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,12 @@ from planner.standards import standard_terms
 
 _MATTERS = 1e-4  # of the load's energy
 _SHUT = 1e-3  # of a dam's highest turbine flow
+
+
+def some(names: Iterable[str], most: int = 4) -> str:
+    """The first few of these names, for a message."""
+    names = list(dict.fromkeys(names))
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def loses_load(dataset: xr.Dataset, scales: Scales) -> np.ndarray:

@@ -118,8 +118,7 @@ def to_dataset(schedule: Schedule, plan: Plan) -> xr.Dataset:
 
 def _flow_and_loss(schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
     slopes = loss_slopes(schedule.case)
-    flow = np.zeros((len(schedule.weight), len(slopes)))
-    loss = schedule.hourly("value.burnt", len(slopes))
+    flow, loss = np.zeros((2, len(schedule.weight), len(slopes)))
     for name, sign in (("forward", 1), ("backward", -1)):
         segments = schedule.hourly(f"value.{name}", *slopes.shape)
         flow += sign * segments.sum(axis=2)

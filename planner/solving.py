@@ -6,6 +6,8 @@ from typing import Any
 
 from networks.case import Case
 from networks.plan import Plan
+from planner.diagnostics import some
+from planner.expansion import Expansion
 from planner.job import Job
 from planner.linear import solve_linear
 from planner.memory import choose_method
@@ -18,6 +20,7 @@ from planner.scales import POWER_CEILING
 from planner.solvers import check_solver
 from planner.successive import solve_successively
 from planner.tasks import InProcess, OutOfTime, Progress, Runner, SolveError
+from planner.topology import Topology
 
 
 def solve(
@@ -36,12 +39,18 @@ def solve(
     """
     options = options or Options()
     check_solver(options)
+    topology = Topology(case)
+    expands = plan is None and bool(topology.open.any())
+    case = topology.at(topology.low if plan is None else topology.held(plan))
     job = Job(case, plan, options, runner or InProcess(), progress, hints=dict(start.hints) if start else {})
     method = choose_method(case, options)
     try:
-        if not Production(case).bent.any():
-            solve_linear(job)
-        elif solve_successively(job):
+        if expands:
+            job.hints = {}
+            Expansion(job, topology, _solve).search()
+            if job.schedule:
+                return _result(job, method, "local", _local_network(job, topology))
+        elif _solve(job):
             return _result(job, method, "local", _local(job))
     except OutOfTime:
         return _result(job, method, "time_limit", "The time limit passed before the gap was closed.")
@@ -50,12 +59,34 @@ def solve(
     return _result(job, method, "stalled", "The gap asked for could not be proven. Ask for a wider --gap.")
 
 
+def _solve(job: Job) -> bool:
+    """Solve on the job's own network. Returns whether that ended at a local optimum of the dams' curves."""
+    if Production(job.case).bent.any():
+        return solve_successively(job)
+    solve_linear(job)
+    return False
+
+
 def _local(job: Job) -> str:
     if job.lower is None:
         why = "A lower bound needs a max_turbine_flow at each dam whose curve is not concave."
     else:
         why = "The lower bound comes from a relaxation of the dams' curves, and may be loose."
     return f"The optimum is local. {why}"
+
+
+def _local_network(job: Job, topology: Topology) -> str:
+    lines = some(job.case.lines.index[topology.open.any(axis=0)])
+    said = (
+        f"Building {lines} changes the DC power flow, so the plan was found by iteration, and a cheaper one "
+        "may exist. Its cost is that on its own network."
+    )
+    if job.lower is not None:
+        said += (
+            " The lower bound holds for every plan. It has those lines as controlled links, "
+            "and so may be loose."
+        )
+    return f"{_local(job)} {said}" if Production(job.case).bent.any() else f"The optimum is local. {said}"
 
 
 def _result(job: Job, method: str, if_open: Status, message: str) -> Result:

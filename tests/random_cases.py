@@ -111,6 +111,7 @@ def random_case(seed, hours=None, years=None, rich=False, features=(), without=N
     )
     if features:
         add_features(given, features, without, lambda *stream: _Draw((seed, *stream)))
+        _settle_network(given)
     case = make_case(**given)
     return _uneven(draw, case, hours) if draw.chance(0.2 if features else 0.4) and not even else case
 
@@ -149,6 +150,16 @@ def plan_within_limits(case, seed):
     for (kind, name), each in zip(held, total / 2, strict=True):
         capacities[name + "_mwh" * (kind == "storage_energy")] = each.clip(0)
     return make_plan(case, **capacities)
+
+
+def _settle_network(given):
+    """A line with a reactance may close but not grow, so that one LP has the optimum. A link may grow."""
+    lines = given["lines"]
+    link = {key: value for key, value in lines[0].items() if key != "reactance"}
+    for line in lines:
+        if line.get("reactance"):
+            line |= {"max_growth": 0, "min_growth_mw": None, "min_mw": None}
+    lines += [link] * any("reactance" in line for line in lines)
 
 
 def _asset(draw, rent):

@@ -1,46 +1,29 @@
-"""DC power flow: round each loop of lines that have a reactance, reactance times flow adds up to 0."""
+"""DC power flow: round each loop of lines that have a reactance, reactance times flow adds up to 0.
+
+Each year has its own loops and reactances, which `planner.topology` puts in the case.
+"""
 
 import numpy as np
 import pandas as pd
 
-from networks.case import Case
 from planner.formulation.model import Labels, Model, Term
+from planner.topology import loops
 
 
 def add_power_flow(model: Model, forward: Labels, backward: Labels) -> None:
-    loops = _loops(model.case) * model.case.lines["reactance"].fillna(0).to_numpy()
-    if not len(loops):
+    case = model.case
+    by_year = case.yearly("lines", "reactance").fillna(0).loc[np.unique(model.year)]
+    networks, network = np.unique(by_year.to_numpy(), axis=0, return_inverse=True)
+    found = [loops(case, reactance > 0) * reactance for reactance in networks]
+    drops = np.zeros((len(found), max(map(len, found), default=0), len(case.lines)))
+    if not drops.size:
         return
-    lines = np.argsort(loops == 0, axis=1, kind="stable")[:, : (loops != 0).sum(axis=1).max()]
-    shares = np.take_along_axis(loops / np.abs(loops).max(axis=1, keepdims=True), lines, axis=1)[..., None]
-    terms: list[Term] = [(shares, forward[:, lines]), (-shares, backward[:, lines])]
-    coords = [model.hours, pd.RangeIndex(len(loops), name="loop")]
-    model.constrain("loop_flow", coords, model.scales.power, terms, "=")
-
-
-def _loops(case: Case) -> np.ndarray:
-    """By loop and line: 1 where the loop runs along the line, and -1 against it.
-
-    A tree grows breadth first, so that loops are short. Each line outside it closes one.
-    """
-    lines = case.lines
-    ends = {
-        at: (lines["from"].iloc[at], lines["to"].iloc[at])
-        for at in np.flatnonzero(lines["reactance"].notna())
-    }
-    unit, paths, loops = np.eye(len(lines)), dict[str, np.ndarray](), []
-    while ends:
-        reached = [next(iter(ends.values()))[0]]
-        paths[reached[0]] = np.zeros(len(lines))
-        for node in reached:
-            for at in [at for at, pair in ends.items() if node in pair]:
-                start, end = ends.pop(at)
-                other, path = (
-                    (end, paths[node] + unit[at]) if node == start else (start, paths[node] - unit[at])
-                )
-                if other in paths:
-                    loops.append(path - paths[other])
-                else:
-                    paths[other] = path
-                    reached.append(other)
-    return np.array(loops).reshape(len(loops), len(lines))
+    for padded, each in zip(drops, found, strict=True):
+        padded[: len(each)] = each / np.abs(each).max(axis=1, keepdims=True)
+    lines = np.argsort(drops == 0, axis=2, kind="stable")[..., : (drops != 0).sum(axis=2).max()]
+    hourly = network.ravel()[by_year.index.get_indexer(model.year)]
+    shares = np.take_along_axis(drops, lines, axis=2)[hourly, ..., None]
+    at = np.arange(len(hourly))[:, None, None], lines[hourly]
+    terms: list[Term] = [(shares, forward[at]), (-shares, backward[at])]
+    coords = [model.hours, pd.RangeIndex(drops.shape[1], name="loop")]
+    model.constrain("loop_flow", coords, model.scales.power, terms, "=", where=drops.any(axis=2)[hourly])

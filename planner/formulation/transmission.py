@@ -1,9 +1,11 @@
 """Lines, with losses on the chords of `loss_at_capacity flow² / K`, borne half by each end.
 
 A line is Z segments each way. Each carries at most K / Z, and segment z loses `loss_at_capacity (2z - 1) / Z`
-of what it carries. With `burnt` for any loss beyond that, this allows exactly the flows and losses that the
-chords as inequalities do, and it needs no rows once K is fixed.
-Backwards, K is `reverse_share` of the capacity.
+of what it carries. Backwards, K is `reverse_share` of the capacity.
+
+Segments that are used out of turn, or both ways at once, lose more than the flow explains. One row keeps the
+loss below the straight line between full load one way and full load the other. What is left is the convex
+hull of the curve, so no linear model allows less.
 """
 
 import numpy as np
@@ -25,10 +27,11 @@ def add_transmission(model: Model) -> None:
     width = np.where(lossy, 1 / count, 1.0)
 
     coords = [model.hours, lines.index, pd.RangeIndex(count, name="segment")]
+    reverse = lines[["reverse_share"]].to_numpy()
     flows = []
     for name, source, sink, share in (
         ("forward", "from", "to", np.ones((len(lines), 1))),
-        ("backward", "to", "from", lines[["reverse_share"]].to_numpy()),
+        ("backward", "to", "from", reverse),
     ):
         where = used & (share > 0)
         flow = model.variable(name, coords, unit, ceiling=ceiling[:, None] * share, where=where)
@@ -38,7 +41,10 @@ def add_transmission(model: Model) -> None:
         model.supply(lines[source], -1 - slope / 2, flow)
         model.supply(lines[sink], 1 - slope / 2, flow)
 
-    burnt = model.variable("burnt", coords[:2], unit, ceiling=model.scales.power_ceiling, where=lossy[:, 0])
-    for end in ("from", "to"):
-        model.supply(lines[end], -0.5, burnt)
+    # In units of `loss_at_capacity`: loss <= (2 r K + (1 - r) flow) / (1 + r), with r the reverse share.
+    steps, tilt = (2 * np.arange(count) + 1) / count, (1 - reverse) / (1 + reverse)
+    terms = [(steps - tilt, flows[0]), (steps + tilt, flows[1]), (tilt[:, 0] - 1, capacity)]
+    model.constrain(
+        "loss_limit", coords[:2], unit, terms, "<=", where=lossy[:, 0] & (reverse[:, 0] + count > 1)
+    )
     add_power_flow(model, *flows)

@@ -149,11 +149,11 @@ def test_each_end_bears_half_the_loss_whatever_limit_does_not_bind(ends):
 
 
 def test_power_that_is_burnt_is_reported():
-    # A subsidy makes all 50 MW run for a load of 10. Of the 40 lost, the flow of 30 explains 0.6.
+    # A subsidy makes the line lose all that it can, 5.4 MW. Its flow of 12.7 explains 0.254.
     line = {"initial_mw": 90, "max_growth": 0, "loss_at_capacity": 0.06}
     result = solve(link([10], line, fixed(50, -5), year_hours=2))
-    assert result.totals["fictitious_loss_mwh"] == pytest.approx(2 * 39.4)
-    assert "79 MWh" in result.warnings[0]
+    assert result.totals["fictitious_loss_mwh"] == pytest.approx(2 * 5.146)
+    assert "10 MWh" in result.warnings[0]
 
 
 def test_output_with_the_turbines_shut_is_reported():

@@ -1,6 +1,5 @@
 """A result's generators, stores, lines, loads and operating reserves, against their rules."""
 
-import math
 from collections import defaultdict
 
 import numpy as np
@@ -9,6 +8,7 @@ from plain_program import PlainProgram
 from reference.audit_ramps import audit_ramps
 from reference.books import within
 from reference.facts import given, listed
+from reference.grid import most_lost, susceptance
 
 
 def audit_power(books):
@@ -86,24 +86,26 @@ def _store(books, store):
 
 
 def _lines(books):
-    facts, ends, drops = books.facts, [], []
+    facts = books.facts
     for line in facts.lines:
         held = books.capacity(line)[facts.year]
         flow, loss = books.of("flow", line.name), books.of("loss", line.name)
         within(f"{line.name} flow", -held * line.reverse_share, flow, held, books.megawatts)
         size = np.where(flow < 0, line.reverse_share, 1) * held
         least = np.max([intercept * size + slope * abs(flow) for intercept, slope in line.chords], axis=0)
-        within(f"{line.name} loss", least, loss, math.nan if line.loss_at_capacity else 0, books.megawatts)
+        per_capacity, per_flow = most_lost(line)
+        within(f"{line.name} loss", least, loss, per_capacity * held + per_flow * flow, books.megawatts)
         for sign, node in zip((-1, 1), line.ends, strict=True):
             books.supply[node] += sign * flow - loss / 2
-        if given(line.reactance):
-            ends.append(
-                [((node == line.ends[0]) - (node == line.ends[1])) / line.reactance for node in facts.load]
-            )
-            drops.append(flow)
-    if ends:
-        from_angles = ends @ np.linalg.lstsq(ends, drops)[0]
-        within("DC flow", from_angles, np.array(drops), from_angles, books.megawatts)
+    for y, hours in enumerate(facts.hours_of):
+        ends, flows = [], []
+        for line in facts.lines:
+            if b := susceptance(facts, line, books.capacity(line)[y]):
+                ends.append([b * ((node == line.ends[0]) - (node == line.ends[1])) for node in facts.load])
+                flows.append(books.of("flow", line.name)[hours])
+        if ends:
+            from_angles = ends @ np.linalg.lstsq(ends, flows)[0]
+            within("DC flow", from_angles, np.array(flows), from_angles, books.megawatts)
 
 
 def _loads(books):
