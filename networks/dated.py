@@ -14,8 +14,9 @@ from networks.reading import steps
 from networks.reading.clocks import HOUR, on_model_clock
 from networks.reading.findings import Findings, quoted, suggest
 from networks.reading.formats import read_sheet
+from networks.reading.long_tables import widened
 from networks.reading.series import TIME_HEADERS, Timeline, by_hour, in_order, read_series, value_columns
-from networks.reading.sheet import Sheet, from_frame, header_key, is_blank, stripped
+from networks.reading.sheet import Sheet, from_frame, header_key, stripped
 from networks.reading.tables import match_name
 from networks.schema import Column, Series
 
@@ -32,7 +33,8 @@ def read_prices(given: Given, case: Case, column: str | None = None, year: int |
     one for every node. With `year`, the case's first year reads that year of the table.
     """
     findings = Findings()
-    sheet, zone = _plain_times(_open(given, "prices", case, findings))
+    sheet = _open(given, "prices", case, findings)
+    zone = _NORD_POOL_CLOCK if _is_nord_pool(sheet) else None
     found = value_columns(sheet, _PRICES, list(case.nodes.index), findings)
     trading = list(dict.fromkeys([*case.dams["node"], *case.pumps["node"]]))
     if column is not None and match_name(column, found) is None:
@@ -65,50 +67,39 @@ def _open(given: Given, name: str, case: Case, findings: Findings) -> Sheet:
     if isinstance(given, pd.Series):
         given = given.to_frame(given.name or name)
     if isinstance(given, pd.DataFrame):
-        return from_frame(name, given, findings)
-    return read_sheet(
-        Path(given).expanduser(), name, (*TIME_HEADERS, "hours"), case.settings.encoding, findings
-    )
+        return widened(from_frame(name, given, findings), name)
+    path = Path(given).expanduser()
+    return widened(read_sheet(path, name, TIME_HEADERS, case.settings.encoding, findings), name)
 
 
-def _plain_times(sheet: Sheet) -> tuple[Sheet, str | None]:
-    """Nord Pool writes a date, then the hour as `00 - 01` on the local clock, with an empty row in March."""
-    if [header_key(name) for name in sheet.header[1:2]] != ["hours"]:
-        return sheet, None
-    start = stripped(sheet.cells[1]).str.extract(r"^(\d\d)\D+\d\d$")[0]
-    if start.isna().all():
-        return sheet, None
-    cells = sheet.cells.copy()
-    cells[1] = start.fillna("?") + ":00"
-    skipped = (start == "02").fillna(False).to_numpy(bool) & np.all(
-        [is_blank(cells[c]) for c in cells.columns[2:]], 0
-    )
-    return replace(sheet, header=["date", "time", *sheet.header[2:]], cells=cells[~skipped]), _NORD_POOL_CLOCK
+def _is_nord_pool(sheet: Sheet) -> bool:
+    """Nord Pool writes a date, then the hour as `00 - 01` on a clock that it does not name."""
+    named = [header_key(name) for name in sheet.header[1:2]] == ["hours"]
+    return named and bool(stripped(sheet.cells[1]).str.fullmatch(r"\d\d\D+\d\d").any())
 
 
 def _timeline(
     sheet: Sheet, series: Series, columns: dict[str, int], case: Case, zone: str | None, findings: Findings
 ) -> Timeline:
-    settings = case.settings
+    settings = case.settings.model_copy(update={"series_time_zones": {series.name: zone} if zone else {}})
     stamps, line = read_series(sheet, series, columns, settings, findings)
-    if stamps.offsets is not None and settings.time_zone is None:
-        # A case with no zone is taken to keep the file's standard time.
-        seconds = stamps.seconds - stamps.offsets + stamps.offsets.min()
+    if settings.time_zone is None:  # a case with no zone is taken to keep the file's standard time
+        seconds = stamps.utc + (stamps.standard or 0)
     else:
-        clocks = {
-            "time_zone": settings.time_zone or zone,
-            "series_time_zones": {series.name: zone} if zone else {},
-        }
-        seconds = on_model_clock(series.name, {series.name: stamps}, settings.model_copy(update=clocks))
+        seconds = on_model_clock(series.name, {series.name: stamps}, settings)
     fix = "Remove one. If the clocks went back, write each time with its offset, such as +02:00."
-    line = by_hour(in_order(series.name, replace(line, seconds=seconds), findings, fix), findings)
+    line = by_hour(
+        in_order(series.name, replace(line, seconds=seconds, wraps=False), findings, fix), findings
+    )
     findings.raise_faults()
     return line
 
 
 def _on_hours(line: Timeline, case: Case, year: int | None, findings: Findings, prices: bool) -> pd.DataFrame:
     wanted = case.hours["time"].to_numpy("M8[s]").astype(np.int64)
-    if year is not None:
+    if line.yearless:
+        wanted = steps.in_years(steps.year_of(line.seconds[:1]), steps.into_year(wanted))
+    elif year is not None:
         wanted = steps.in_years(steps.year_of(wanted) - case.years[0] + year, steps.into_year(wanted))
     places = np.searchsorted(line.seconds, wanted, "right") - 1
     # A series that keeps to no step would otherwise hold its last value for the rest of the year.

@@ -73,7 +73,7 @@ def _units_row(sheet: Sheet, figures: Collection[int], labels: Collection[int]) 
 def _ends_in_totals(
     sheet: Sheet, figures: Mapping[int, tuple[str, Column]], labels: Collection[int], needs_labels: bool
 ) -> bool:
-    words = [word for position in labels if (word := cell_text(sheet.cells.iat[-1, position]))]
+    words = list({word for position in labels if (word := cell_text(sheet.cells.iat[-1, position]))})
     if len(words) != 1 or not _TOTAL.fullmatch(header_key(words[0]).replace("_", " ")):
         return False
     if needs_labels:

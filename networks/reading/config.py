@@ -145,6 +145,9 @@ def _other_faults(settings: Settings) -> Iterable[tuple[list[str], str, str]]:
             f"must lie between {_YEARS[0]} and {_YEARS[-1]}",
             "Give calendar years, such as 2025.",
         )
+    if len(settings.weather) > limits.WEATHERS:
+        problem = f"has {len(settings.weather):,} weathers, above the limit of {limits.WEATHERS}"
+        yield ["weather"], problem, "Keep fewer, and give each the weight of those that it stands for."
     if settings.carbon_price == {}:
         yield ["carbon_price"], "has no years", "Give a number, or prices such as {2025: 0, 2035: 58}."
     for key, value in settings:
@@ -251,6 +254,8 @@ def _scalar(text: str, path: tuple[str, ...]) -> Any:
     if word := _WORDS.get(keyword(text)):
         return word
     number = re.sub(rf"^(?:{CURRENCY}) ?| ?(?:{CURRENCY})$", "", text)
+    if number != text and number.strip() in ("-", "–"):
+        return "0"
     if re.fullmatch(r"[1-9]\d{0,2}([ '’\u202f]\d{3})+([.,]\d+)?", number):
         number = re.sub("[ '’\u202f]", "", number).replace(",", ".")
     elif re.fullmatch(r"[1-9]\d{0,2}((,\d{3}){2,}|(,\d{3})+\.\d+)", number):

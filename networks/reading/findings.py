@@ -58,6 +58,13 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     return folded[close[0]] if close else None
 
 
+def note_unused(findings: Findings, file: str, columns: Iterable[str], more: str = "") -> None:
+    if names := [quoted(name) for name in columns]:
+        listed = ", ".join(names[:MOST_ALIKE]) + (", ..." if len(names) > MOST_ALIKE else "")
+        some = f"column {listed} is" if len(names) == 1 else f"columns {listed} are"
+        findings.note(file, f"the {some} not used{more}")
+
+
 def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
     """A fix for an unknown name: the nearest known one, or else some to choose from."""
     known = list(known)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from networks.errors import Fault, InputError
-from networks.reading import align, steps
+from networks.reading import align, limits, steps
 from networks.reading.draft import Draft
 from networks.reading.findings import Findings, quoted, suggest
 from networks.reading.names import Names
@@ -32,6 +32,9 @@ def chosen_weather(settings: Settings, asked: Sequence[str | int]) -> dict[str, 
         else:
             fix = suggest(spec, settings.weather, "Give a name in case.yaml, a year, or such as inflow=2001.")
             raise InputError(Fault("--weather", f"the case has no weather {spec!r}", fix))
+    if len(chosen) > limits.WEATHERS:
+        problem = f"names {len(chosen):,} weathers, above the limit of {limits.WEATHERS}"
+        raise InputError(Fault("--weather", problem, "Name fewer."))
     return chosen or settings.weather
 
 
@@ -58,7 +61,10 @@ def without_unknown_weathers(
     if len(kept) == len(sheet.header):
         return sheet
     cells = sheet.cells[kept].set_axis(range(len(kept)), axis=1)
-    return replace(sheet, header=[sheet.header[position] for position in kept], cells=cells)
+    origins = (
+        None if sheet.origins is None else sheet.origins.reindex(columns=kept).set_axis(cells.columns, axis=1)
+    )
+    return replace(sheet, header=[sheet.header[position] for position in kept], cells=cells, origins=origins)
 
 
 def line_up(
@@ -76,7 +82,7 @@ def line_up(
     hours = None
     with findings.collecting():
         hours = _hours(timelines, sources[0], settings, draft, river_only)
-    if hours is None:
+    if hours is None or not _within_limit(timelines, sources, len(hours), findings):
         return None, [{}]
 
     found: list[Frames] = []
@@ -91,13 +97,34 @@ def line_up(
                 if not (found and frame.equals(found[0].get(name))):
                     frames[name] = frame
             unasked = name not in settings.series_years and not weather
-            if unasked and leader in years_read and years[0] != years_read[leader][0]:
+            dated = leader in years_read and not (timelines[name].yearless or timelines[leader].yearless)
+            if unasked and dated and years[0] != years_read[leader][0]:
                 load = f"{years_read[leader][0]} of {timelines[leader].file}"
                 findings.note(timelines[name].file, f"its {years[0]} was matched by day and hour with {load}")
         if found and not frames:
             findings.note(draft.settings_file, f"the weather {weather!r} is the same as the first")
         found.append(frames)
     return hours, found
+
+
+def _within_limit(
+    timelines: Mapping[str, Timeline],
+    sources: Sequence[Mapping[str, np.ndarray]],
+    hours: int,
+    findings: Findings,
+) -> bool:
+    """Whether the series that differ from weather to weather can be held, once for each."""
+    for name, line in timelines.items():
+        columns = len({column.rpartition("@")[0] or column for column in line.names})
+        differs = len({tuple(each.get(name, ())) for each in sources}) > 1 or "@" in "".join(line.names)
+        if differs and len(sources) > 1 and len(sources) * hours * columns > limits.SERIES_VALUES:
+            problem = (
+                f"{len(sources):,} weathers of {hours:,} hours and {columns:,} columns make more than the "
+                f"limit of {limits.SERIES_VALUES:,} hourly values"
+            )
+            findings.add(line.file, problem, "Use fewer weathers, years or columns, or set `periods`.")
+            return False
+    return True
 
 
 def _sources(
@@ -108,7 +135,9 @@ def _sources(
     several = [name for name, (first, last) in spans.items() if first < last]
     asked = dict(weather.years)
     if weather.year is not None:
-        asked = dict.fromkeys(several or spans, weather.year) | asked
+        asked = (
+            dict.fromkeys(several or [n for n in spans if not timelines[n].yearless], weather.year) | asked
+        )
     for name in sorted(asked.keys() - spans.keys()):
         problem = f"the weather {label!r} names a year of {name!r}, and the case has no such series"
         draft.findings.add(draft.settings_file, problem, suggest(name, spans))

@@ -13,6 +13,8 @@ from networks.reading.sheet import TEXT, Sheet, cell_text, stripped
 from networks.reading.written_units import CURRENCY
 from networks.schema import Column
 
+MISSING = "(?i)#?n/?[ae]|nan|null|none|-+"  # what programs write for a missing value
+FIGURE = rf"(?:[-+−(' ]|{CURRENCY})*[.,]?\d[\d .,'’\xa0]*(?:[eE][-+]?\d+)?(?:[-%) ]|{CURRENCY}|[kMG]?Wh?)*"
 _TWO_WAYS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _NO_TEXT = pd.Series(dtype=TEXT)
 _SPACES = "[ '\u2019\xa0\u202f\u2009]"
@@ -97,6 +99,9 @@ def _read_written(
     findings: Findings,
 ) -> dict[str, np.ndarray | None]:
     bare = {name: _bare(text, columns[name]) for name, text in texts.items()}
+    _note_currencies(
+        sheet, {name: text for name, text in texts.items() if "$" in columns[name].unit}, findings
+    )
     fits = {
         mark: {n: t.str.fullmatch(_pattern(mark)).to_numpy(bool) for n, t in bare.items()} for mark in ".,"
     }
@@ -138,16 +143,36 @@ def _bare(text: pd.Series, column: Column) -> pd.Series:
     if text.str.contains("[\uff0b-\uff19]").any():  # full-width digits
         text = text.str.normalize("NFKC")
     text = text.str.replace("^'", "", regex=True).str.replace("[\u2212\u2013]", "-", regex=True)
-    text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
+    if "$" in column.unit:
+        text = _without_currency(text, column)
+    text = text.str.replace(r"^\( *(.*?) *\)$", r"-\1", regex=True)
     text = text.str.replace(r"^([0-9].*)-$", r"-\1", regex=True)
     unit = column.unit.split(";")[0]
     if re.fullmatch(r"\w+", unit) and unit not in ("flow", "volume"):
         text = text.str.replace(f"[ \xa0\u202f]*{unit}$", "", regex=True)
-    if "$" in column.unit:
-        text = text.str.replace(f"[ \xa0]*(?:{CURRENCY})[ \xa0]*", "", regex=True)
     if column.unit.startswith("share") or not column.unit:
         text = text.str.replace("[ \xa0\u202f]*%$", "", regex=True)
     return text
+
+
+def _without_currency(text: pd.Series, column: Column) -> pd.Series:
+    """`R$ 5`, `5 kr`, `$ (5)` and `$5/MWh` without their signs. An accountant's `$ -` is 0."""
+    sign = f" *(?:{CURRENCY}) *"
+    text = text.str.replace(_SPACES.replace("'\u2019", ""), " ", regex=True)
+    text = text.str.removesuffix(column.unit.removeprefix("$")) if column.unit.startswith("$/") else text
+    # A dash alone is 0 or blank, which are the same only where blank means 0.
+    zero = f"{sign}[-—][ ?]*|[-—][ ?]*{sign}" + "|[-—]" * (column.default == 0 or column.blank == "0")
+    text = text.str.replace(f"^(?:{zero})$", "0", regex=True)
+    text = text.str.replace(f"^([-+(]?){sign}", r"\1", regex=True)
+    text = text.str.replace(f"{sign}([-)]?)$", r"\1", regex=True)
+    return text.str.replace(r"([0-9])[.,:]-+$", r"\1", regex=True)  # `5,-` is a whole 5
+
+
+def _note_currencies(sheet: Sheet, texts: Mapping[str, pd.Series], findings: Findings) -> None:
+    signs = {sign for text in texts.values() for sign in text.str.extract(f"({CURRENCY})")[0].dropna()}
+    same = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "BRL": "R$", "INR": "₹"}
+    if len(signs := {same.get(sign, sign).strip(" .") for sign in signs}) > 1:
+        findings.note(sheet.file, f"has amounts in {' and '.join(sorted(signs))}; none was converted")
 
 
 def _decide(sheet: Sheet, texts: Mapping[str, pd.Series], setting: str | None, findings: Findings) -> str:

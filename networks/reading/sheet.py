@@ -17,6 +17,7 @@ from networks.reading import limits
 from networks.reading.findings import Findings
 
 TEXT = pd.StringDtype("pyarrow")
+DATE = re.compile(r"\d{1,4}([-/.])(?:\d\d?|[A-Za-z]{3})\1\d{1,4}(?![\d.,]\d)|.*\b(?:19|2[01])\d\d\b.*\d:\d\d")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Sheet:
     """`cells` is indexed by spreadsheet row, and its columns are positions in `header`.
 
     A column holds text, numbers or times, or from a workbook a mixture. `separator` is that of a text file.
+    `title` is the text above the header. A long table that was made wide has a `note` that says so, and
+    `origins` has the row that each of its values came from.
     """
 
     file: str
@@ -31,6 +34,14 @@ class Sheet:
     cells: pd.DataFrame
     header_row: int = 1
     separator: str = ""
+    title: str = ""
+    note: str = ""
+    origins: pd.DataFrame | None = None
+
+    def column(self, position: int) -> pd.Series:
+        """A column of values, indexed by the rows that they have in the file."""
+        cells = self.cells[position]
+        return cells if self.origins is None else cells.set_axis(self.origins[position][cells.index])
 
 
 def from_frame(file: str, frame: pd.DataFrame, findings: Findings) -> Sheet:
@@ -46,14 +57,27 @@ def from_frame(file: str, frame: pd.DataFrame, findings: Findings) -> Sheet:
 def find_header(rows: Iterable[Sequence[Any]], expected: Collection[str]) -> tuple[int, int]:
     """The position of the row most like a header, and how much so. Rows above it are a title."""
     best, best_score, best_words = 0, (0, 0), set[str]()
+    dated: int | None = None
+    above: tuple[int, int] | None = None
     for position, row in zip(range(limits.TITLE_ROWS), rows, strict=False):
         words = {header_key(cell_text(cell)) for cell in row} - {""}
-        known = len(words.intersection(expected))
+        if dated is None and above and len(words) > 1 and any(DATE.match(cell_text(c)) for c in row[:3]):
+            dated = above[0] if above[1] >= len(words) - 1 else None
+        above = (position, len(words)) if words else above
+        known = sum(word in expected for word in words)
+        if known > 1 and any(re.fullmatch(r"\d+[_/.]\d+[_/.]\d+[\d_:]*", word) for word in words):
+            known, words = 1, set()  # a title such as `Start, 2025-01-01, End, 2025-12-31`
         score = (known, len(words) if known else bool(words))
         # A title such as `Date, 3 May` can tie with the header below it. A repeat of the header is not one.
         if score > best_score or (known and score == best_score and words != best_words):
             best, best_score, best_words = position, score, words
+    if not best_score[0] and dated is not None and "time" in expected:
+        return dated, 0  # a series whose times are under no header that is known
     return best, best_score[0]
+
+
+def title_of(rows: Iterable[Sequence[Any]]) -> str:
+    return "\n".join(", ".join(filter(None, map(cell_text, row))) for row in rows)
 
 
 def grid(file: str, rows: Sequence[Sequence[Any]], first_row: int, dtype: Any) -> pd.DataFrame:
@@ -104,7 +128,7 @@ def tidy(sheet: Sheet, findings: Findings) -> Sheet:
             )
     header = [sheet.header[position] for position in named]
     cells = cells[named].set_axis(range(len(named)), axis=1)
-    return Sheet(sheet.file, header, cells, sheet.header_row, sheet.separator)
+    return replace(sheet, header=header, cells=cells)
 
 
 @lru_cache(maxsize=1024)
@@ -143,7 +167,7 @@ def is_blank(cells: pd.Series) -> np.ndarray:
 
 
 def _starts_with_dates(cells: pd.DataFrame) -> bool:
-    return 0 in cells and len(cells) > 0 and bool(re.match(r"\d{4}-\d\d-\d\d", cell_text(cells[0].iloc[0])))
+    return 0 in cells and len(cells) > 0 and bool(DATE.match(cell_text(cells[0].iloc[0])))
 
 
 def _counts_rows(cells: pd.Series) -> bool:

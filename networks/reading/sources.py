@@ -11,6 +11,7 @@ from networks.reading import limits
 from networks.reading.config import Keys, keys_from_rows, keys_from_yaml
 from networks.reading.findings import Findings, nearest
 from networks.reading.formats import SUFFIXES, read_sheet
+from networks.reading.long_tables import widened
 from networks.reading.packing import read_bytes
 from networks.reading.sheet import Sheet, header_key
 from networks.reading.text_files import decode
@@ -34,6 +35,15 @@ class Source:
     keys: Keys
     tables: Mapping[str, Opener]
     label: str = "{}.csv"  # what to call a table that is not there
+
+    def __post_init__(self) -> None:
+        """A series opens with a column for each name, whether it was saved wide or long."""
+
+        def wide(name: str, opener: Opener) -> Opener:
+            return lambda expected, encoding: widened(opener(expected, encoding), name)
+
+        tables = {name: wide(name, own) if name in SERIES else own for name, own in self.tables.items()}
+        object.__setattr__(self, "tables", tables)
 
 
 def open_source(source: str | Path, findings: Findings) -> Source:
@@ -115,7 +125,7 @@ def _workbook(path: Path, name: str, keys: Keys | None, findings: Findings) -> S
         if header_key(title) in ("case", "case.yaml", "settings"):
             if keys is not None:
                 findings.add(label, f"the settings are also in {keys.file}", "Keep one of the two.")
-            keys = keys_from_rows(label, book.rows(title, label, findings), findings)
+            keys = keys_from_rows(label, book.pairs(title, label, findings), findings)
     if keys is None:
         fix = "Add a sheet `case` with a key of case.yaml and its value on each row."
         raise InputError(Fault(path.name, "has no sheet of settings", fix))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from networks.reading import limits
 from networks.reading.annotations import bare_rows, split_unit
-from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.findings import Findings, nearest, note_unused, quoted, suggest
 from networks.reading.names import Names
 from networks.reading.numbers import is_written_number, read_numbers
 from networks.reading.sheet import Sheet, cell_text, header_key, keyword
@@ -19,6 +19,23 @@ from networks.schema import IGNORED_COLUMNS, Column, Table
 from networks.settings import Units
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# Words in a header that say that its figures were meant to count.
+_MEANT = {
+    "capacity",
+    "capex",
+    "opex",
+    "fom",
+    "vom",
+    "pmax",
+    "pmin",
+    "nom",
+    "mw",
+    "kw",
+    "gw",
+    "mwh",
+    "cost",
+    "price",
+}
 _FLAGS = dict.fromkeys(
     ("true", "yes", "y", "t", "1", "1.0", "wahr", "vrai", "verdadero"), True
 ) | dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "falsch", "faux", "falso"), False)
@@ -49,11 +66,11 @@ def read_table(
     if len(sheet.cells) > most:
         findings.add(sheet.file, f"has over the limit of {most:,} rows", "Check that it is the right file.")
         return no_rows(sheet.file, table, sound=False)
-    positions = _match_header(sheet, table, findings)
+    positions, misspelt = _match_header(sheet, table, findings)
     sheet = _without_annotations(sheet, table, positions, water, findings)
     given = {name: sheet.cells[position] for name, position in positions.items()}
     missing = [c.name for c in table.columns if c.required and c.name not in given and sheet.header]
-    for name in missing:
+    for name in (name for name in missing if name not in misspelt):
         findings.add(sheet.file, "this column is missing", "Add it to the header.", sheet.header_row, name)
     if not given:
         return no_rows(sheet.file, table, sound=not sheet.header)
@@ -128,20 +145,32 @@ def _as_held(cells: np.ndarray, column: Column) -> np.ndarray | pd.Series:
     return cells.astype({"number": "float64", "year": "int64", "flag": "bool"}[column.kind])
 
 
-def _match_header(sheet: Sheet, table: Table, findings: Findings) -> dict[str, int]:
+def _match_header(sheet: Sheet, table: Table, findings: Findings) -> tuple[dict[str, int], set[str | None]]:
+    """The position of each declared column, and those that seem to be misspelt. Others get a note."""
     known = [column.name for column in table.columns]
-    given = {}
+    given, strangers = {}, {}
     for position, written in enumerate(sheet.header):
         name = header_key(split_unit(written)[0])
         if name in given:
             findings.add(sheet.file, "this column is given twice", "Remove one.", sheet.header_row, written)
         elif name in known:
             given[name] = position
-        elif name not in IGNORED_COLUMNS:
-            fix = suggest(name, [*known, "note", "source"], "A column named `note` is ignored.")
-            for _ in findings.each(sheet.file, "unknown columns", [name]):
-                findings.add(sheet.file, "unknown column", fix, sheet.header_row, written[:80])
-    return given
+        elif name.split("_")[0] not in IGNORED_COLUMNS:
+            strangers[written] = name
+    absent = [name for name in known if name not in given]
+    words = _MEANT.union(word for name in absent for word in name.split("_") if len(word) > 3)
+    misspelt, unused = set(), []
+    for written, name in strangers.items():
+        near = nearest(name, absent, 0.65) or nearest(name, known, 0.85)
+        if not near and words.isdisjoint(re.findall(r"[a-z]+", written.casefold())):
+            unused.append(written)
+            continue
+        misspelt.add(near)
+        fix = f"{suggest(near or name, known)} If it is a remark, start its name with `note`."
+        for _ in findings.each(sheet.file, "unknown columns", [name]):
+            findings.add(sheet.file, "unknown column", fix, sheet.header_row, written[:80])
+    note_unused(findings, sheet.file, unused)
+    return given, misspelt
 
 
 def _without_annotations(

@@ -14,7 +14,7 @@ import pyarrow.csv
 from networks.errors import Fault, InputError
 from networks.reading import limits
 from networks.reading.findings import Findings
-from networks.reading.sheet import TEXT, Sheet, cell_text, find_header, grid, tidy
+from networks.reading.sheet import TEXT, Sheet, cell_text, find_header, grid, tidy, title_of
 
 SEPARATORS = ",;\t|"
 _HEAD = 2**20
@@ -80,10 +80,12 @@ def read_text(file: str, text: str, expected: Collection[str], findings: Finding
             pass  # reported below, if it is in the table
         if rows:
             position, score = find_header(rows, expected)
-            found.append((score, len(rows[position]), separator, rows[position], position, lines[position]))
+            found.append(
+                (score, len(rows[position]), separator, rows[: position + 1], position, lines[position])
+            )
     if not found:
         return Sheet(file, [], pd.DataFrame())
-    _, width, separator, header, position, line = max(found, key=lambda option: option[:2])
+    _, width, separator, (*above, header), position, line = max(found, key=lambda option: option[:2])
     body = "".join(text.split("\n", line)[line:])
     cells = _quickly(body, separator, width) if width <= limits.COLUMNS else pd.DataFrame()
     if cells is None:
@@ -96,7 +98,8 @@ def read_text(file: str, text: str, expected: Collection[str], findings: Finding
         cells = grid(file, records, position + 2, TEXT)
     else:
         cells = cells.set_axis(pd.RangeIndex(position + 2, position + 2 + len(cells)))
-    return tidy(Sheet(file, [cell_text(name) for name in header], cells, position + 1, separator), findings)
+    names = [cell_text(name) for name in header]
+    return tidy(Sheet(file, names, cells, position + 1, separator, title_of(above)), findings)
 
 
 def _quickly(body: str, separator: str, width: int) -> pd.DataFrame | None:

@@ -1,70 +1,116 @@
-"""Which columns of a series hold its times, and the times that they spell between them."""
+"""Which columns of a series hold its times."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from networks.errors import Fault, InputError
-from networks.reading.clocks import HOUR, Stamps
-from networks.reading.findings import Findings
-from networks.reading.sheet import Sheet, header_key, stripped
-from networks.reading.times import read_times
+from networks.reading.sheet import DATE, Sheet, cell_text, header_key
+from networks.reading.time_headers import Heading, heading, zone_of_column
 
-_ANYWHERE = ("time", "timestamp", "datetime", "date_time", "date/time", "date")
-_FIRST = ("snapshot", "snapshots", "time_stamp", "day", "month", "year", "datum", "fecha")
-_UTC = ("utc_time", "utc_timestamp", "time_utc", "timestamp_utc", "datetime_utc")
-_HOURS = ("hour", "hour_ending", "period")
-TIME_HEADERS = (*_ANYWHERE, *_FIRST, *_UTC, "time_(utc)", "timestamp_(utc)", "datetime_(utc)")
+_CLOCK = re.compile(
+    r"(?i)(?:he?|hour)? ?\d\d?(?!\d)(?:\.0|[:.h]\d\d.*|\D{0,2}[-–]\D{0,2}\d\d?| ?[a-z*]{1,3})?"
+)
+_MIDNIGHT = r"(?i)[ T](?:0?0:00(?::00)?|12:00(?::00)? AM)$"
+_TIMED = re.compile(r"(?i)\d[:h]\d\d|\dT\d\d|\d ?[ap]m|^\d{10}|^\d{5}[.,]\d*[1-9]")
+_COMPACT = re.compile(r"(?:19|2[01])\d\d[01]\d(?:\d\d){0,4}(?:T\d+Z?)?|[2-7]\d{4}(?:[.,]\d+)?")
+_SAMPLE = 40
 
 
 def time_columns(sheet: Sheet) -> list[int]:
-    """One column; a `date` and its `time` or `hour`; or `year`, `month`, and perhaps `day` and `hour`."""
-    keys = _keys(sheet)
-    if keys[:2] == ["year", "month"]:
-        return list(range(2 if keys[2:3] != ["day"] else 4 if set(keys[3:4]) & set(_HOURS) else 3))
-    if keys[:1] == ["date"] and set(keys[1:2]) & {"time", *_HOURS}:
-        return [0, 1]
-    if keys and keys[0] in TIME_HEADERS and not (keys[0] in _FIRST and "time" in keys):
-        return [0]
-    return [keys.index(key) for key in _ANYWHERE if key in keys][:1]
+    """Every column that is about time, and so holds no values."""
+    return sorted(set(time_parts(sheet).values()))
 
 
-def read_stamps(sheet: Sheet, date_order: str | None, hour_ending: bool, findings: Findings) -> Stamps:
-    """The times as written. Hours that are numbered from 1 are moved back, unless `hour_ending` will."""
-    positions = time_columns(sheet)
-    if not positions:
-        fix = "Start with a column `time`, the start of each step."
-        raise InputError(Fault(sheet.file, "this column is missing", fix, sheet.header_row, "time"))
-    last, parts = _keys(sheet)[positions[-1]], [sheet.cells[position] for position in positions]
-    if len(parts) == 1:
-        stamps = read_times(sheet.file, parts[0], date_order)
-        utc = last in _UTC and stamps.offsets is None
-        return replace(stamps, offsets=np.zeros_like(stamps.seconds)) if utc else stamps
-    texts = [stripped(part) for part in parts]
-    clock = texts.pop() if last in ("time", *_HOURS) else None
-    time = texts[0].str.removesuffix(" 00:00:00")
-    for part in texts[1:]:
-        time = time + "-" + part
-    if clock is None:
-        return read_times(sheet.file, time, date_order)
-    stamps = read_times(
-        sheet.file, time + " " + clock.str.replace(r"^(\d\d?)$", r"\1:00", regex=True), date_order
+def time_parts(sheet: Sheet) -> dict[str, int]:
+    """The position of each part of the time.
+
+    That is a `time`, perhaps with the `local` time beside it; a `date` and an `hour`; some of `year`,
+    `month`, `day`, `hour` and `minute`; or a `count` of steps. `repeat` and `zone` tell equal hours apart.
+    """
+    headings = {at: own for at in range(len(sheet.header)) if (own := column_heading(sheet, at)).role}
+    samples = {at: sample(sheet, at) for at in headings}
+    dated = [at for at, own in headings.items() if _holds_dates(own.role, samples[at])]
+    parts: dict[str, int] = {}
+    for at, own in headings.items():
+        if at not in dated:
+            clock = own.role == "time" and _mostly_clocks(samples[at])
+            parts.setdefault("hour" if clock else own.role, at)
+    marks = {role: parts[role] for role in ("repeat", "zone") if role in parts}
+    within = {role: parts[role] for role in ("hour", "minute", "interval") if role in parts}
+    if "hour" not in within or not _mostly_clocks(samples[within["hour"]]):
+        within = {}
+
+    if timed := [at for at in dated if any(_TIMED.search(date_alone(cell)) for cell in samples[at])]:
+        best = min(timed, key=lambda at: (headings[at].zone != "UTC", headings[at].ends))
+        found = {"time": best} | {f"spare {at}": at for at in dated if at != best}
+        local = [
+            at for at in timed if headings[at].zone != "UTC" and headings[at].ends == headings[best].ends
+        ]
+        if local and headings[best].zone == "UTC":
+            found["local"] = local[0]
+        return found | marks
+    if dated:
+        day = min(dated, key=lambda at: (headings[at].ends, headings[at].role == "month"))
+        # `HR` beside days that do not repeat is a place.
+        if within and (len(sheet.header[within["hour"]]) > 2 or sheet.cells[day].duplicated().any()):
+            return {"date": day} | within | marks
+        return {"time": day} | {f"spare {at}": at for at in dated if at != day}
+    calendar = {role: parts[role] for role in ("year", "month", "day") if role in parts}
+    if "month" in calendar or ("day" in calendar and (within or "year" in calendar)):
+        return calendar | within | marks
+    for at in sorted(parts[role] for role in ("time", "hour", "day", "week") if role in parts):
+        if _counts(sheet, at):
+            return {"count": at} | ({"year": parts["year"]} if "year" in parts else {})
+    return next(({"time": parts[role]} for role in ("time", "date", "hour", "year") if role in parts), {})
+
+
+def column_heading(sheet: Sheet, position: int) -> Heading:
+    """What the header says of a column, and what the title adds."""
+    header = sheet.header[position]
+    own = heading(header)
+    if not own.role and position == 0 and header_key(header) in ("t", "utc", "gmt"):
+        return Heading("time", own.zone)
+    if own.role and not own.zone and sheet.title:
+        return Heading(own.role, zone_of_column(sheet.title, header), own.ends)
+    return own
+
+
+def sample(sheet: Sheet, position: int) -> list[str]:
+    """Some filled cells of a column: the first, and others at a stride that no calendar shares."""
+    count = len(sheet.cells)
+    first = np.arange(min(count, _SAMPLE))
+    cells = sheet.cells[position].iloc[np.union1d(first, first * 7919 % max(count, 1))]
+    return [text for cell in cells.tolist() if (text := cell_text(cell))]
+
+
+def date_alone(text: str) -> str:
+    """Without the midnight that a spreadsheet adds to a date."""
+    return re.sub(_MIDNIGHT, "", text)
+
+
+def _holds_dates(role: str, cells: list[str]) -> bool:
+    if role in ("year", "minute", "interval", "repeat", "zone") or (role == "hour" and _mostly_clocks(cells)):
+        return False
+    if role == "date":
+        return True
+    compact = role != "hour" and all(len(cell) > 4 for cell in cells[:1]) and _most(_COMPACT, cells)
+    no_year = r"\d\d?[-/.]\d\d?\.? +\d\d?:|\d\d?[- ]?[A-Za-z]{3,9}\b|[A-Za-z]{3,9}[- ]?\d|\d\d?/\d"
+    written = any(DATE.match(cell) or re.match(rf"\d{{4}}[-/]\d|{no_year}", cell) for cell in cells)
+    return compact or (written and not _mostly_clocks(cells))
+
+
+def _mostly_clocks(cells: list[str]) -> bool:
+    return _most(
+        _CLOCK, [cell if not DATE.match(cell) and "jan" not in cell.lower() else "" for cell in cells]
     )
-    if last != "time" and not hour_ending and _counts_from_one(sheet.file, last, clock):
-        findings.note(sheet.file, "its hours count from 1, so hour 1 was taken to start at midnight")
-        return replace(stamps, seconds=stamps.seconds - HOUR)
-    return stamps
 
 
-def _counts_from_one(file: str, header: str, clock: pd.Series) -> bool:
-    hours = set(clock.str.extract(r"^(\d\d?)")[0].dropna().astype(int))
-    if {0, 24} <= hours:
-        fix = "Number them from 0 to 23, or from 1 to 24."
-        raise InputError(Fault(file, "its hours include both 0 and 24", fix, column=header))
-    return header == "hour_ending" or 24 in hours or (header == "period" and 0 not in hours)
+def _most(pattern: re.Pattern[str], cells: list[str]) -> bool:
+    return 2 * sum(bool(pattern.fullmatch(cell)) for cell in cells) > len(cells)
 
 
-def _keys(sheet: Sheet) -> list[str]:
-    return [re.sub(r"_?[(\[]utc[)\]]$", "_utc", header_key(name)) for name in sheet.header]
+def _counts(sheet: Sheet, position: int) -> bool:
+    """Whether the column holds whole numbers from 0 or 1, in either direction."""
+    ends = {cell_text(cell) for cell in sheet.cells[position].iloc[[0, 1, -1][: len(sheet.cells)]]}
+    whole = _most(re.compile(r"\d{1,7}(\.0)?"), sample(sheet, position))
+    return whole and bool(ends & {"0", "1", "0.0", "1.0"} or sheet.cells[position].isin([1, "1"]).any())

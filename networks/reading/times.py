@@ -3,6 +3,7 @@
 import calendar
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,19 @@ from networks.reading.sheet import stripped
 _WRITE = "Write it like 2025-01-31 13:00."
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:length]: month for month, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)}
-ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "est": -5, "edt": -4, "cst": -6, "cdt": -5}
+ZONES = {
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "cet": 1,
+    "cest": 2,
+    "eet": 2,
+    "eest": 3,
+    "est": -5,
+    "edt": -4,
+    "cst": -6,
+    "cdt": -5,
+}
 ZONES |= {"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10}
 _CLOCK = re.compile(
     r"(?:[\s,_]+(?:at\s+)?|(?<=\d)t)"
@@ -79,7 +92,9 @@ def _read_written(file: str, rows: np.ndarray, texts: list[str], date_order: str
         )
         for i in wrong[:MOST_ALIKE]
     ]
-    if len(wrong) > MOST_ALIKE:
+    if len(wrong) == len(texts) > 1:
+        faults = [replace(faults[0], problem=f"{faults[0].problem}, nor is any other cell of its column")]
+    elif len(wrong) > MOST_ALIKE:
         faults.append(Fault(file, f"{len(wrong) - MOST_ALIKE:,} more cells that are not times", _WRITE))
     if not faults and zoned.any() and not zoned.all():
         row = int(rows[np.argmax(zoned != zoned[0])])

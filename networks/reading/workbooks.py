@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import re
 import zipfile
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Sequence
@@ -10,8 +11,20 @@ from typing import Any
 from networks.errors import Fault, InputError
 from networks.reading import limits
 from networks.reading.findings import Findings
+from networks.reading.merged import Merge, as_shown, spread
 from networks.reading.packing import check_size, damaged
-from networks.reading.sheet import Sheet, cell_text, check_cells, find_header, grid, header_key, tidy
+from networks.reading.sheet import (
+    Sheet,
+    cell_text,
+    check_cells,
+    find_header,
+    grid,
+    header_key,
+    tidy,
+    title_of,
+)
+
+_MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
 
 
 def open_workbook(file: str, data: bytes) -> "Workbook | None":
@@ -29,6 +42,10 @@ class Workbook(ABC):
     @abstractmethod
     def rows(self, title: str, file: str, findings: Findings) -> list[list[Any]]:
         """The values in a sheet, with None for a blank. An error such as `#N/A` is its text."""
+
+    @abstractmethod
+    def merges(self, title: str) -> list[Merge]:
+        """The blocks of cells that are merged."""
 
     @abstractmethod
     def _top(self, title: str) -> Iterable[Sequence[Any]]:
@@ -50,9 +67,15 @@ class Workbook(ABC):
 
     def sheet(self, title: str, file: str, expected: Collection[str], findings: Findings) -> Sheet:
         rows = self.rows(title, file, findings) or [[]]
-        position, _ = find_header(rows, expected)
-        cells = grid(file, rows[position + 1 :], position + 2, object)
-        return tidy(Sheet(file, [cell_text(name) for name in rows[position]], cells, position + 1), findings)
+        rows, top = as_shown(file, rows, self.merges(title), expected, findings)
+        cells = grid(file, rows[top + 1 :], top + 2, object)
+        header = [cell_text(name) for name in rows[top]]
+        return tidy(Sheet(file, header, cells, top + 1, title=title_of(rows[:top])), findings)
+
+    def pairs(self, title: str, file: str, findings: Findings) -> list[list[Any]]:
+        """The rows of a sheet of keys and values, where a value that is merged downwards serves each key."""
+        downwards = [Merge(rows, columns[:1]) for rows, columns in self.merges(title)]
+        return spread(file, self.rows(title, file, findings), downwards)
 
 
 class _New(Workbook):
@@ -75,6 +98,18 @@ class _New(Workbook):
         for tab in book.worksheets:
             tab.reset_dimensions()  # some programs record them wrongly
         return book
+
+    def merges(self, title: str) -> list[Merge]:
+        """openpyxl gives these only for a workbook that it holds whole, at many times the memory."""
+        from openpyxl.utils import range_boundaries
+
+        found, tail = set[bytes](), b""
+        with damaged(self.file, "workbook"), self._values[title]._get_source() as source:
+            while block := source.read(2**20):
+                found.update(_MERGE.findall(tail + block))
+                tail = block[-200:]
+            corners = [range_boundaries(each.decode()) for each in sorted(found)]
+        return [Merge(range(top - 1, foot), range(left - 1, right)) for left, top, right, foot in corners]
 
     def _top(self, title: str) -> Iterable[Sequence[Any]]:
         return itertools.islice(self._values[title].values, limits.TITLE_ROWS)
@@ -109,12 +144,18 @@ class _Old(Workbook):
 
         self.file = file
         try:
-            self._book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+            self._book = xlrd.open_workbook(
+                file_contents=data, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
+            )
         except Exception as error:  # of many kinds, from a format that is parsed byte by byte
             problem = "is a damaged, very old or password-protected workbook"
             raise InputError(Fault(file, problem, "Save it as a plain .xlsx.")) from error
         self.titles = self._book.sheet_names()
         self.shown = [tab.name for tab in self._book.sheets() if not tab.visibility]
+
+    def merges(self, title: str) -> list[Merge]:
+        merged = self._book.sheet_by_name(title).merged_cells
+        return [Merge(range(top, foot), range(left, right)) for top, foot, left, right in merged]
 
     def _top(self, title: str) -> Iterable[Sequence[Any]]:
         tab = self._book.sheet_by_name(title)

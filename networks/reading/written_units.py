@@ -9,9 +9,16 @@ from networks.reading.sheet import stripped
 from networks.schema import Column
 from networks.settings import Units
 
-CURRENCY = "[$€£¥]|USD|EUR|GBP|CAD|AUD|CHF|SEK|NOK|DKK"
+_SIGNS = r"(?:US|AU?|CA?|NZ|HK|SG?|MX|Mex|NT|AR|CLP?|COL?|RD?)?\$|[€£¥₹₩₽₺₪₫₱₦฿₴₡₲₵₸₭₮₨元円]"
+_CODES = (
+    "USD EUR GBP CAD AUD NZD CHF SEK NOK DKK ISK BRL INR CNY RMB JPY KRW MXN ZAR PLN CZK HUF RON BGN TRY "
+    "RUB UAH ARS CLP COP PEN UYU IDR MYR PHP THB VND PKR NPR BDT LKR SGD HKD TWD ILS AED SAR EGP MAD "
+    "NGN KES ETB GHS TZS UGX ZMW kr Kr NKr SKr DKr Rs Rp RM zł Kč lei Fr SFr KSh"
+).replace(" ", "|")
+# `Ft` is also feet, and `R1` could be a name.
+CURRENCY = rf"{_SIGNS}|(?:{_CODES})\.?|Ft|S/\.?|R[ \xa0]"
 _SPELLINGS = {
-    CURRENCY.lower(): "$",
+    rf"{_SIGNS}|\b(?:{_CODES})\b".lower(): "$",
     r"\b(acre|ac)[- ]?(ft|feet|foot)\b|\baf\b": "af",
     r"\bft3/s\b": "cfs",
     r"\b(cms|cumecs?)\b": "m3/s",

@@ -1,8 +1,9 @@
 """Turns series in their publishers' own layouts into a table that a case reads."""
 
 import datetime
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +17,18 @@ from networks.reading import limits, steps
 from networks.reading.clocks import DAY, HOUR, standard_offset, zone_named
 from networks.reading.config import read_settings
 from networks.reading.findings import Findings, quoted, suggest
+from networks.reading.series import Timeline, wrapped
 from networks.reading.sheet import header_key
 from networks.reading.sources import open_source
+from networks.reading.stamps import Reading
 from networks.reading.written_units import spelt
 from networks.settings import Settings
 from networks.units import CUBIC_METRES, CUBIC_METRES_PER_HOUR
 
+_MW = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
+_COMMON_YEAR = 2001  # for dates that have none
 _SCALES = [
-    {spelt(unit): size for unit, size in each.items()} for each in (CUBIC_METRES_PER_HOUR, CUBIC_METRES)
+    {spelt(unit): size for unit, size in each.items()} for each in (CUBIC_METRES_PER_HOUR, CUBIC_METRES, _MW)
 ]
 
 
@@ -36,11 +41,17 @@ class ImportedSeries:
     notes: tuple[str, ...]
 
 
-def list_series(files: Sequence[str | Path], file_zone: str | None = None) -> pd.DataFrame:
+def list_series(
+    files: Sequence[str | Path],
+    file_zone: str | None = None,
+    *,
+    date_order: str | None = None,
+    decimal_mark: str | None = None,
+    labels: str | None = None,
+) -> pd.DataFrame:
     """What the files hold: each quantity's layout, unit, step in hours, and first and last day."""
-    _check_zone("--file-zone", file_zone)
-    rows = {}
-    for name, gauge in read_gauges([Path(file) for file in files], file_zone, Findings()).items():
+    rows, reading = {}, Reading("", _COMMON_YEAR, date_order, labels, file_zone)
+    for name, gauge in _read(files, reading, Findings(), decimal_mark).items():
         first, last = (
             steps.shown(each)[:10] for each in gauge.values.dropna().index[[0, -1]] + (gauge.offset or 0)
         )
@@ -59,13 +70,17 @@ def import_series(
     time_zone: str | None = None,
     file_zone: str | None = None,
     overwrite: bool = False,
+    date_order: str | None = None,
+    decimal_mark: str | None = None,
+    labels: str | None = None,
+    missing: Sequence[float] = (),
 ) -> ImportedSeries:
     """Read publishers' files, and write them to `out`. `columns` maps each new name to the published one.
 
-    If `out` is in a case's folder, that case's clock and units of water are the defaults.
+    If `out` is in a case's folder, that case's clock and units of water are the defaults. `date_order`,
+    `decimal_mark` and `labels` are as in `case.yaml`, and `missing` are figures that stand for no value.
     """
     _check_zone("--time-zone", time_zone)
-    _check_zone("--file-zone", file_zone)
     findings, settings = Findings(), None
     if out is not None:
         if not str(out).lower().endswith((".csv", ".csv.gz")):
@@ -74,36 +89,78 @@ def import_series(
             )
         check_free(out, overwrite)
         settings = _case_settings(Path(out).parent)
-    gauges = read_gauges([Path(file) for file in files], file_zone, findings)
+    zone = time_zone or (settings and (settings.time_zone or settings.series_time_zones.get("load")))
+    first_year = year or (settings.years.first if settings else _COMMON_YEAR)
+    reading = Reading(
+        "", first_year, date_order or (settings and settings.date_order), labels, file_zone, zone
+    )
+    gauges = _read(
+        files,
+        reading,
+        findings,
+        decimal_mark or (settings and settings.decimal_mark),
+        missing,
+        settings and settings.encoding,
+    )
     chosen = {new: _pick(old, gauges) for new, old in (columns or {name: name for name in gauges}).items()}
+    if faults := [fault for gauge in chosen.values() for fault in gauge.faults]:
+        raise InputError(faults)
     if len(capacity) not in (0, 1, len(chosen)) or not all(0 < each < np.inf for each in capacity):
         raise InputError(Fault("--capacity", "must be above 0", "Give one for all columns, or one for each."))
 
-    zone = time_zone or (settings.time_zone if settings else None)
     offsets = [gauge.offset for gauge in chosen.values() if gauge.offset is not None]
     offset = None if not offsets else standard_offset(zone) if zone else offsets[0]
-    table = pd.concat({name: _on_steps(gauge, offset, findings) for name, gauge in chosen.items()}, axis=1)
-    table = _whole_span(table.sort_index(), DAY if offset is None else HOUR, year, Path(files[0]).name)
+    size = DAY if offset is None and all(gauge.step >= DAY for gauge in chosen.values()) else HOUR
+    series = {name: _on_steps(gauge, offset, size, year, findings) for name, gauge in chosen.items()}
+    table = _whole_span(pd.concat(series, axis=1).sort_index(), size, year, Path(files[0]).name)
     about = {}
     for position, (name, gauge) in enumerate(chosen.items()):
-        factor, written = _conversion(gauge, unit, settings)
+        is_load = settings is not None and Path(str(out)).name.casefold().startswith("load.")
+        factor, written = _conversion(
+            gauge, unit or ("MW" if is_load and gauge.unit in _MW else None), settings
+        )
         table[name] *= factor
         if capacity:
-            table[name], written = (
-                _share(table[name], capacity[position % len(capacity)], gauge, findings),
-                "share",
-            )
+            size_given = capacity[position % len(capacity)]
+            table[name], written = _share(table[name], size_given, written, gauge, findings), "share"
         about[name] = gauge.name, gauge.layout, written, int(table[name].isna().sum())
     table.index = pd.DatetimeIndex(table.index.to_numpy().astype("M8[s]"), name="time")
     if offset is not None:
         table = table.tz_localize(datetime.timezone(datetime.timedelta(seconds=offset)))
     if out is not None:
-        times = [f"{t:%Y-%m-%d}" if offset is None else t.isoformat(" ", "minutes") for t in table.index]
+        times = [f"{t:%Y-%m-%d}" if size == DAY else t.isoformat(" ", "minutes") for t in table.index]
         with atomic_file(out, overwrite) as draft:
             write_csv(table.set_axis(pd.Index(times, name="time")), draft, index=True, float_format="%.9g")
     described = pd.DataFrame.from_dict(about, "index", columns=["source", "layout", "unit", "missing"])
     notes = [note for note in findings.notes if _concerns(note, gauges, chosen)]
     return ImportedSeries(table, described, tuple(dict.fromkeys(notes)))
+
+
+def _read(
+    files: Sequence[str | Path],
+    reading: Reading,
+    findings: Findings,
+    decimal_mark: str | None,
+    missing: Sequence[float] = (),
+    encoding: str | None = None,
+) -> dict[str, Gauge]:
+    """The files' gauges. A fix that names a key of `case.yaml` names its flag instead."""
+    _check_zone("--file-zone", reading.zone)
+    for flag, given, choices in (
+        ("--date-order", reading.date_order, ("day-first", "month-first", "year-first")),
+        ("--labels", reading.labels, ("start", "end")),
+        ("--decimal-mark", decimal_mark, (".", ",")),
+    ):
+        if given is not None and given not in choices:
+            raise InputError(
+                Fault(flag, f"cannot be {quoted(given)}", f"Use {' or '.join(map(repr, choices))}.")
+            )
+    reading = replace(reading, zone_fix="Name its clock with --file-zone, such as America/Chicago or UTC.")
+    try:
+        return read_gauges([Path(file) for file in files], reading, findings, decimal_mark, missing, encoding)
+    except InputError as error:
+        key = re.compile(r"`(date|decimal)_(order|mark): (\S+)`(?: in case.yaml)?")
+        raise InputError(replace(f, fix=key.sub(r"--\1-\2 \3", f.fix)) for f in error.faults) from None
 
 
 def _concerns(note: str, gauges: Mapping[str, Gauge], chosen: Mapping[str, Gauge]) -> bool:
@@ -138,20 +195,32 @@ def _pick(name: str, gauges: Mapping[str, Gauge]) -> Gauge:
     raise InputError(Fault("--column", problem, fix))
 
 
-def _on_steps(gauge: Gauge, offset: int | None, findings: Findings) -> pd.Series:
+def _on_steps(gauge: Gauge, offset: int | None, size: int, year: int | None, findings: Findings) -> pd.Series:
     """By day, or by hour of the clock with this offset. Short steps are averaged, and long ones held."""
     values, step = gauge.values.dropna(), gauge.step
     seconds = values.index.to_numpy() + (0 if gauge.offset is None or offset is None else offset)
     if np.ptp(seconds) > limits.YEARS * steps.YEAR:
         problem = f"spans more than the limit of {limits.YEARS} years"
         raise InputError(Fault(gauge.file, problem, "Mend the stray date.", column=gauge.name))
-    if step < HOUR:
+    if gauge.offset is None and step < DAY and not gauge.yearless:
+        findings.note(gauge.file, "names no clock, so its times were not moved; --file-zone names one")
+    if year is not None and gauge.yearless:
+        kept = ~steps.on_leap_day(seconds)
+        values, seconds = values[kept], steps.in_years(np.array(year), steps.into_year(seconds[kept]))
+    elif year is not None and gauge.offset is not None:
+        every, none = gauge.values.index.to_numpy() + (offset or 0), np.zeros(len(gauge.values), bool)
+        line = wrapped(Timeline(gauge.file, [], none, every, gauge.values.to_numpy(), none), findings)
+        values = pd.Series(line.values, line.seconds).dropna()
+        seconds = values.index.to_numpy()
+    if step < HOUR or (step == HOUR and (np.diff(seconds) < HOUR).any()):
         hours = values.groupby(seconds // HOUR * HOUR).agg(["mean", "size"])
         text = "readings were averaged over each hour that has at least half of the usual number"
         findings.note(gauge.file, text)
-        return hours["mean"][2 * hours["size"] >= hours["size"].median()]
-    size = DAY if offset is None else HOUR
-    ends = seconds + step
+        # A publisher may change from hours to quarters within a file.
+        single = (np.diff(gauge.values.index) == HOUR).sum() >= 23
+        on_the_hour = single & hours.index.isin(seconds) & (hours["size"] == 1)
+        return hours["mean"][(2 * hours["size"] >= hours["size"].median()) | on_the_hour]
+    ends = steps.step_ends(seconds, step) if step >= 28 * DAY else seconds + step
     wanted = np.arange(-(-seconds[0] // size) * size, ends[-1], size)
     places = np.searchsorted(seconds, wanted, "right") - 1
     return pd.Series(values.to_numpy()[places], wanted)[wanted < ends[places]]
@@ -182,12 +251,18 @@ def _conversion(gauge: Gauge, unit: str | None, settings: Settings | None) -> tu
                 return sizes[given] / sizes[spelt(each)], each
     if unit and spelt(unit) != given:
         problem = f"{gauge.name!r} is in {gauge.unit or 'no stated unit'}, which cannot be turned into {unit}"
-        fix = f"Choose flows with --column, and one of {', '.join(CUBIC_METRES_PER_HOUR)}."
+        fix = f"Choose flows with --column, and one of {', '.join(CUBIC_METRES_PER_HOUR)}; or power, and MW."
         raise InputError(Fault("--unit", problem, fix))
     return 1.0, gauge.unit
 
 
-def _share(values: pd.Series, capacity: float, gauge: Gauge, findings: Findings) -> pd.Series:
+def _share(values: pd.Series, capacity: float, unit: str, gauge: Gauge, findings: Findings) -> pd.Series:
+    """A size for a column in W or kW may be in that unit or a larger one. They differ too much to mistake."""
+    for larger in ("kW", "MW") if unit in ("W", "kW") else ():
+        if _MW[larger] > _MW[unit] and values.max() > 10 * capacity:
+            values, unit = values * _MW[unit] / _MW[larger], larger
+    if gauge.unit in ("W", "kW"):
+        findings.note(gauge.file, f"was divided by a capacity of {capacity:,g} {unit}", column=gauge.name)
     shares = values / capacity
     if beyond := int(((shares < 0) | (shares > 1)).sum()):
         text = f"{beyond:,} values were outside 0 to {capacity:,g}, and were cut to that range"

@@ -143,6 +143,8 @@ def _water_survey(page: Page) -> Iterator[Gauge]:
             yield own.gauge(value, f"{number} {quantity}", unit, own.times(date).seconds, None, quantity)
 
 
+# The figures that a publisher writes for a missing or rejected value. In any other's file they are real.
+CODES = {"Corps Dataquery": (-901, -902), "USGS": (-999999,), "Water Survey of Canada": (-99999,)}
 LAYOUTS: dict[str, Callable[[Page], Iterator[Gauge]]] = {
     "EIA-930": _eia_930,
     "BPA operations": _bpa_operations,

@@ -8,26 +8,34 @@ import pandas as pd
 from networks.errors import Fault, InputError
 from networks.importers.series.gauge import Gauge
 from networks.reading import steps
-from networks.reading.clocks import DAY, Stamps, local_offsets, standard_offset
+from networks.reading.clock_changes import in_zone
+from networks.reading.clocks import DAY, Stamps, standard_offset
 from networks.reading.findings import Findings, quoted
 from networks.reading.numbers import read_numbers
 from networks.reading.sheet import Sheet, header_key, stripped
+from networks.reading.stamps import Reading
 from networks.reading.times import read_times
 from networks.schema import Column
 
 _ANY = Column("value", "number", "a published figure", low=-np.inf)
-_CODES = (-901, -902, -9999, -99999, -999999)  # for a missing or rejected value
+_LIKE_CODES = (-999, -9999, -99999, -999999)
 
 
 @dataclass(frozen=True)
 class Page:
-    """A sheet in some layout. `title` is the file's opening text, and `zone` the clock the user named."""
+    """A sheet in some layout. `title` is the file's opening text.
+
+    `reading` and `decimal_mark` are what the user has said of it. `codes` are the figures that stand for a
+    missing value.
+    """
 
     sheet: Sheet
     title: str
-    zone: str | None
+    reading: Reading
     findings: Findings
     layout: str = ""
+    decimal_mark: str | None = None
+    codes: tuple[float, ...] = ()
 
     def find(self, *keys: str) -> int | None:
         """The position of the first of these headers that the sheet has."""
@@ -56,22 +64,42 @@ class Page:
             return stamps.seconds - stamps.offsets, int(stamps.offsets.min())
         if not (stamps.seconds % DAY).any():
             return stamps.seconds, None
-        zone = self.zone or usual_zone
-        if not self.zone:
+        zone = self.reading.zone or usual_zone
+        if not self.reading.zone:
             self.findings.note(
                 stamps.file, f"names no clock, and was read in {zone}; --file-zone sets another"
             )
-        return stamps.seconds - local_offsets(stamps, stamps.seconds, zone), standard_offset(zone)
+        return in_zone(stamps, zone).utc, standard_offset(zone)
 
     def gauge(
         self, position: int, name: str, unit: str, seconds: np.ndarray, offset: int | None, *aliases: str
     ) -> Gauge:
         """A word or a code in place of a figure, such as `Ice`, is a missing value, with a note."""
-        file, cells = self.sheet.file, self.sheet.cells[position]
-        text = self.text(position)
-        words = text.str.fullmatch(r"\D+").to_numpy(bool)
-        values = read_numbers(self.sheet, {name: (cells.mask(words), _ANY)}, ".", self.findings)[name][0]
-        if (marked := words | np.isin(values, _CODES)).any():
+        words = self.text(position).str.fullmatch(r"\D+").to_numpy(bool)
+        cells = {name: (self.sheet.cells[position].mask(words), _ANY)}
+        values = read_numbers(self.sheet, cells, ".", self.findings)[name][0]
+        return self.read_gauge(position, name, unit, values, words, seconds, offset, aliases)
+
+    def read_gauge(
+        self,
+        position: int,
+        name: str,
+        unit: str,
+        values: np.ndarray,
+        words: np.ndarray,
+        seconds: np.ndarray,
+        offset: int | None,
+        aliases: tuple[str, ...],
+    ) -> Gauge:
+        """From a column's figures, and which of its cells hold words."""
+        file, cells, text = self.sheet.file, self.sheet.column(position), self.text(position)
+        marked = words | np.isin(values, self.codes)
+        for place in np.flatnonzero(np.isin(values, _LIKE_CODES) & ~marked)[:1]:
+            note = (
+                f"{values[place]:g} was kept as a value. If it marks a gap, add --missing={values[place]:g}"
+            )
+            self.findings.note(file, note, cells.index[place], name)
+        if marked.any():
             note = (
                 f"{quoted(text[marked].iloc[0])} was taken as missing, with {marked.sum() - 1:,} more marks"
             )

@@ -1,5 +1,6 @@
 """From publishers' files to gauges."""
 
+import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,43 +8,87 @@ from pathlib import Path
 
 from networks.errors import Fault, InputError
 from networks.importers.series.gauge import Gauge, joined
-from networks.importers.series.layouts import HEADERS, LAYOUTS
+from networks.importers.series.layouts import CODES, HEADERS, LAYOUTS
 from networks.importers.series.page import Page
+from networks.importers.series.tables import table_gauges
 from networks.reading.findings import Findings
+from networks.reading.formats import read_sheet
 from networks.reading.packing import unpacked
 from networks.reading.sheet import Sheet
+from networks.reading.stamps import Reading
 from networks.reading.text_files import decode, read_text
+from networks.reading.time_headers import TIME_HEADERS
 from networks.reading.workbooks import open_workbook
 
 
-def read_gauges(paths: Sequence[Path], zone: str | None, findings: Findings) -> dict[str, Gauge]:
+def read_gauges(
+    paths: Sequence[Path],
+    reading: Reading,
+    findings: Findings,
+    decimal_mark: str | None = None,
+    missing: Sequence[float] = (),
+    encoding: str | None = None,
+) -> dict[str, Gauge]:
     """Every quantity that has a value in these files. One that is in several files or sheets is joined."""
     gauges: dict[str, Gauge] = {}
     for path in paths:
-        found = []
-        for sheet, title, own in _sheets(path):
-            page = Page(sheet, title, zone, own)
-            read = [gauge for name, layout in LAYOUTS.items() for gauge in layout(replace(page, layout=name))]
-            if read:  # the faults of a sheet of charts or remarks do not matter
-                own.raise_faults()
-                findings.notes += own.notes
-            found += [gauge for gauge in read if gauge.values.notna().any()]
+        found: list[Gauge] = []
+        for sheets, layouts in ((_sheets, LAYOUTS), (_tables, {"": table_gauges})):
+            for sheet, title, own in () if found else sheets(path, encoding):
+                read: list[Gauge] = []
+                for name, layout in layouts.items():
+                    codes = (*CODES.get(name, ()), *missing)
+                    read += layout(Page(sheet, title, reading, own, name, decimal_mark, codes))
+                if read:  # the faults of a sheet of charts or remarks do not matter
+                    own.raise_faults()
+                    findings.notes += own.notes
+                found += [gauge for gauge in read if gauge.values.notna().any()]
         if not found:
-            fix = f"The layouts are {', '.join(LAYOUTS)}. A case reads a plain table of times as it is."
+            fix = "A table needs a column of times, such as `time`, and one of figures."
             raise InputError(Fault(path.name, "has no series in a layout that is known", fix))
         for gauge in found:
             gauges[gauge.name] = joined(gauges[gauge.name], gauge) if gauge.name in gauges else gauge
     return gauges
 
 
-def _sheets(path: Path) -> Iterator[tuple[Sheet, str, Findings]]:
+def _tables(path: Path, encoding: str | None) -> Iterator[tuple[Sheet, str, Findings]]:
+    """Each sheet that may have a column of times."""
+    data, findings = unpacked(path), Findings()
+    if book := open_workbook(path.name, data):
+        for title in book.headed(TIME_HEADERS) or book.shown[:1]:
+            findings = Findings()
+            yield book.sheet(title, path.name, TIME_HEADERS, findings), "", findings
+    elif data.startswith(b"PAR1"):
+        yield read_sheet(path, "", TIME_HEADERS, encoding, findings), "", findings
+    else:
+        text = decode(path.name, data, encoding, findings)
+        sheet = read_text(path.name, _one_header(text), TIME_HEADERS, findings)
+        yield sheet, "\n".join(text[:20_000].split("\n")[: sheet.header_row - 1]), findings
+
+
+def _one_header(text: str) -> str:
+    """Open Power System Data's `multiindex` files spell each name down three rows, above `utc_timestamp`."""
+    tall = re.match(r"region,.*\nvariable,.*\nattribute,.*\n(?:.*\n){0,4}?(?=utc_timestamp,)", text)
+    if not tall:
+        return text
+    names = [
+        "_".join(filter(None, parts)) for parts in zip(*csv.reader(tall[0].split("\n")[:3]), strict=False)
+    ]
+    body = text[tall.end() :].partition("\n")[2]
+    return "\n" * tall[0].count("\n") + ",".join(["utc_timestamp", *names[1:]]) + "\n" + body
+
+
+def _sheets(path: Path, encoding: str | None) -> Iterator[tuple[Sheet, str, Findings]]:
+    """Each sheet or block that may be in one of the layouts."""
     data = unpacked(path)
+    if data.startswith(b"PAR1"):
+        return
     if book := open_workbook(path.name, data):
         for title in book.headed(HEADERS):
             findings = Findings()
             yield book.sheet(title, path.name, HEADERS, findings), "", findings
         return
-    text = re.sub(r"(?m)^#.*", "", decode(path.name, data, None, Findings()))
+    text = re.sub(r"(?m)^#.*", "", decode(path.name, data, encoding, Findings()))
     # A USGS file has a header for each site.
     above = 0
     for block in re.split(r"(?m)^(?=agency_cd\t)", text):

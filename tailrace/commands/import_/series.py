@@ -17,7 +17,8 @@ def series(
         Option("--column", metavar="NAME=SOURCE", help="Write this column, under this name.  [default: all]"),
     ] = None,
     unit: Annotated[
-        str | None, Option("--unit", metavar="UNIT", help="Turn water into this unit.  [default: the case's]")
+        str | None,
+        Option("--unit", metavar="UNIT", help="Turn water or power into this unit.  [default: the case's]"),
     ] = None,
     capacity: Annotated[
         list[float] | None,
@@ -31,16 +32,29 @@ def series(
         ),
     ] = None,
     file_zone: Annotated[
-        str | None, Option("--file-zone", metavar="ZONE", help="The clock of a BPA or Dataquery file.")
+        str | None, Option("--file-zone", metavar="ZONE", help="The clock of a file that names none.")
+    ] = None,
+    labels: Annotated[
+        str | None, Option("--labels", metavar="start|end", help="Which end of its step a time marks.")
+    ] = None,
+    date_order: Annotated[
+        str | None, Option("--date-order", metavar="ORDER", help="day-first, month-first or year-first.")
+    ] = None,
+    decimal_mark: Annotated[
+        str | None,
+        Option("--decimal-mark", metavar="MARK", help="A point or a comma, if the file leaves it open."),
+    ] = None,
+    missing: Annotated[
+        list[float] | None, Option("--missing", metavar="CODE", help="A figure that stands for no value.")
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file named in --out.")] = False,
     as_json: Json = False,
 ) -> None:
-    """A series from EIA-930, BPA, the Corps' Dataquery, USGS or Water Survey of Canada."""
+    """A series from any table with times, or a download from ERCOT, PJM, ENTSO-E, EIA, USGS and others."""
     from networks.importers.series import import_series, list_series
 
     if out is None:
-        found = list_series(files, file_zone)
+        found = list_series(files, file_zone, date_order=date_order, decimal_mark=decimal_mark, labels=labels)
         if as_json:
             return print_json({"status": "listed", "columns": found.to_dict("index")})
         rows = [[name, own, _step(hours), *span] for name, _, own, hours, *span in found.itertuples()]
@@ -57,19 +71,22 @@ def series(
         time_zone=time_zone,
         file_zone=file_zone,
         overwrite=overwrite,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        labels=labels,
+        missing=missing or (),
     )
     first, last = done.table.index[[0, -1]]
     if as_json:
         about = {"rows": len(done.table), "first": first, "last": last, "notes": done.notes}
         return print_json({"status": "done", "out": out, "columns": done.columns.to_dict("index")} | about)
-    kind = f"hours of {first.tzname()}" if first.tz else "days"
+    hourly = (done.table.index != done.table.index.normalize()).any()
+    kind = f"hours of {first.tzname()}" if first.tz else "hours" if hourly else "days"
     print(
         paragraph(f"Wrote {out}: {len(done.table):,} {kind}, {first:%Y-%m-%d} to {last:%Y-%m-%d}."),
         end="\n\n",
     )
-    rows = [
-        [name, source, own, f"{missing:,}"] for name, source, _, own, missing in done.columns.itertuples()
-    ]
+    rows = [[name, source, own, f"{count:,}"] for name, source, _, own, count in done.columns.itertuples()]
     print(table([["Column", "Source", "Unit", "Missing"], *rows], "<<<>", 1))
     gaps = "missing values are blank. A case refuses them unless `series_gaps` says how to fill them."
     for note in [*done.notes, *[gaps] * bool(done.columns["missing"].any())]:
