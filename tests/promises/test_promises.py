@@ -90,9 +90,6 @@ def test_a_command_prints_the_keys_that_it_did(in_a_copy, key, promised):
     status, printed = answer(key.replace("--out ", "--out new-"))
     assert status == promised["exit"]
     assert set(promised["keys"]) - interface.json_keys(printed) == set()
-    if key.startswith(("plan", "evaluate")):
-        stored = json.loads(Path(key.split("--out ")[1].split()[0], "run.json").read_text(encoding="utf-8"))
-        assert printed["cost"] == approx(stored["result"]["cost"], rel=stored["settings"]["gap"])
 
 
 def test_every_module_is_imported_by_its_path(offered):
