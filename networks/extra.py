@@ -14,7 +14,7 @@ Scope = Literal["investment", "year", "horizon"]
 
 @dataclass(frozen=True)
 class Extra:
-    """No hash can tell what a function does, so each extra has a `key` that no other run has."""
+    """No hash can tell what a function does, so each run calls it anew. `key` tells extras apart."""
 
     function: Callable[[Any], object] = field(compare=False)
     scope: Scope
@@ -29,8 +29,12 @@ class Extra:
                 Fault("with_extra", f"{self.function!r} is not a function", "Give one of one argument.")
             )
 
+    @property
+    def name(self) -> str:
+        return getattr(self.function, "__name__", "without a name")
+
     def __reduce__(self) -> tuple[Any, ...]:
-        """By value, so that a function from a notebook or a script reaches the workers."""
+        """By value, so that a function from a notebook or a script can be pickled."""
         return _revived, (cloudpickle.dumps(self.function), self.scope, self.key)
 
 

@@ -1,5 +1,7 @@
 """Reads, checks and writes plans."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,12 @@ from networks.reading.formats import read_sheet
 from networks.reading.sheet import Sheet, from_frame
 from networks.reading.tables import read_table
 from networks.schema import CAPACITIES, PLAN
+from networks.weather import each_weather
+
+_ROUNDING = 0.005  # of the peak load: the most that rounding can excuse
+_TOLERANCE = 2e-7  # of the peak load, or of 1 MW: what a solver leaves
+
+Slack = Callable[[np.ndarray], np.ndarray]
 
 
 def read_plan(path: str | Path, case: Case) -> Plan:
@@ -36,6 +44,27 @@ def check_plan(plan: Plan, case: Case) -> Plan:
     return _checked(from_frame("plan.csv", plan.to_frame(), findings), case, findings)
 
 
+def keeps_limits(plan: Plan, case: Case) -> bool:
+    """Whether a checked plan is within every limit with no allowance for rounding."""
+    findings, slack = Findings(), partial(np.full_like, fill_value=_TOLERANCE * max(system_size(case), 1) / 4)
+    for table, held in plan.tables().items():
+        _check_limits("", case, table, held.to_numpy(float), np.ones(held.shape, int), slack, findings)
+    _check_resources("", case, plan, slack, findings)
+    return not findings.faults
+
+
+def rounding(plan: Plan, case: Case) -> Plan:
+    """How far each capacity may be from the one that it was rounded from."""
+    size = system_size(case)
+    return Plan(*(0 * held + _rounding(size, held.to_numpy(float)) for held in plan.tables().values()))
+
+
+def system_size(case: Case) -> float:
+    """The peak load in MW, or the generators' capacity where there is no load."""
+    peak = max(each.demand().to_numpy().sum(axis=1).max(initial=0) for _, each in each_weather(case))
+    return float(peak or case.generators["initial_mw"].sum())
+
+
 def write_plan(plan: Plan, path: str | Path, overwrite: bool = False) -> None:
     """Write `plan.csv`, with every digit."""
     with atomic_file(path, overwrite) as draft:
@@ -47,6 +76,7 @@ def _checked(sheet: Sheet, case: Case, findings: Findings) -> Plan:
     if not rows.sound:
         findings.raise_faults()
     file, years, tables = sheet.file, case.years, []
+    slack = partial(_rounding, system_size(case))
     for table, kind in CAPACITIES.items():
         assets = getattr(case, table)
         own = rows.frame[
@@ -79,25 +109,26 @@ def _checked(sheet: Sheet, case: Case, findings: Findings) -> Plan:
             missing = ", ".join(map(str, years[places[:, position] == 0]))
             problem = f"{kind} {assets.index[position]!r} has no row for {missing}"
             findings.add(file, problem, "Add a row for each year, with 0 for no capacity.")
-        _check_limits(file, case, table, capacity, places, findings)
+        _check_limits(file, case, table, capacity, places, slack, findings)
         tables.append(pd.DataFrame(capacity, years, assets.index))
     findings.raise_faults()
     plan = Plan(*tables)
-    _check_resources(file, case, plan, findings)
+    _check_resources(file, case, plan, slack, findings)
     findings.raise_faults()
     return plan
 
 
-def _rounding(capacity: np.ndarray) -> np.ndarray:
-    """How far each value may be from the one that it was rounded from: half of its last digit."""
+def _rounding(size: float, capacity: np.ndarray) -> np.ndarray:
+    """Half of each value's last digit, unless that is much in a system of this size."""
     whole, tenths = (abs(capacity - capacity.round(digits)) < 1e-9 for digits in (0, 1))
-    return np.select([whole, tenths], [0.5, 0.05], 0.005) + 1e-6 * abs(capacity)
+    half = np.minimum(np.select([whole, tenths], [0.5, 0.05], 0.005), _ROUNDING * size)
+    return np.maximum(half, _TOLERANCE * max(size, 1)) + 1e-6 * abs(capacity)
 
 
-def _check_resources(file: str, case: Case, plan: Plan, findings: Findings) -> None:
+def _check_resources(file: str, case: Case, plan: Plan, allowed: Slack, findings: Findings) -> None:
     for name, members, initial, most, build in shared_limits(case):
         held = np.hstack([getattr(plan, table).to_numpy()[:, counted] for table, counted in members.items()])
-        total, slack = held.sum(axis=1), _rounding(held).sum(axis=1)
+        total, slack = held.sum(axis=1), allowed(held).sum(axis=1)
         growth = np.diff(total, prepend=initial) - np.r_[0, slack[:-1]]
         for column, over in (("max_mw", total - slack > most), ("max_build_mw", growth - slack > build)):
             for year in np.flatnonzero(over)[:1]:
@@ -108,12 +139,18 @@ def _check_resources(file: str, case: Case, plan: Plan, findings: Findings) -> N
 
 
 def _check_limits(
-    file: str, case: Case, table: str, capacity: np.ndarray, rows: np.ndarray, findings: Findings
+    file: str,
+    case: Case,
+    table: str,
+    capacity: np.ndarray,
+    rows: np.ndarray,
+    allowed: Slack,
+    findings: Findings,
 ) -> None:
     """Follow the true capacities that the rounded ones could stand for, so that slack cannot add up."""
     limits, names = Limits.of(case, table), getattr(case, table).index
     low = high = before = limits.initial
-    for at, (held, slack, row) in enumerate(zip(capacity, _rounding(capacity), rows, strict=True)):
+    for at, (held, slack, row) in enumerate(zip(capacity, allowed(capacity), rows, strict=True)):
         low, high = limits.next_range(at, low, high)
         least, most = limits.next_range(at, before, before)
         over, under = held - slack > high, (held + slack < low) | (held < -1e-3)

@@ -10,6 +10,7 @@ from networks.digest import digest
 from networks.plan import Plan
 from planner.job import Job
 from planner.memory import variables_per_hour
+from planner.nearest import investments_of
 from planner.scales import Scales
 from planner.tasks import Arrays, Shared, Task
 from planner.timing import timed
@@ -39,13 +40,13 @@ def stretches(job: Job, by_year: bool) -> list[Stretch]:
 def build_programs(job: Job, by_year: bool) -> list[Shared]:
     """The investment program, then the operations of each stretch, packed."""
     case, scales = job.case, job.scales
-    tasks = [
-        Task("build the investments", _investment, (case.take_hours([]), scales, job.plan, len(job.weathers)))
-    ]
+    args: tuple[Any, ...] = (investments_of(case), scales, job.plan, len(job.weathers))
+    tasks = [Task("build the investments", _investment, args)]
+    extras = tuple(extra for extra in case.extras if extra.scope != "investment")
     for each in stretches(job, by_year):
         weather, planes = job.weathers[each.weather], job.linearisation.take_hours(each.hours)
         args = (
-            weather.case.take_hours(each.rows),
+            weather.case.take_hours(each.rows).replace(extras=extras),
             scales,
             int(each.rows[0]),
             planes,
@@ -54,11 +55,13 @@ def build_programs(job: Job, by_year: bool) -> list[Shared]:
         )
         tasks.append(Task(f"build {each.name}", _operations, args, len(each.rows) * variables_per_hour(case)))
     results = job.run("building", tasks)
-    if case.extras:  # these are built anew in each run, but the solves of what they build are remembered
-        return [
-            Shared(digest({k: v for k, v in each.items() if "seconds" not in k}), each) for each in results
-        ]
-    return [Shared(task.key, packed) for task, packed in zip(tasks, results, strict=True)]
+    # What has extras is built anew in each run, but the solves of what is built are remembered.
+    return [
+        Shared(
+            task.key if task.lasting else digest({k: packed[k] for k in packed if "seconds" not in k}), packed
+        )
+        for task, packed in zip(tasks, results, strict=True)
+    ]
 
 
 @timed

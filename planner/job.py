@@ -11,6 +11,8 @@ from networks.case import Case
 from networks.margins import with_peaks
 from networks.plan import Plan
 from networks.weather import chances, end_to_end, in_weather
+from planner.admission import admitted
+from planner.bounds import crossed, crossing
 from planner.linearisation import ENVELOPE, Linearisation
 from planner.options import Options
 from planner.result import relative_gap
@@ -18,7 +20,6 @@ from planner.scales import Scales
 from planner.tasks import Arrays, Progress, Runner, SolveError, Task
 
 _ROUNDING = 1e-8  # the gap that floating-point arithmetic leaves at an exact optimum
-_CROSSING = 1e-6  # how far the tolerance on constraints can put a cost below its bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,8 @@ class Weather:
 class Job:
     """`schedule` holds what was read from the investment program, and then from each stretch of hours.
 
-    Once made, its `case` has the hours of all its `weathers`, one after another.
+    Once made, its `case` has the hours of all its `weathers`, one after another, and its `plan` is one that
+    the case allows.
     """
 
     case: Case
@@ -52,6 +54,8 @@ class Job:
     def __post_init__(self) -> None:
         self.began = time.monotonic()
         case = with_peaks(self.case)
+        if self.plan is not None:
+            self.plan = admitted(case, self.plan)
         self.weathers = [
             Weather(name, chance, in_weather(case, name)) for name, chance in chances(case).items()
         ]
@@ -87,11 +91,23 @@ class Job:
             self.tell(stage, done, len(tasks))
 
         self.tell(stage, 0, len(tasks))
-        results = self.runner.run(tasks, None if limit is None else self.began + limit, one_done)
+        try:
+            results = self.runner.run(tasks, None if limit is None else self.began + limit, one_done)
+        except SolveError as error:
+            if not self.case.extras or "feasible point" not in str(error):
+                raise
+            raise SolveError(self._extras_unmet(stage, error)) from error
         for result in results:
             self.timings["solve"] += float(result["solver_seconds"])
             self.timings["build"] += float(result["seconds"] - result["solver_seconds"])
         return results
+
+    def _extras_unmet(self, stage: str, error: SolveError) -> str:
+        names = ", ".join(extra.name for extra in self.case.extras)
+        said = f"no feasible schedule was found that keeps your extras ({names}), as {error}"
+        if stage == "solving":
+            return said
+        return f"{said}. A shortfall with a price gives them a way out, and --method whole may find one"
 
     def tell(self, stage: str, done: int = 0, total: int = 0) -> None:
         if self.progress:
@@ -113,9 +129,7 @@ class Job:
 
     def _reconcile(self) -> None:
         if self.lower is not None and self.upper is not None and self.lower > self.upper:
-            crossed, self.lower = relative_gap(self.upper, self.lower), self.upper
-            if crossed > _CROSSING:
+            lower, self.lower = self.lower, self.upper
+            if crossed(lower, self.upper, sum(np.abs(piece["parts"]).sum() for piece in self.schedule)):
                 self.lower = None
-                raise SolveError(
-                    f"the lower bound came out {crossed:.2g} above the cost, so it is not trusted"
-                )
+                raise SolveError(f"{crossing(lower, self.upper)}, so that bound is not trusted")

@@ -4,20 +4,23 @@ A solve is a deterministic sequence of task batches. A runner that remembers res
 resumes a killed solve just by being handed the same tasks again.
 """
 
+import threading
 import time
+import uuid
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from importlib.metadata import version
-from pathlib import Path
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
-import networks
 from networks.digest import digest
+from planner.keys import has_extras, task_key
+from planner.keys import model_version as model_version
 
 Arrays = dict[str, np.ndarray]  # numbers and text only, so that they can be stored without pickling
+EXTRAS_LOCK = threading.RLock()  # neither a user's function nor linopy's options are safe between threads
 
 
 class SolveError(RuntimeError):
@@ -26,14 +29,6 @@ class SolveError(RuntimeError):
 
 class OutOfTime(RuntimeError):
     """The time limit passed before the tasks were done."""
-
-
-@cache
-def model_version() -> str:
-    """A hash of the code and solvers that decide a task's result, so that an upgrade serves no stale one."""
-    folders = (Path(__file__).parent, Path(networks.__file__).parent)
-    sources = [path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py"))]
-    return digest(sources, [version(name) for name in ("highspy", "piqp", "linopy")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +59,27 @@ class Task:
 
     @cached_property
     def key(self) -> str:
-        return digest(model_version(), self.function.__module__, self.function.__qualname__, self.args)
+        """One that no other task has, unless it is `lasting`."""
+        return self._hash or digest(uuid.uuid4().hex)
+
+    @property
+    def lasting(self) -> bool:
+        """Whether its result may serve another run."""
+        return self._hash is not None
+
+    @property
+    def local(self) -> bool:
+        """Whether it calls extras, which only in the user's own process see the user's variables."""
+        return has_extras(self.args)
+
+    @cached_property
+    def _hash(self) -> str | None:
+        return task_key(self.function, self.args)
 
     def __call__(self, attempt: int = 0, seconds: float | None = None) -> Arrays:
         args = [arg.value if isinstance(arg, Shared) else arg for arg in self.args]
-        return self.function(*args, attempt=attempt, seconds=seconds)
+        with EXTRAS_LOCK if self.local else nullcontext():
+            return self.function(*args, attempt=attempt, seconds=seconds)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.margins import with_peaks
 from networks.plan import Plan
+from planner.admission import ImpossiblePlan
 from planner.result import Result
 from reductions.context import Context, LocalContext
 from reductions.extras import carry_extras
@@ -89,7 +90,10 @@ def _naming(spec: str, part: str) -> Iterator[None]:
 
 
 def _run(step: Step, case: Case, context: Context) -> Reduced:
-    made = step.plugin(case, context, **step.arguments)
+    try:
+        made = step.plugin(case, context, **step.arguments)
+    except ImpossiblePlan as error:
+        raise error.as_failure() from None
     if not isinstance(made, Case | Reduced):
         problem = f"the plug-in returned a {type(made).__name__}"
         raise InputError(Fault("", problem, "It must return a Case or a Reduced."))

@@ -8,6 +8,7 @@ from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.weather import each_weather
 from planner.scales import Scales
+from planner.tasks import EXTRAS_LOCK, SolveError
 from reductions.plugin import Reduced
 
 _TRIED_HOURS = 24  # of each year
@@ -34,8 +35,7 @@ def refuse_broken_extras(case: Case, made: Case, where: str, fix: str) -> None:
     faults = []
     for extra in made.extras:
         if (error := _error(made.replace(extras=(extra,)))) and not _error(case.replace(extras=(extra,))):
-            name = getattr(extra.function, "__name__", "without a name")
-            faults.append(Fault("", f"the extra {name} fails in {where} ({error})", fix))
+            faults.append(Fault("", f"the extra {extra.name} fails in {where} ({error})", fix))
     if faults:
         raise InputError(faults)
 
@@ -46,10 +46,13 @@ def _error(case: Case) -> str:
     first = np.flatnonzero(case.hours.groupby("year").cumcount() < _TRIED_HOURS)
     short = each_weather(case)[0][1].take_hours(first)
     try:
-        if case.extras[0].scope == "investment":
-            investment_program(short, Scales.of(short), None)
-        else:
-            operations_program(short, Scales.of(short))
+        with EXTRAS_LOCK:
+            if case.extras[0].scope == "investment":
+                investment_program(short, Scales.of(short), None)
+            else:
+                operations_program(short, Scales.of(short))
+    except SolveError:  # it can be added, and the solve will say that it cannot hold
+        return ""
     except InputError as error:
         return error.faults[0].problem
     except Exception as error:  # whatever the user's function raises

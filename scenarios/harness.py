@@ -1,5 +1,6 @@
 """The regret harness: solve the full model and each reduced one, and cost each distinct plan once."""
 
+import math
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,15 +10,16 @@ from typing import Protocol
 from networks.case import Case
 from networks.digest import digest
 from networks.plan import Plan
+from networks.plan_file import system_size
 from planner.result import Result
 from reductions import Reduction
 from reductions.plugin import same_plan
 from scenarios.lanes import Lanes
-from scenarios.report import RegretReport, Trial, compare
+from scenarios.report import RegretReport, Trial, below_bound, compare
 from scenarios.session import ReducedSolve, Session, share_between_threads
 
 REFERENCE = "reference"
-PLAN_DECIMALS = 5  # of a MW: plans that agree this far are the same plan
+PLAN_DECIMALS = 5  # of a MW: plans that agree this far are the same plan, in a system of 100 MW or more
 
 
 class Solver(Protocol):
@@ -44,7 +46,7 @@ def queue_regret(
     """Add the solves to the lanes. What this returns gives the report, once they have run."""
     share_between_threads(case)
     distinct = list({reduction.name: reduction for reduction in reductions}.values())
-    schedules = _Schedules()
+    schedules, key_of = _Schedules(), partial(plan_key, size=system_size(case))
 
     def solve_reduced(reduction: Reduction) -> ReducedSolve:
         solved = session.solve_reduced(reduction.name, case, reduction)
@@ -56,11 +58,11 @@ def queue_regret(
         plan, full = solved.result.plan, reference.result()
         if plan is None:
             return trial(None)
-        key = plan_key(plan)
-        if full.cost is not None and plan_key(full.plan) == key:
+        key = key_of(plan)
+        if full.cost is not None and key_of(full.plan) == key:
             return trial(without_hours(full), REFERENCE)
         for earlier in range(position):
-            if plan_key(reduced[earlier].result().result.plan) == key:
+            if key_of(reduced[earlier].result().result.plan) == key:
                 return trial(trials[earlier].result().costed, distinct[earlier].name)
         costed = session.solve(f"cost of {name}", case, plan, start=full)
         schedules.offer(position, costed, full)
@@ -81,12 +83,16 @@ def queue_regret(
     return report
 
 
-def plan_key(plan: Plan | None) -> str | None:
+def plan_key(plan: Plan | None, size: float = 100.0) -> str | None:
+    """`size` is that of the system, in MW."""
     if plan is None:
         return None
-    tables = plan.tables().values()
+    tables, decimals = (
+        plan.tables().values(),
+        PLAN_DECIMALS - math.floor(math.log10(min(size or 1, 100) / 100)),
+    )
     # Adding zero turns -0.0 into 0.0.
-    return digest([table.sort_index(axis=1).astype(float).round(PLAN_DECIMALS) + 0.0 for table in tables])
+    return digest([table.sort_index(axis=1).astype(float).round(decimals) + 0.0 for table in tables])
 
 
 def without_hours(result: Result) -> Result:
@@ -107,6 +113,8 @@ class _Schedules:
 
     def offer(self, position: int, costed: Result, reference: Result) -> None:
         if costed.cost is None or (reference.cost is not None and costed.cost >= reference.cost):
+            return
+        if below_bound(costed, reference):
             return
         with self._lock:
             if (costed.cost, position) < self._rank:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from planner.bounds import crossed, crossing, least_regret, most_regret
 from planner.display import Displayed
 from planner.result import FINISHED, Result, Status, relative_gap
 
@@ -140,13 +141,30 @@ def worst_status(*statuses: Status) -> Status:
 
 
 def compare(case: str, reference: Result, trials: Sequence[Trial], gap: float) -> RegretReport:
-    """Any plan that beats the reference becomes the reference, so no regret is negative."""
-    source = None
+    """Any plan that beats the reference becomes the reference, so no regret is negative.
+
+    One that beats the reference's lower bound shows a fault, and its row fails.
+    """
+    source, trials = None, [_trusted(trial, reference) for trial in trials]
     for trial in trials:
         best = trial.costed
         if best and best.cost is not None and (reference.cost is None or best.cost < reference.cost):
             reference, source = _adopt(best, reference, gap), trial.name
     return RegretReport(case, reference, tuple(_against(trial, reference) for trial in trials), source)
+
+
+def below_bound(costed: Result, reference: Result) -> bool:
+    return crossed(reference.lower_bound, costed.cost, sum(map(abs, costed.costs.values())))
+
+
+def _trusted(trial: Trial, reference: Result) -> Trial:
+    costed = trial.costed
+    for bounded in (reference, costed):
+        if costed and bounded and below_bound(costed, bounded):
+            assert bounded.lower_bound is not None and costed.cost is not None
+            message = f"The solve failed: {crossing(bounded.lower_bound, costed.cost)}."
+            return replace(trial, costed=Result("failed", None, None, None, "none", costed.seconds, message))
+    return trial
 
 
 def _adopt(better: Result, reference: Result, gap: float) -> Result:
@@ -172,15 +190,13 @@ def _against(trial: Trial, reference: Result) -> Regret:
     lower = max(bounds, default=None)  # no plan costs less than the best one
     if lower is not None and cost is not None:
         lower = min(lower, cost)
-    low = _excess(lower, best)
     parts = costed.costs if costed and cost is not None else {}
     return Regret(
         **vars(trial),
         lower_bound=lower,
         regret=_excess(cost, best),
-        regret_low=None if low is None else max(0.0, low),
-        # Between bounds of opposite sign the best cost may be zero, and then no share of it is a bound.
-        regret_high=_excess(cost, floor) if floor is not None and (floor > 0 or cost == floor) else None,
+        regret_low=None if lower is None or best is None else least_regret(lower, floor, best),
+        regret_high=None if cost is None or best is None else most_regret(cost, floor, best),
         objective_error=_excess(trial.reduced.cost, best),
         cost_changes={part: amount - reference.costs.get(part, 0.0) for part, amount in parts.items()},
     )

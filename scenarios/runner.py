@@ -51,12 +51,14 @@ class StoredRunner:
 
         try:
             for position, task in enumerate(tasks):
-                if self._store and (stored := self._store.get(task.key)) is not None:
+                if task.local:
+                    accept(position, InProcess().run([task], deadline)[0], "computed")
+                elif self._store and (stored := self._store.get(task.key)) is not None:
                     accept(position, stored, "reused")
             missing = [position for position in range(len(tasks)) if position not in results]
             with closing(self._stream([tasks[position] for position in missing], deadline)) as arrivals:
                 for index, arrays in arrivals:
-                    if self._store:
+                    if self._store and tasks[missing[index]].lasting:
                         self._store.put(tasks[missing[index]].key, arrays)
                     accept(missing[index], arrays, "computed")
         finally:

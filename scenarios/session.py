@@ -18,7 +18,9 @@ import pandas as pd
 import planner
 from networks.case import Case
 from networks.errors import Fault, InputError
+from networks.margins import with_peaks
 from networks.plan import Plan
+from planner.admission import ImpossiblePlan, admitted
 from planner.nearest import nearest_plan, reach
 from planner.options import Options
 from planner.result import Result, Status
@@ -180,7 +182,10 @@ class Session:
             self.tasks.update(job._runner.counts)
 
     def solve_reduced(self, label: str, case: Case, reduction: Reduction) -> ReducedSolve:
-        """The result's `seconds` include making the reduced case, and any solves that this took."""
+        """The result's `seconds` include making the reduced case, and any solves that this took.
+
+        A plan that the full case does not allow makes it `failed`.
+        """
         job = _Job(self, label)
         try:
             if (left := self.time_left()) is not None and left <= 0:
@@ -190,7 +195,8 @@ class Session:
             job.tell("")
             result = job.planned.get(reduced.case) or job.solve(reduced.case)
             own = result.plan
-            plan = None if own is None else reduced.restore(own)  # this too may solve
+            restore = partial(_restored, case, reduced.restore)
+            plan = None if own is None else restore(own)  # this too may solve
         except (OutOfTime, SolveError) as error:
             status: Status = "time_limit" if isinstance(error, OutOfTime) else "failed"
             message = str(error) or "The time limit passed before the case was reduced."
@@ -200,9 +206,14 @@ class Session:
             if plan in job.costed:
                 with self._lock:
                     self._costed[plan] = job.costed[plan]
-        return ReducedSolve(
-            job.finish(result), reduced.notes, reduced.details, reduced.case, own, reduced.restore
-        )
+        return ReducedSolve(job.finish(result), reduced.notes, reduced.details, reduced.case, own, restore)
+
+
+def _restored(case: Case, restore: Callable[[Plan], Plan], plan: Plan) -> Plan:
+    try:
+        return admitted(with_peaks(case), restore(plan))
+    except ImpossiblePlan as error:
+        raise error.as_failure() from None
 
 
 class _Job:

@@ -9,16 +9,43 @@ import pandas as pd
 import xarray as xr
 
 from networks.errors import Fault, InputError
-from networks.reading.findings import suggest
+from networks.reading.findings import suggest  # changes no result
 from planner.formulation.model import Model
 from planner.result import COST_PARTS
 from planner.scales import power_of_two
+from planner.tasks import SolveError
+
+_MET = 1e-9  # by how much a row of constants alone may miss
+_SMALL_ROW = 64  # times smaller than the largest of its constraint, a row gets a unit of its own
 
 
 def add_extras(model: Model, scopes: Collection[str]) -> None:
-    for extra in (extra for extra in model.case.extras if extra.scope in scopes):
+    extras = [extra for extra in model.case.extras if extra.scope in scopes]
+    if extras and model.linearisation.kind == "given":
+        _add_given_water(model)
+    for extra in extras:
         for year in np.unique(model.year).tolist() if extra.scope == "year" else [None]:
-            extra.function(View(model, year))
+            view = View(model, year, extra.name)
+            if isinstance(returned := extra.function(view), linopy.Constraint):
+                view.constrain(returned)
+
+
+def _add_given_water(model: Model) -> None:
+    """Where the water is given the model has no river, so these variables are fixed at its schedule."""
+    case, scales, given = model.case, model.scales, model.linearisation
+    volume, stores = scales.flow * scales.mean_weight * case.volume_per_flow_hour, case.river().stores
+    # Coarser than the river's own units, so that what met a row there meets it here.
+    held = [power_of_two(2 * (max(most, volume) * volume) ** 0.5) for most in scales.storage_ceiling]
+    for name, values, unit, where in (
+        ("turbine_flow", given.flow, 2 * scales.flow, True),
+        ("spill", given.spill, 2 * scales.flow, stores),
+        ("storage", given.storage, np.array(held), True),
+    ):
+        if name not in model.variables and values is not None:
+            values = values * stores if name == "storage" else values
+            model.variable(
+                name, [model.hours, case.dams.index], unit, lower=values, upper=values, where=where
+            )
 
 
 class View:
@@ -27,8 +54,8 @@ class View:
     `view[name]` is a family of variables, as a linopy expression. `weight`, `time` and `load` are by `hour`.
     """
 
-    def __init__(self, model: Model, year: int | None) -> None:
-        self._model, self.year, self.case = model, year, model.case
+    def __init__(self, model: Model, year: int | None, name: str = "") -> None:
+        self._model, self.year, self.case, self._name = model, year, model.case, name
         self._inside = np.ones(len(model.hours), bool) if year is None else model.year == year
         self.hours = pd.Index(model.hours[self._inside].to_numpy(), name="hour")
         self.weight, self.time = (
@@ -44,6 +71,9 @@ class View:
         if name == "flow" and "forward" in known:
             flow = self["forward"] - self["backward"] if "backward" in known else self["forward"]
             return flow.sum("segment")
+        if name not in known and self._model.linearisation.kind == "given":
+            fix = "With such curves, take the water from turbine_flow, spill, storage and pump_flow."
+            raise _refusal(f"{name!r} cannot be used with quadratic or head curves", fix)
         if name not in known:
             raise _refusal(f"this scope has no variable {name!r}", suggest(name, known))
         variable = self._model.linopy.variables[name]
@@ -80,12 +110,34 @@ class View:
         )
         coords = [pd.RangeIndex(size, name=f"extra_axis_{at}") for at, size in enumerate(limit.shape)]
         coords[0] = model.hours if "hour" in data.dims else coords[0]
-        sizes = np.abs(np.nan_to_num(shares)) * self._units()[labels]
-        unit = power_of_two(np.sqrt((sizes**2).sum(axis=-1)).max(initial=0))
-        limit, where = np.where(np.isfinite(limit), limit, np.nan), (labels >= 0).any(axis=-1)
+        if ((labels >= 0) & ~(np.isfinite(shares) & ~np.isnan(limit)[..., None])).any():
+            fix = "Fill it in, or leave its row out with .sel or .where."
+            raise _refusal(
+                f"a constraint of {self._name} has a limit or coefficient that is not a number", fix
+            )
+        norm = np.sqrt(((np.nan_to_num(shares) * self._units()[labels]) ** 2).sum(axis=-1))
+        self._require_constants(
+            np.where((norm == 0) | np.isinf(limit), limit, np.nan), sign, "hour" in data.dims
+        )
+        unit, where = power_of_two(norm.max(initial=0)), (norm > 0) & np.isfinite(limit)
+        # The tolerance of a large row would swallow a small one.
+        own = np.where(where & (norm * _SMALL_ROW < unit), norm, unit)
+        scale = unit / 2.0 ** np.round(np.log2(own))
+        terms, limit = [(shares * scale[..., None], labels)], np.where(where, limit * scale, np.nan)
         for each in ("<=", ">=", "="):
             name = f"extra_{len(model.constraints)}"
-            model.constrain(name, coords, unit, [(shares, labels)], each, limit, where=where & (sign == each))
+            model.constrain(name, coords, unit, terms, each, limit, where=sign == each)
+
+    def _require_constants(self, limit: np.ndarray, sign: np.ndarray, hourly: bool) -> None:
+        """Rows that no variable can change hold or fail as they stand. The others' `limit` is NaN."""
+        for row in map(
+            tuple, np.argwhere((limit > _MET) & (sign != "<=") | (limit < -_MET) & (sign != ">="))
+        ):
+            when = f" at {self.case.hours['time'].iloc[row[0]]:%Y-%m-%d %H:%M}" if hourly else ""
+            raise SolveError(
+                f"there is no feasible schedule, as the extra {self._name} needs 0 {sign[row]} {limit[row]:g}"
+                f"{when}, and no variable can change that"
+            )
 
     def pay(self, cost: linopy.LinearExpression, part: str = "operation") -> None:
         """Add to a part of the cost, before discounting: $ an hour if it is by `hour`, and else $ a year."""

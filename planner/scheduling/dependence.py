@@ -6,7 +6,7 @@ import xarray as xr
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.reading.findings import suggest
+from networks.reading.findings import suggest  # changes no result
 from networks.stations import MW_PER_M3S_M
 from networks.units import CUBIC_METRES_PER_HOUR
 from planner.linearisation import flow_range, storage_range

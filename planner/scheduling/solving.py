@@ -123,6 +123,8 @@ def _figures(case: Case, outcome: Outcome, solved: Solved) -> dict[str, Any]:
     objective = revenue + stored - float(missed["cost"].sum())
 
     warnings = diagnostics.missed_limits(missed)
+    if case.extras:
+        warnings += ("Your extras apply to plans. This schedule of the river alone does not keep them.",)
     if len(weathers := list(case.settings.weather)) > 1:
         warnings += (f"The case has several weathers. This is the schedule in the first, {weathers[0]!r}.",)
     idle = case.hours["weight"].to_numpy() @ (simulation.power - solved.wanted).clip(0)

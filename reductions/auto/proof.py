@@ -1,7 +1,9 @@
 """The full model's lower bound, which alone turns a plan's cost into a bound on its regret."""
 
 from networks.case import Case
+from planner.bounds import crossed, crossing, most_regret
 from planner.result import Result
+from planner.tasks import SolveError
 from reductions.context import Context
 
 
@@ -17,15 +19,15 @@ class Proof:
         self.gap: float | None = None
         self.out_of_time = False
         self.within_reach = True
-        self._solved = False
+        self._solved, self._gross = False, 0.0
 
     def regret_bound(self, cost: float | None) -> float | None:
-        """None without a positive lower bound, as no share of a cost that may be zero is a bound."""
+        """None without a lower bound, or where the best cost may be zero."""
         if cost is None or self.lower is None:
             return None
-        if cost <= self.lower:
-            return 0.0
-        return (cost - self.lower) / self.lower if self.lower > 0 else None
+        if crossed(self.lower, cost, self._gross):
+            raise SolveError(f"The proof failed: {crossing(self.lower, cost)}.")
+        return most_regret(cost, self.lower, cost)
 
     def holds(self, cost: float | None) -> bool:
         bound = self.regret_bound(cost)
@@ -51,6 +53,7 @@ class Proof:
 
     def _learn(self, full: Result) -> Result:
         self.out_of_time = full.status == "time_limit"
+        self._gross = sum(map(abs, full.costs.values()))
         self.lower = max(
             (bound for bound in (self.lower, full.lower_bound) if bound is not None), default=None
         )

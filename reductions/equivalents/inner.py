@@ -11,7 +11,7 @@ from planner.tasks import Arrays, SolveError, Task
 from planner.timing import countdown
 from reductions.equivalents.station import RAMP_HOURS, Station
 from reductions.equivalents.training import Target
-from reductions.equivalents.work import Work, code_version, cpu_timed
+from reductions.equivalents.work import Work, cpu_timed
 
 _TASK_HOURS = 500  # shorter scenarios share a task
 _MISS = 1e3  # times the highest price, for a reserve or an end level that is missed
@@ -27,7 +27,7 @@ def squared_errors(
     for own in map(target.take, firsts[:-1], firsts[1:]):
         short = [[station.during(own.rows) for station in stations] for stations in candidates]
         size = 5 * len(own.rows) * len(candidates)
-        tasks.append(Task("candidate equivalents", _errors, (short, own, peak, code_version()), size))
+        tasks.append(Task("candidate equivalents", _errors, (short, own, peak), size))
     return np.sum([result["errors"] for result in work.run(tasks)], axis=0)
 
 
@@ -36,7 +36,6 @@ def _errors(
     candidates: list[list[Station]],
     target: Target,
     peak: float | None,
-    version: str,
     attempt: int = 0,
     seconds: float | None = None,
 ) -> Arrays:

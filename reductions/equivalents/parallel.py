@@ -13,7 +13,7 @@ from reductions.equivalents.greedy import by_price, greedy_power
 from reductions.equivalents.parts import Part, flows_to
 from reductions.equivalents.station import Station
 from reductions.equivalents.training import Target, Training
-from reductions.equivalents.work import Allowance, code_version, cpu_timed
+from reductions.equivalents.work import Allowance, cpu_timed
 
 MOST_STATIONS = 5  # unasked
 LANES, ROUNDS = 4, 8
@@ -130,7 +130,7 @@ def _search(training: Training, family: Family, allowance: Allowance) -> np.ndar
             Task(
                 "a run of CMA-ES",
                 _evolve,
-                (shared, *state, seed, code_version()),
+                (shared, *state, seed),
                 100 * len(family.target.rows),
             )
             for state, seed in zip(states, seeds, strict=True)
@@ -151,7 +151,6 @@ def _evolve(
     mean: np.ndarray,
     covariance: np.ndarray,
     seed: int,
-    version: str,
     attempt: int = 0,
     seconds: float | None = None,
 ) -> Arrays:

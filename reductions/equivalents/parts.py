@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from networks.case import Case
 from networks.errors import Fault, InputError
 from reductions.dam_range import full_power
-from reductions.grouping import Groups, given_groups
+from reductions.grouping import Groups, given_groups  # changes no result
 
 Chosen: TypeAlias = Literal["rivers", "all"] | Path | list[str] | Groups
 

@@ -4,22 +4,14 @@ import functools
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from networks.digest import digest
 from planner.tasks import Arrays, InProcess, Task
-from reductions.context import Context
+from reductions.context import Context  # changes no result
 
 _BAR = 20
-
-
-@functools.cache
-def code_version() -> str:
-    """An argument of each search task, so that the run store serves no result of other code."""
-    return digest([path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))])
 
 
 def cpu_timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:

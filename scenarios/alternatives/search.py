@@ -8,10 +8,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 from networks.case import Case
 from networks.errors import Fault, InputError
+from networks.plan_file import system_size
+from planner.bounds import crossed, crossing
 from planner.production import Production
 from planner.result import FINISHED, Result, Status
 from planner.tasks import OutOfTime, SolveError
@@ -57,7 +60,10 @@ def _in_model(case: Case, cheapest: ReducedSolve, name: str, year: int | None) -
     assert model is not None and own is not None and restored is not None
     amount = Amount.of(model, name, year, "--reduce")
     whole = math.isclose(
-        amount.held(own), Amount.of(case, name, year).held(restored), rel_tol=1e-3, abs_tol=1
+        amount.held(own),
+        Amount.of(case, name, year).held(restored),
+        rel_tol=1e-3,
+        abs_tol=min(1, system_size(case) / 100),
     )
     if not whole or model.capacity_limits.keys() - case.capacity_limits.keys():
         problem = f"the MW of {name!r} are not a choice in this reduced model"
@@ -134,14 +140,26 @@ class _Search:
                 return last.status, last.message
         return "stalled", f"{MOST_SOLVES} solves did not spend the budget. Ask for a wider --gap."
 
+    def _refuse_crossing(self, floors: list[tuple[float, float]], plans: list[tuple[float, float]]) -> None:
+        """No plan costs less than a floor whose amount it holds. If one does, no floor is trusted."""
+        gross = sum(map(abs, self._reference.costs.values()))
+        for (at, low), (held, cost) in product([(-math.inf, self._reference.lower_bound), *floors], plans):
+            if low is not None and held >= at and crossed(low, cost, gross):
+                self._curve.floors.clear()
+                raise SolveError(crossing(low, cost))
+
     def _try(self, target: float, last: Result) -> Result:
         curve, self._solves = self._curve, self._solves + 1
         label = f"{self._sense} {self._name}: {abs(target):,.1f} MW"
         result = self._session.solve(label, self._amount.at_least(self._sign, target), start=last)
-        if result.lower_bound is not None:
-            curve.floors.append((target, result.lower_bound))
+        floors = [] if result.lower_bound is None else [(target, result.lower_bound)]
+        plans = []
         if result.cost is not None and result.plan is not None:
-            curve.plans.append((self._sign * self._amount.held(result.plan), result.cost))
+            plans = [(self._sign * self._amount.held(result.plan), result.cost)]
+        self._refuse_crossing([*curve.floors, *floors], [*curve.plans, *plans])
+        curve.floors += floors
+        if plans:
+            curve.plans += plans
             if curve.best() is curve.plans[-1]:
                 self._best = result
         return result

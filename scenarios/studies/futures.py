@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from networks.case import Case
+from networks.plan_file import system_size
 from planner.result import FINISHED, Result, Status
 from scenarios.harness import plan_key, without_hours
 from scenarios.lanes import Lanes
@@ -83,7 +84,7 @@ def cross(
 
     def key(name: str, future: str) -> str | None:
         found = fits[name, future].result()
-        return plan_key(found.plan) if isinstance(found, Fitted) else None
+        return plan_key(found.plan, sizes[future]) if isinstance(found, Fitted) else None
 
     def cost(name: str, future: str) -> Result:
         if isinstance(found := fits[name, future].result(), Result):
@@ -96,6 +97,7 @@ def cross(
         solver = ScenarioSolver(session, future)
         return without_hours(solver.solve(f"plan of {name}", cases[future], found.plan, best[future]))
 
+    sizes = {name: system_size(case) for name, case in cases.items()}
     pairs = [(name, future) for future in cases for name in cases]
     fits = {pair: lanes.add(partial(fitted, *pair)) for pair in pairs}
     costs: dict[tuple[str, str], Future[Result]] = {pair: lanes.add(partial(cost, *pair)) for pair in pairs}

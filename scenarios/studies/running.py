@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import planner
+from networks.plan_file import system_size
 from reductions import Reduction
 from scenarios.harness import REFERENCE, plan_key, queue_regret
 from scenarios.lanes import Lanes
@@ -45,7 +46,8 @@ def run_study(
     found = replace(planned, runs=tuple(run for name in cases for run in _runs(name, reports[name], gap)))
     if best := {name: reports[name].reference for name in planned.future_names}:
         outcomes = cross(session, lanes, {name: cases[name] for name in best}, best)
-        keys = {name: plan_key(result.plan) for name, result in best.items()}
+        size = min(system_size(cases[name]) for name in best)
+        keys = {name: plan_key(result.plan, size) for name, result in best.items()}
         found = replace(
             found,
             futures=tuple(outcomes),

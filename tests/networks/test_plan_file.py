@@ -8,7 +8,7 @@ from networks import InputError, Plan, check_plan, read_plan, write_plan
 from networks.capacity import Limits
 
 CASE = make_case(
-    {"A": [1], "B": [1]},
+    {"A": [60], "B": [60]},
     [
         {"generator": "=old", "initial_mw": 100, "max_growth": 0.1, "max_retirement": 0.2},
         {"generator": "001", "max_growth": 0.37, "min_growth_mw": 10.26, "max_mw": 30},
@@ -79,7 +79,7 @@ def test_a_wrong_plan_is_refused_by_its_row(tmp_path, old, new, row, words):
 
 
 def test_rounding_does_not_add_up_over_the_years():
-    case = make_case({"A": [1]}, [{"initial_mw": 10.4, "max_growth": 0, "min_growth_mw": 0.1}], years=3)
+    case = make_case({"A": [200]}, [{"initial_mw": 10.4, "max_growth": 0, "min_growth_mw": 0.1}], years=3)
     check_plan(make_plan(case, g0=[11, 11, 11]), case)
     with pytest.raises(InputError, match="12 MW in 2027"):
         check_plan(make_plan(case, g0=[11, 11, 12]), case)
