@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from networks.aggregate.operation import from_the_top
 from networks.case import Case
 from networks.fit.forms import power
 from networks.weather import end_to_end
@@ -10,11 +11,11 @@ from networks.weather import end_to_end
 
 def natural_flow(case: Case) -> pd.DataFrame:
     """Each dam's local inflow plus that of every dam above it, in each hour."""
-    drains = pd.DataFrame(0.0, case.dams.index, case.dams.index)
-    for dam in case.dams.index:
-        drains.loc[dam, case.river_to_sea(dam)] = 1.0
-    local = case.inflow[list(case.dams.index)].to_numpy(float)
-    return pd.DataFrame(local @ drains.to_numpy(float), case.hours.index, case.dams.index)
+    flow = case.inflow[list(case.dams.index)].to_numpy(float).T.copy()
+    for dam, below in from_the_top(case.dams):
+        if below >= 0:
+            flow[below] += flow[dam]
+    return pd.DataFrame(flow.T, case.hours.index, case.dams.index)
 
 
 def full_flow(case: Case) -> pd.Series:

@@ -8,7 +8,7 @@ from networks.members import counted, policies
 from networks.weather import end_to_end
 from reductions.context import Context
 from reductions.dam_range import full_power, natural_flow
-from reductions.grouping import Grouping, Groups, describe, given_groups, merge_down
+from reductions.grouping import Grouping, Groups, describe, given_groups, lowest_pair, merge_down
 from reductions.plugin import Reduced
 
 
@@ -39,21 +39,32 @@ def _smallest_first(case: Case, count: int) -> Groups:
     Dams at one node go first, so that capacity stays where it is for as long as it can. Groups side by side,
     which flow to the same place, are joined only after those in line.
     """
-    node, below = case.dams["node"].to_dict(), case.dams["downstream"].to_dict()
-    storage = case.dams["max_storage"].fillna(np.inf).to_dict()
+    node, below = case.dams["node"].factorize()[0], case.dams.index.get_indexer(case.dams["downstream"])
+    storage = case.dams["max_storage"].fillna(np.inf).to_numpy(float)
     every = end_to_end(case)
-    flow = (every.hours["weight"] @ natural_flow(every)).to_dict()
+    flow = (every.hours["weight"] @ natural_flow(every)).to_numpy()
 
-    def outlet(groups: Groups, name: str) -> str:
-        dam = next(below[dam] for dam in groups[name] if below[dam] not in groups[name])
-        return next((other for other in groups if dam in groups[other]), "")
+    def choose(group: np.ndarray) -> tuple[int, int]:
+        stored, carried, outlet = np.bincount(group, storage), flow.copy(), np.full(len(group), -1)
+        np.maximum.at(carried, group, flow)
+        reached = np.where(below >= 0, group[below], -1)
+        outlet[group[reached != group]] = reached[reached != group]
+        left = np.flatnonzero(group == np.arange(len(group)))
+        places = outlet[left], outlet[left] * len(node) + node[left]
+        lower = np.concatenate([outlet[left], *(_least_other(left, each, stored[left]) for each in places)])
+        upper, lower = np.tile(left, 3)[lower >= 0], lower[lower >= 0]
+        above, beneath = stored[upper], stored[lower]
+        ranks = node[upper] != node[lower], outlet[upper] != lower, np.minimum(above, beneath)
+        return lowest_pair(upper, lower, *ranks, above < beneath, -carried[upper])
 
-    def rank(groups: Groups, upper: str, lower: str) -> tuple[bool, bool, float, bool, float] | None:
-        reached = outlet(groups, upper)
-        if reached != lower and reached != outlet(groups, lower):
-            return None
-        above, beneath = (sum(storage[dam] for dam in groups[name]) for name in (upper, lower))
-        carried = max(flow[dam] for dam in groups[upper])
-        return node[upper] != node[lower], reached != lower, min(above, beneath), above < beneath, -carried
+    return merge_down(full_power(case), count, choose)
 
-    return merge_down(full_power(case), count, rank)
+
+def _least_other(groups: np.ndarray, place: np.ndarray, stored: np.ndarray) -> np.ndarray:
+    """For each group, the other one with the same `place` that stores least, or -1."""
+    order = np.lexsort((stored, place))
+    first = np.searchsorted(place[order], place)
+    at = first + (groups[order][first] == groups)
+    return np.where(
+        at < np.searchsorted(place[order], place, "right"), groups[order].take(at, mode="clip"), -1
+    )

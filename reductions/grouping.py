@@ -1,10 +1,10 @@
 """The value of `zones:` and `dams:`: how many groups, one group's members, or a file of groups."""
 
 from collections.abc import Callable
-from itertools import permutations
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
+import numpy as np
 import pandas as pd
 from pydantic import PlainValidator
 
@@ -60,18 +60,26 @@ def given_groups(given: Path | list[str], case: Case, names: pd.Index, heading: 
     return groups
 
 
-def merge_down(size: pd.Series, count: int, rank: Callable[[Groups, str, str], Any]) -> Groups:
-    """Join the pair of groups that ranks lowest until `count` are left. A rank of None bars a pair.
+def merge_down(size: pd.Series, count: int, choose: Callable[[np.ndarray], tuple[int, int]]) -> Groups:
+    """Join pairs of groups until `count` are left. A group goes by its largest member.
 
-    A group goes by the name of its largest member.
+    `choose` is given the position of each member's group, and picks the next pair.
     """
-    groups = {name: [name] for name in size.index}
+    names, sizes, group = size.index.tolist(), size.to_numpy(), np.arange(len(size))
+    groups = {name: [name] for name in names}
     while len(groups) > count:
-        ranks = {pair: rank(groups, *pair) for pair in permutations(groups, 2)}
-        pair = min((pair for pair in ranks if ranks[pair] is not None), key=ranks.__getitem__)
-        kept, gone = sorted(pair, key=lambda name: -size[name])
-        groups[kept] += groups.pop(gone)
+        kept, gone = sorted(choose(group), key=lambda at: -sizes[at])
+        groups[names[kept]] += groups.pop(names[gone])
+        group[group == gone] = kept
     return groups
+
+
+def lowest_pair(one: np.ndarray, other: np.ndarray, *ranks: np.ndarray) -> tuple[int, int]:
+    """Each rank breaks the ties of the one before, and the order of the case any that are left."""
+    left = np.arange(len(one))
+    for rank in (*ranks, one, other):
+        left = left[rank[left] == rank[left].min()]
+    return one[left[0]], other[left[0]]
 
 
 def describe(groups: Groups, kind: str) -> tuple[str, ...]:

@@ -1,8 +1,8 @@
 """`zones:N`, `zones:A/B` and `zones:FILE`"""
 
-from collections import defaultdict
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from networks.aggregate import merge_nodes, merged_assets
@@ -11,7 +11,7 @@ from networks.case import Case
 from networks.plan import Plan
 from networks.weather import end_to_end
 from reductions.context import Context
-from reductions.grouping import Grouping, Groups, describe, given_groups, merge_down
+from reductions.grouping import Grouping, Groups, describe, given_groups, lowest_pair, merge_down
 from reductions.plugin import Reduced
 from reductions.share_out import as_it_stands, share_out, within_shared_limits
 
@@ -23,7 +23,9 @@ def zones(case: Case, context: Context, grouping: Grouping) -> Reduced:
     else:
         groups = given_groups(grouping, case, case.nodes.index, "zone")
     zone = {node: node for node in case.nodes.index} | {n: name for name in groups for n in groups[name]}
-    groups = {name: [node for node in zone if zone[node] == name] for name in zone.values()}
+    groups = {}
+    for node, name in zone.items():
+        groups.setdefault(name, []).append(node)
     names = merged_assets(case, zone)
     notes = describe(groups, "nodes")
     if inside := [line for line in case.lines.index if line not in names["lines"].index]:
@@ -40,18 +42,21 @@ def zones(case: Case, context: Context, grouping: Grouping) -> Reduced:
 def _tightest(case: Case, count: int) -> Groups:
     """Join first the neighbours least likely to congest: most line capacity for the smaller one's load."""
     peak = end_to_end(case).demand().abs().max()
-    peaks = peak.to_dict()
-    ties: dict[frozenset[str], float] = defaultdict(float)
-    for start, end, capacity in case.lines[["from", "to", "initial_mw"]].itertuples(index=False):
-        ties[frozenset((start, end))] += capacity
+    ends = np.array([peak.index.get_indexer(case.lines[end]) for end in ("from", "to")])
+    peaks, capacity, size = peak.to_numpy(), case.lines["initial_mw"].to_numpy(float), len(peak)
 
-    def rank(groups: Groups, one: str, other: str) -> tuple[bool, float, float]:
-        pairs = (frozenset((a, b)) for a in groups[one] for b in groups[other])
-        between = [ties[pair] for pair in pairs if pair in ties]
-        loads = [sum(peaks[node] for node in groups[name]) for name in (one, other)]
-        return not between, -sum(between) / max(min(loads), 1e-6), sum(loads)
+    def choose(group: np.ndarray) -> tuple[int, int]:
+        load, (one, other) = np.bincount(group, peaks), np.sort(group[ends], axis=0)
+        if not (apart := one != other).any():  # only islands are left
+            left = np.unique(group)
+            first, second = sorted(left[np.argsort(load[left], kind="stable")[:2]])
+            return first, second
+        pairs, pair = np.unique((one * size + other)[apart], return_inverse=True)
+        between, (one, other) = np.bincount(pair, capacity[apart]), np.divmod(pairs, size)
+        smaller = np.minimum(load[one], load[other]).clip(1e-6)
+        return lowest_pair(one, other, -between / smaller, load[one] + load[other])
 
-    return merge_down(peak, count, rank)
+    return merge_down(peak, count, choose)
 
 
 def _restore(case: Case, names: dict[str, pd.Series], plan: Plan) -> Plan:

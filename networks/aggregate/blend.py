@@ -19,7 +19,8 @@ def mean(values: pd.Series, weights: pd.Series, blank: float = np.nan) -> float:
 
 def mean_columns(values: pd.DataFrame, weights: pd.Series) -> pd.Series:
     """The weighted mean in each row, kept within the row's range in spite of rounding."""
-    return (values @ weights).clip(values.min(axis=1), values.max(axis=1))
+    cells, order = values.to_numpy(float), weights.reindex(values.columns).to_numpy(float)
+    return pd.Series((cells @ order).clip(cells.min(axis=1), cells.max(axis=1)), values.index)
 
 
 def location(members: pd.DataFrame, weights: pd.Series) -> dict[str, float]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from networks.aggregate.blend import location, mean, shares, table_like
-from networks.aggregate.operation import Operation, flow_slope, steady_operation, usable_flow
+from networks.aggregate.operation import Operation, flow_slope, from_the_top, steady_operation, usable_flow
 from networks.case import COEFFICIENTS, Case
 from networks.errors import Fault, InputError
 from networks.settings import FORMS
@@ -28,6 +28,7 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
         return case
     operation = steady_operation(end_to_end(case))
     curves = {form: case.with_settings(production=form).production_in_use() for form in FORMS}
+    slope, usable = flow_slope(case), usable_flow(case)
     dams: dict[str, dict[str, Any]] = {}
     production: dict[tuple[str, str], pd.Series] = {}
     for name in group.unique():
@@ -38,8 +39,10 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
             production |= {(name, form): row for (_, form), row in given.iterrows()}
             continue
         outlets = members[~members["downstream"].isin(members.index)]
-        flow_share, turbine_flow = _flow_shares(case, operation, members.index, outlets.index)
-        dams[name] = _dam(case, members, outlets) | {"max_turbine_flow": turbine_flow}
+        flow_share, turbine_flow = _flow_shares(
+            operation, slope[members.index], usable[members.index], outlets
+        )
+        dams[name] = _dam(members, outlets) | {"max_turbine_flow": turbine_flow}
         size = members["max_storage" if members["max_storage"].notna().all() else "initial_storage"]
         # A member without a form lends its next simpler one. If it has none, the group lacks the form too.
         powered = given.index.unique("dam")
@@ -123,12 +126,14 @@ def features_lost_in_merging(case: Case) -> dict[str, str]:
     }
 
 
-def _dam(case: Case, members: pd.DataFrame, outlets: pd.DataFrame) -> dict[str, Any]:
+def _dam(members: pd.DataFrame, outlets: pd.DataFrame) -> dict[str, Any]:
     weights = shares(members["max_mw"])
-    travel = members["travel_hours"]
-    paths = [[dam for dam in case.river_to_sea(start) if dam in members.index] for start in members.index]
-    inside = weights @ [travel[path[:-1]].sum() for path in paths]
-    leaving = mean(pd.Series([travel[path[-1]] for path in paths], members.index), weights)
+    travel, within = members["travel_hours"].to_numpy(float), np.zeros(len(members))
+    last = travel.copy()
+    for dam, below in reversed(from_the_top(members)):
+        if below >= 0:
+            within[dam], last[dam] = travel[dam] + within[below], last[below]
+    inside, leaving = weights @ within, mean(pd.Series(last, members.index), weights)
     return (
         outlets.iloc[0].to_dict()
         | location(members, weights)
@@ -152,21 +157,20 @@ def _dam(case: Case, members: pd.DataFrame, outlets: pd.DataFrame) -> dict[str, 
 
 
 def _flow_shares(
-    case: Case, operation: Operation, members: pd.Index, outlets: pd.Index
+    operation: Operation, slope: pd.Series, usable: pd.Series, outlets: pd.DataFrame
 ) -> tuple[pd.Series, float]:
     """Each member's turbine flow per unit of the group's, and the group's flow at its full power."""
-    slope, usable = flow_slope(case)[members], usable_flow(case)[members]
+    members = slope.index
     turbined = operation.mean(operation.turbine_flow[members].clip(upper=usable, axis=1))
-    release = operation.release[outlets].sum(axis=1).clip(lower=0)
+    release = operation.release[outlets.index].sum(axis=1).clip(lower=0)
     if not (slope @ turbined > 0 and release.any()):  # a dry or idle river says nothing of the shares
-        return pd.Series(1 / len(outlets), members), case.dams.loc[outlets, "max_turbine_flow"].sum(
-            skipna=False
-        )
-    limit = np.inf
+        return pd.Series(1 / len(outlets), members), outlets["max_turbine_flow"].sum(skipna=False)
+    limit, passed, released = np.inf, turbined.to_numpy(), release.to_numpy()
+    full, slopes = slope @ usable, slope.to_numpy()
     for _ in range(20):  # the limit causes spill, which the shares make up for, which lowers the limit
-        share = turbined / operation.mean(release.clip(upper=limit))
-        limit = (slope @ usable) / (slope @ share)
-    return share, limit if np.isfinite(limit) else np.nan
+        share = passed / np.average(released.clip(max=limit), weights=operation.hours)
+        limit = full / (slopes @ share)
+    return pd.Series(share, members), limit if np.isfinite(limit) else np.nan
 
 
 def _curve(rows: pd.DataFrame, flow: pd.Series, storage: pd.Series) -> pd.Series:

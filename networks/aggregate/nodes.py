@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -121,7 +122,7 @@ def _within_reach(case: Case) -> Case:
 
 
 def _groups(table: pd.DataFrame, names: pd.Series) -> list[tuple[str, pd.DataFrame]]:
-    return [(name, table.loc[names.index[names == name]]) for name in names.unique()]
+    return [(str(name), rows) for name, rows in table.loc[names.index].groupby(names.to_numpy(), sort=False)]
 
 
 class _Merge:
@@ -129,6 +130,7 @@ class _Merge:
 
     def __init__(self, case: Case) -> None:
         self.case = case
+        self.yearly, self.annual_cost, self.demand = map(cache, (case.yearly, case.annual_cost, case.demand))
         self.load: dict[str, pd.Series] = {}
         self.availability = dict(case.availability.items())
         self.fuel_price = dict(case.fuel_price.items())
@@ -140,10 +142,10 @@ class _Merge:
                 row |= self._yearly("fuels", fuel, "price_per_mmbtu", self.prices[fuel])
 
     def node(self, name: str, members: pd.DataFrame) -> Row:
-        scales = self.case.yearly("nodes", "load_scale")[members.index]
+        scales = self.yearly("nodes", "load_scale")[members.index]
         load, scale = self.case.load[members.index], scales.iloc[:, 0]
         if scales.ne(scale, axis=0).any(axis=None):
-            load, scale = self.case.demand()[members.index], pd.Series(1.0, scale.index)
+            load, scale = self.demand()[members.index], pd.Series(1.0, scale.index)
         self.load[name] = load.sum(axis=1)
         row = members.iloc[0].to_dict() | location(members, load.abs().mean())
         return row | self._yearly("nodes", name, "load_scale", scale)
@@ -206,26 +208,35 @@ class _Merge:
         if "max_retirement" in members:
             row["max_retirement"] = mean(members["max_retirement"], weights, 1)
         row |= self._total(table, name, "max_mw", members.index, skipna=False)
-        row |= self._total(table, name, "min_mw", members.index, min_count=1)
-        rented = self.case.yearly(table, "annual_cost_per_mw")[members.index].notna().any()
-        if rented.nunique() > 1 or members["lifetime_years"].nunique(dropna=False) > 1:
-            rent = mean_columns(self.case.annual_cost(table)[members.index], weights)
+        row |= self._total(table, name, "min_mw", members.index, skipna=True)
+        rented = ~np.isnan(self._of(table, "annual_cost_per_mw", members.index)).all(axis=0)
+        if len(set(rented)) > 1 or members["lifetime_years"].nunique(dropna=False) > 1:
+            rent = mean_columns(self.annual_cost(table)[members.index], weights)
             row |= dict.fromkeys((*_COSTS, "lifetime_years"), np.nan)
             return row | self._yearly(table, name, "annual_cost_per_mw", rent)
         for column in _COSTS:
             row |= self._cost(table, name, column, weights)
         return row
 
-    def _total(self, table: str, name: str, column: str, members: pd.Index, **blanks: Any) -> Row:
-        return self._yearly(
-            table, name, column, self.case.yearly(table, column)[members].sum(axis=1, **blanks)
-        )
+    def _total(self, table: str, name: str, column: str, members: pd.Index, skipna: bool) -> Row:
+        values = self._of(table, column, members)
+        if np.isnan(values).all():
+            return {column: np.nan}
+        total = (np.nansum if skipna else np.sum)(values, axis=1)
+        blank = np.isnan(values).all(axis=1)
+        return self._yearly(table, name, column, pd.Series(np.where(blank, np.nan, total), self.prices.index))
 
     def _cost(self, table: str, name: str, column: str, weights: pd.Series) -> Row:
-        values = self.case.yearly(table, column)[weights.index]
-        if values.isna().all(axis=None):
+        values = self._of(table, column, weights.index)
+        if np.isnan(values).all():
             return {column: np.nan}
-        return self._yearly(table, name, column, mean_columns(values.fillna(0), weights))
+        filled = pd.DataFrame(np.where(np.isnan(values), 0, values), self.prices.index, weights.index)
+        return self._yearly(table, name, column, mean_columns(filled, weights))
+
+    def _of(self, table: str, column: str, members: pd.Index) -> np.ndarray:
+        """By year and member. pandas is slow to pick columns, and this is done for every group."""
+        values = self.yearly(table, column)
+        return values.to_numpy()[:, [values.columns.get_loc(member) for member in members.tolist()]]
 
     def _yearly(self, table: str, name: str, column: str, values: pd.Series) -> Row:
         if values.nunique() > 1:

@@ -1,6 +1,7 @@
 """A river run by a rule of thumb, to estimate what passes each dam's turbines without optimising."""
 
 from dataclasses import dataclass
+from graphlib import TopologicalSorter
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,14 @@ class Operation:
 
     def mean(self, table: pd.DataFrame) -> pd.Series:
         return self.hours @ table / self.hours.sum()
+
+
+def from_the_top(dams: pd.DataFrame) -> list[tuple[int, int]]:
+    """The position of each dam and of the one below it among these, or -1. The furthest upstream come first."""
+    below, depth = dams.index.get_indexer(dams["downstream"]).tolist(), {-1: 0}
+    for dam in TopologicalSorter({dam: [each] for dam, each in enumerate(below)}).static_order():
+        depth.setdefault(dam, 1 + depth[below[dam]] if dam >= 0 else 0)
+    return sorted(enumerate(below), key=lambda pair: -depth[pair[0]])
 
 
 def usable_flow(case: Case) -> pd.Series:
@@ -51,19 +60,18 @@ def steady_operation(case: Case) -> Operation:
     starts = np.arange(0, len(weight), -(-len(weight) // MOST_STEPS))
     hours = np.add.reduceat(weight, starts)
     volume = hours * case.volume_per_flow_hour
-    arriving = {
-        dam: np.add.reduceat(weight * flow.to_numpy(), starts) / hours for dam, flow in case.inflow.items()
-    }
-    release, storage = (pd.DataFrame(0.0, range(len(hours)), case.dams.index) for _ in range(2))
-    for name in sorted(case.dams.index, key=lambda dam: -len(case.river_to_sea(dam))):
-        dam, inflow = case.dams.loc[name], arriving[name]
-        level, full = np.nan_to_num(dam["initial_storage"]), np.nan_to_num(dam["max_storage"], nan=np.inf)
-        levels = [level]
-        for gain in (inflow - max(np.average(inflow, weights=hours), 0)) * volume:
-            levels.append(level := min(max(level + gain, 0), full))
-        storage[name], release[name] = levels[1:], inflow - np.diff(levels) / volume
-        if below := dam["downstream"]:
-            arriving[below] = arriving[below] + release[name].to_numpy()
+    dams = case.dams
+    arriving = np.add.reduceat(weight[:, None] * case.inflow[list(dams.index)].to_numpy(), starts).T / hours
+    released, stored = np.zeros((2, *arriving.shape))
+    opening, sizes = dams["initial_storage"].fillna(0).tolist(), dams["max_storage"].fillna(np.inf).tolist()
+    for dam, below in from_the_top(dams):
+        inflow, levels = arriving[dam], [level := opening[dam]]
+        for gain in ((inflow - max(np.average(inflow, weights=hours), 0)) * volume).tolist():
+            levels.append(level := min(max(level + gain, 0), sizes[dam]))
+        stored[dam], released[dam] = levels[1:], inflow - np.diff(levels) / volume
+        if below >= 0:
+            arriving[below] += released[dam]
+    release, storage = (pd.DataFrame(each.T, columns=dams.index) for each in (released, stored))
     turbine = release.clip(lower=0).clip(upper=case.dams["max_turbine_flow"].fillna(np.inf), axis=1)
     curves = case.production_in_use()[list(COEFFICIENTS)]
     output = pd.DataFrame({dam: power(row, turbine[dam], storage[dam]) for dam, row in curves.iterrows()})

@@ -40,9 +40,12 @@ class Zoning:
         regions = [listed(policy["nodes"], nodes) for _, policy in policies(self._case)]
         keys = dict(zip(nodes, zip(self.zone, *regions, strict=True), strict=True))
         names: dict[Hashable, str] = {}
+        taken, used = set(self.zone), set[str]()
         for node in sorted(nodes, key=lambda node: self.zone[node] != node):
-            zone, taken = self.zone[node], {*self.zone, *names.values()}
-            names.setdefault(keys[node], unused(node, taken, "'") if zone in names.values() else zone)
+            zone = self.zone[node]
+            name = names.setdefault(keys[node], unused(node, taken, "'") if zone in used else zone)
+            taken.add(name)
+            used.add(name)
         return pd.Series([names[keys[node]] for node in nodes], nodes)
 
     def _plant(self, table: str) -> pd.Series:
@@ -59,12 +62,15 @@ class Zoning:
 
     def _lines(self) -> pd.Series:
         zone, lines = self.zone, self._case.lines
-        order, joined = list(zone.unique()), set(zone[zone.duplicated()])
+        order, joined = {name: at for at, name in enumerate(zone.unique())}, set(zone[zone.duplicated()])
         keys: dict[str, Key] = {}
         for (name, line), kind in zip(lines.iterrows(), self._kinds("lines"), strict=True):
             start, end = zone[line["from"]], zone[line["to"]]
             if start != end:
-                ends, way = sorted((start, end), key=order.index), start if line["reverse_share"] != 1 else ""
+                ends, way = (
+                    sorted((start, end), key=order.__getitem__),
+                    start if line["reverse_share"] != 1 else "",
+                )
                 keys[name] = (" - ".join(ends), (*ends, way, kind)) if joined.intersection(ends) else name
         return _names(keys)
 
@@ -101,9 +107,11 @@ def unused(name: str, taken: Collection[str], mark: str = "+") -> str:
 
 def _names(keys: Mapping[str, Key]) -> pd.Series:
     names: dict[Key, str] = {key: key for key in keys.values() if isinstance(key, str)}
+    taken = set(names.values())
     for key in keys.values():
         if key not in names:
-            names[key] = unused(key[0], names.values())
+            names[key] = unused(key[0], taken)
+            taken.add(names[key])
     return pd.Series({asset: names[key] for asset, key in keys.items()}, dtype=object)
 
 
