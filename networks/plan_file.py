@@ -44,9 +44,10 @@ def check_plan(plan: Plan, case: Case) -> Plan:
     return _checked(from_frame("plan.csv", plan.to_frame(), findings), case, findings)
 
 
-def keeps_limits(plan: Plan, case: Case) -> bool:
-    """Whether a checked plan is within every limit with no allowance for rounding."""
-    findings, slack = Findings(), partial(np.full_like, fill_value=_TOLERANCE * max(system_size(case), 1) / 4)
+def keeps_limits(plan: Plan, case: Case, share: float = 0.0) -> bool:
+    """Whether a checked plan misses no limit by more than this share of the system's size."""
+    size, findings = system_size(case), Findings()
+    slack = partial(np.full_like, fill_value=max(share * size, _TOLERANCE * max(size, 1) / 4))
     for table, held in plan.tables().items():
         _check_limits("", case, table, held.to_numpy(float), np.ones(held.shape, int), slack, findings)
     _check_resources("", case, plan, slack, findings)

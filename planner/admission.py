@@ -7,6 +7,8 @@ from networks.plan_file import check_plan, keeps_limits, rounding
 from planner.nearest import nearest_plan
 from planner.tasks import InProcess, SolveError
 
+_SLIGHT = 5e-5  # of the peak load: a user's plan that misses a limit by less is costed as it is written
+
 
 class ImpossiblePlan(InputError):
     """The case does not allow the plan."""
@@ -18,10 +20,10 @@ class ImpossiblePlan(InputError):
         return SolveError(f"Its plan is impossible in the full case: {first.problem}.{more}")
 
 
-def admitted(case: Case, plan: Plan) -> Plan:
-    """The plan itself, or the nearest within the limits if rounding took it past them.
+def admitted(case: Case, plan: Plan, slight: float = _SLIGHT) -> Plan:
+    """The plan itself, or the nearest within the limits if rounding took it more than `slight` past them.
 
-    So no plan is costed below the proven bound. Years and assets that the case lacks are ignored.
+    Years and assets that the case lacks are ignored.
     """
     own = {
         table: held.loc[held.index.isin(case.years), held.columns.isin(getattr(case, table).index)]
@@ -32,7 +34,7 @@ def admitted(case: Case, plan: Plan) -> Plan:
     except InputError as error:
         raise ImpossiblePlan(error.faults) from None
     extras = [extra for extra in case.extras if extra.scope == "investment"]
-    if not extras and keeps_limits(ordered, case):
+    if not extras and keeps_limits(ordered, case, slight):
         return plan
     try:
         nearest = nearest_plan(case, ordered, InProcess(), within=rounding(ordered, case))

@@ -211,7 +211,7 @@ class Session:
 
 def _restored(case: Case, restore: Callable[[Plan], Plan], plan: Plan) -> Plan:
     try:
-        return admitted(with_peaks(case), restore(plan))
+        return admitted(with_peaks(case), restore(plan), slight=0)
     except ImpossiblePlan as error:
         raise error.as_failure() from None
 
