@@ -130,7 +130,8 @@ class _Merge:
 
     def __init__(self, case: Case) -> None:
         self.case = case
-        self.yearly, self.annual_cost, self.demand = map(cache, (case.yearly, case.annual_cost, case.demand))
+        self.yearly, self.annual_cost = cache(case.yearly), cache(case.annual_cost)
+        self.demand = cache(case.demand)
         self.load: dict[str, pd.Series] = {}
         self.availability = dict(case.availability.items())
         self.fuel_price = dict(case.fuel_price.items())

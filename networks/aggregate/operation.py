@@ -28,7 +28,7 @@ class Operation:
 
 
 def from_the_top(dams: pd.DataFrame) -> list[tuple[int, int]]:
-    """The position of each dam and of the one below it among these, or -1. The furthest upstream come first."""
+    """The position of each dam and of the one below it among these, or -1, furthest upstream first."""
     below, depth = dams.index.get_indexer(dams["downstream"]).tolist(), {-1: 0}
     for dam in TopologicalSorter({dam: [each] for dam, each in enumerate(below)}).static_order():
         depth.setdefault(dam, 1 + depth[below[dam]] if dam >= 0 else 0)
