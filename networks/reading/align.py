@@ -111,7 +111,13 @@ def on_hours(
             _gap(name, line, start, end, place + 1, findings)
 
     used = np.unique(places[~missed])
-    rows, columns = np.nonzero(line.blank[used]) if line.blank.any() else ((), ())
+    blank = line.blank[used] if line.blank.any() else line.blank[:0]
+    empty = blank.all(axis=0) & (len(blank) > 1)
+    for column in findings.each(line.file, "blank columns", np.flatnonzero(empty)):
+        findings.add(
+            line.file, "this column is blank", "Fill it in, or remove it.", column=line.names[column]
+        )
+    rows, columns = np.nonzero(blank & ~empty)
     for row, column in findings.each(line.file, "blank cells", zip(rows, columns, strict=True)):
         fix = f"Fill it in, or say how with `series_gaps: {{{name}: interpolate}}` in case.yaml."
         findings.add(

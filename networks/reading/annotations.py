@@ -9,6 +9,7 @@ import numpy as np
 from networks.reading.findings import Findings
 from networks.reading.numbers import read_numbers
 from networks.reading.sheet import Sheet, cell_text, header_key
+from networks.reading.time_headers import heading
 from networks.reading.written_units import is_unit, unit_fault
 from networks.schema import Column
 from networks.settings import Units
@@ -74,6 +75,8 @@ def _ends_in_totals(
     sheet: Sheet, figures: Mapping[int, tuple[str, Column]], labels: Collection[int], needs_labels: bool
 ) -> bool:
     words = list({word for position in labels if (word := cell_text(sheet.cells.iat[-1, position]))})
+    if any(heading(sheet.header[position]).role == "hour" for position in labels):  # it may be summed too
+        words = [word for word in words if not word.isdecimal()]
     if len(words) != 1 or not _TOTAL.fullmatch(header_key(words[0]).replace("_", " ")):
         return False
     if needs_labels:

@@ -9,8 +9,9 @@ import pandas as pd
 from networks.errors import Fault, InputError
 from networks.reading import limits
 from networks.reading.annotations import split_unit
+from networks.reading.findings import quoted
 from networks.reading.numbers import FIGURE, MISSING
-from networks.reading.sheet import Sheet, cell_text, check_cells, header_key, stripped
+from networks.reading.sheet import Sheet, cell_text, check_cells, header_key, keyword, stripped
 from networks.reading.time_columns import sample, time_columns
 from networks.schema import IGNORED_COLUMNS, SERIES
 
@@ -30,7 +31,7 @@ def widened(sheet: Sheet, series: str = "") -> Sheet:
         for at, name in enumerate(sheet.header)
         if at not in times and header_key(name) not in IGNORED_COLUMNS
     ]
-    if not times or not 2 <= len(others) <= 100:
+    if not times or not 1 <= len(others) <= 100:
         return sheet
     keys = {at: header_key(sheet.header[at]) for at in others}
     last = sheet.cells.iloc[-1]
@@ -43,12 +44,12 @@ def widened(sheet: Sheet, series: str = "") -> Sheet:
     labels = [at for at in others if at in words or _NAMES.fullmatch(keys[at])]
     values = [at for at in others if at not in labels and cells[at]]
     labels = [at for at in labels if not all(map(_FLAG.fullmatch, cells[at])) or keys[at] in _KEYS]
-    if not labels or not values:
+    if not labels:
         return sheet
 
     texts = pd.DataFrame({at: stripped(sheet.cells[at]) for at in (*times, *labels)})
     moments = texts.groupby(times, sort=False).ngroup()
-    plain = [at for at in values if _VALUES & set(header_key(split_unit(sheet.header[at])[0]).split("_"))]
+    plain = [at for at in values if _VALUES & _terms(sheet.header[at])]
     ranked = sorted(labels, key=lambda at: (keys[at] in _KEYS, texts[at].nunique(), at in words, at))[::-1]
     if moments.duplicated().mean() > 1 / 3:
         naming = _telling_apart(moments, texts, ranked)
@@ -56,10 +57,14 @@ def widened(sheet: Sheet, series: str = "") -> Sheet:
         named = [
             at for at in ranked if _NAMES.fullmatch(keys[at]) and texts[at][texts[at] != ""].nunique() == 1
         ]
-        sure = len(values) == 1 and (plain or any(keys[at] in _KEYS and at in words for at in named))
+        generic = any(_terms(sheet.header[at]) <= _VALUES | {"actual", "total", "capacity"} for at in plain)
+        sure = len(values) == 1 and (generic or any(keys[at] in _KEYS and at in words for at in named))
         naming = named[:1] if sure else []
     if not naming:
         return sheet
+    if not values:
+        problem = f"has names under {sheet.header[naming[0]]}, but no column of figures"
+        raise InputError(Fault(sheet.file, problem, "Add a column `value`.", sheet.header_row))
     if series and series != "limits" and len(values) > 1:
         values = _one_value(sheet, series, values, plain)
     joint = ":" if series == "limits" else " "
@@ -69,6 +74,20 @@ def widened(sheet: Sheet, series: str = "") -> Sheet:
         names = names + (("@" if keys[at] == "weather" else joint) + texts[at]).where(texts[at] != "", "")
     alone = len(values) == 1 and (series != "limits" or names.str.contains(":").any())
     return _spread(sheet, times, moments, names, values, "" if alone else joint, sheet.header[first])
+
+
+def _terms(header: str) -> set[str]:
+    return set(header_key(split_unit(header)[0]).split("_"))
+
+
+def _check_spelling(file: str, rows: pd.DataFrame, key: str) -> None:
+    """A name that is spelt two ways, and never twice for one time, would become two series with gaps."""
+    usual: dict[str, str] = {}
+    for name in rows["name"].value_counts().index:
+        other = usual.setdefault(re.sub(r"[\W_]", "", keyword(name)), name)
+        if other != name and rows["moment"][rows["name"].isin([name, other])].is_unique:
+            problem = f"{quoted(name)} is {quoted(other)} in other rows"
+            raise InputError(Fault(file, problem, "Spell it one way.", (rows["name"] == name).idxmax(), key))
 
 
 def _telling_apart(moments: pd.Series, texts: pd.DataFrame, labels: list[int]) -> list[int]:
@@ -110,6 +129,7 @@ def _spread(
     for row in rows.index[names == ""]:
         if any(re.search(r"\d", cell_text(sheet.cells.at[row, at])) for at in times):
             raise InputError(Fault(sheet.file, "this cell is blank", "Name the row's series.", row, key))
+    _check_spelling(sheet.file, rows, key)
     firsts = rows.index[~rows["place"].duplicated()]
     count = names.nunique() * len(values)
     if count > limits.COLUMNS:

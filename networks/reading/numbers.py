@@ -13,7 +13,7 @@ from networks.reading.sheet import TEXT, Sheet, cell_text, stripped
 from networks.reading.written_units import CURRENCY
 from networks.schema import Column
 
-MISSING = "(?i)#?n/?[ae]|nan|null|none|-+"  # what programs write for a missing value
+MISSING = "(?i)(?:#?n/?[ae]|nan|null|none|-+)"  # what programs write for a missing value
 FIGURE = rf"(?:[-+−(' ]|{CURRENCY})*[.,]?\d[\d .,'’\xa0]*(?:[eE][-+]?\d+)?(?:[-%) ]|{CURRENCY}|[kMG]?Wh?)*"
 _TWO_WAYS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _NO_TEXT = pd.Series(dtype=TEXT)

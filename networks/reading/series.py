@@ -183,7 +183,7 @@ def timed_rows(sheet: Sheet, times: Collection[int], figures: Collection[int], f
 def no_values(sheet: Sheet, figures: Collection[int], places: np.ndarray) -> np.ndarray:
     """Which of these rows have nothing but blanks and marks of missing values."""
     cells = [is_blank(_without_marks(sheet.cells[position].iloc[places])) for position in figures]
-    return np.array(cells, bool).reshape(len(cells), len(places)).all(axis=0)
+    return np.asarray(np.array(cells, bool).reshape(len(cells), len(places)).all(axis=0))
 
 
 def _in_other_unit(sheet: Sheet, position: int, series: Series, settings: Settings) -> bool:

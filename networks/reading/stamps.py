@@ -25,7 +25,7 @@ _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _NO_YEAR = (
     rf"^(\d\d?[-/.]\d\d?|\d\d?[- ]?{_MONTH}|{_MONTH}[- ]?\d\d?)\.?(,?\s+\d\d?(?::\d\d.*| ?[AaPp][Mm]))?$"
 )
-_LEAP_DAY = r"(?i)(?:0?2|feb[a-z]*)\W*29|29\W*(?:0?2|feb[a-z]*)"
+_LEAP_DAY = r"(?i)(?:(?:0?2|feb[a-z]*)\W*29|29\W*(?:0?2|feb[a-z]*))"
 _ENTSO_E = {"UTC+1": "Europe/Brussels", "UTC+2": "Europe/Athens"}  # its `CET` changes in summer
 
 
@@ -62,7 +62,7 @@ def read_stamps(sheet: Sheet, reading: Reading, empty: Empty, findings: Findings
     if stamps.yearless and "count" not in parts:
         findings.note(sheet.file, "its dates have no year, so they serve for any year")
     if "repeat" in parts:
-        flagged = stripped(sheet.cells[parts["repeat"]]).str.fullmatch("(?i)y|yes|true|1").to_numpy(bool)
+        flagged = stripped(sheet.cells[parts["repeat"]]).str.fullmatch("(?i)(?:y|yes|true|1)").to_numpy(bool)
         if pd.Index(stamps.seconds).duplicated(keep=False)[flagged].all():  # else it marks the whole summer
             stamps = replace(stamps, repeated=flagged)
     if stamps.offsets is not None or not (stamps.seconds % DAY).any():
@@ -261,7 +261,7 @@ def _with_zones(sheet: Sheet, parts: dict[str, int], text: pd.Series) -> pd.Seri
     """With the letters of a column such as `Time Zone`, where that tells summer time from standard time."""
     if "zone" in parts:
         letters = stripped(sheet.cells[parts["zone"]])
-        if letters.str.fullmatch("[ECMP][SD]T|CES?T|UTC|GMT").all():
+        if letters.str.fullmatch("(?:[ECMP][SD]T|CES?T|UTC|GMT)").all():
             return text + " " + letters
     return text
 

@@ -13,6 +13,7 @@ _CLOCK = re.compile(
 _MIDNIGHT = r"(?i)[ T](?:0?0:00(?::00)?|12:00(?::00)? AM)$"
 _TIMED = re.compile(r"(?i)\d[:h]\d\d|\dT\d\d|\d ?[ap]m|^\d{10}|^\d{5}[.,]\d*[1-9]")
 _COMPACT = re.compile(r"(?:19|2[01])\d\d[01]\d(?:\d\d){0,4}(?:T\d+Z?)?|[2-7]\d{4}(?:[.,]\d+)?")
+_MARKS = {"repeat": re.compile("(?i)[a-z*]+|[01]"), "zone": re.compile("[A-Za-z].*")}
 _SAMPLE = 40
 
 
@@ -35,7 +36,9 @@ def time_parts(sheet: Sheet) -> dict[str, int]:
         if at not in dated:
             clock = own.role == "time" and _mostly_clocks(samples[at])
             parts.setdefault("hour" if clock else own.role, at)
-    marks = {role: parts[role] for role in ("repeat", "zone") if role in parts}
+    marks = {
+        role: parts[role] for role in _MARKS if role in parts and _most(_MARKS[role], samples[parts[role]])
+    }
     within = {role: parts[role] for role in ("hour", "minute", "interval") if role in parts}
     if "hour" not in within or not _mostly_clocks(samples[within["hour"]]):
         within = {}
@@ -57,7 +60,8 @@ def time_parts(sheet: Sheet) -> dict[str, int]:
         return {"time": day} | {f"spare {at}": at for at in dated if at != day}
     calendar = {role: parts[role] for role in ("year", "month", "day") if role in parts}
     if "month" in calendar or ("day" in calendar and (within or "year" in calendar)):
-        return calendar | within | marks
+        hourly = within and ("day" in calendar or len(sheet.header[within["hour"]]) > 2)
+        return calendar | (within if hourly else {}) | marks
     for at in sorted(parts[role] for role in ("time", "hour", "day", "week") if role in parts):
         if _counts(sheet, at):
             return {"count": at} | ({"year": parts["year"]} if "year" in parts else {})
@@ -93,7 +97,8 @@ def _holds_dates(role: str, cells: list[str]) -> bool:
         return False
     if role == "date":
         return True
-    compact = role != "hour" and all(len(cell) > 4 for cell in cells[:1]) and _most(_COMPACT, cells)
+    # Under `MO` or `Day`, 45000 is a figure and not a spreadsheet's date.
+    compact = _most(_COMPACT, cells) and (role == "time" or cells[0].isdecimal() * len(cells[0]) > 5)
     no_year = r"\d\d?[-/.]\d\d?\.? +\d\d?:|\d\d?[- ]?[A-Za-z]{3,9}\b|[A-Za-z]{3,9}[- ]?\d|\d\d?/\d"
     written = any(DATE.match(cell) or re.match(rf"\d{{4}}[-/]\d|{no_year}", cell) for cell in cells)
     return compact or (written and not _mostly_clocks(cells))

@@ -176,6 +176,19 @@ def test_long_tables_and_unused_columns_read_as_the_plain_case(tmp_path):
     assert sorted(note.split(":")[0] for note in case.notes if "not used" in note) == sorted(extra)
 
 
+def test_a_place_is_not_taken_for_a_part_of_the_time(tmp_path):
+    load = hourly("2025", 2, MO=[45000.5, 45001], TZ=[3, 4], HR=[1, 2])
+    prices = "time,site,gas_price\n2025-01-01,Hub,3\n"
+    case = read(tmp_path, load, nodes="MO\nTZ\nHR", fuel_price=prices)
+    assert case.load.iloc[1].tolist() == [45001, 4, 2]
+    assert list(case.fuel_price) == ["gas_price"]
+
+
+def test_a_total_may_sum_the_hours_too(tmp_path):
+    text = "date,hour,A\n2025-01-01,23,1\n2025-01-01,24,2\nTotal,47,3\n"
+    assert read(tmp_path, text).load["A"].tolist() == [1, 2]
+
+
 def test_a_long_table_passes_a_clock_change_and_names_weathers(tmp_path):
     wide = labelled("an hour twice", pd.date_range("2022-11-06", periods=25, freq="h", tz=US))
     parts = [
@@ -201,11 +214,14 @@ def test_a_long_table_passes_a_clock_change_and_names_weathers(tmp_path):
         ),
         ("load.csv", ("Town", "Town load"), "Did you mean 'Town'"),
         ("load.csv", "time,Côte,Town\n" + "noon,1,2\n" * 30, "nor is any other"),
+        ("load.csv", LONG.replace("1100,Town", "1100,TOWN."), "row 3, column node: 'TOWN.' is 'Town' in"),
+        ("load.csv", "time,node\n2025-01-01,Town\n2025-01-01,Côte\n", "no column of figures"),
+        ("load.csv", "time,Côte,Town\n2025-01-31 22:00,1,\n2025-01-31 23:00,1,\n", "this column is blank"),
         ("inflow.csv", ("Top", "Gauge 7"), "is not in dams.csv"),
         ("generators.csv", ("generator,node", "generator,nod"), "Did you mean 'node'"),
         ("generators.csv", ("annual_cost_per_mw", "Capex"), "unknown column"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_a_refusal_names_its_cause_once(tmp_path, file, change, words):
     (fault,) = faults_of(tmp_path, {file: change})

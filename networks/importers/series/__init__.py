@@ -89,19 +89,10 @@ def import_series(
             )
         check_free(out, overwrite)
         settings = _case_settings(Path(out).parent)
-    zone = time_zone or (settings and (settings.time_zone or settings.series_time_zones.get("load")))
-    first_year = year or (settings.years.first if settings else _COMMON_YEAR)
-    reading = Reading(
-        "", first_year, date_order or (settings and settings.date_order), labels, file_zone, zone
-    )
-    gauges = _read(
-        files,
-        reading,
-        findings,
-        decimal_mark or (settings and settings.decimal_mark),
-        missing,
-        settings and settings.encoding,
-    )
+    said = settings or Settings.model_validate({"format": 1, "years": {"first": _COMMON_YEAR, "count": 1}})
+    zone = time_zone or said.time_zone or said.series_time_zones.get("load")
+    reading = Reading("", year or said.years.first, date_order or said.date_order, labels, file_zone, zone)
+    gauges = _read(files, reading, findings, decimal_mark or said.decimal_mark, missing, said.encoding)
     chosen = {new: _pick(old, gauges) for new, old in (columns or {name: name for name in gauges}).items()}
     if faults := [fault for gauge in chosen.values() for fault in gauge.faults]:
         raise InputError(faults)
@@ -184,6 +175,8 @@ def _case_settings(folder: Path) -> Settings | None:
 
 
 def _pick(name: str, gauges: Mapping[str, Gauge]) -> Gauge:
+    if name in gauges:
+        return gauges[name]
     key = header_key(name)
     fitting = [own for own in gauges if header_key(own) == key] or [
         own for own, gauge in gauges.items() if key in map(header_key, gauge.aliases)
