@@ -10,14 +10,13 @@ from networks.case import Case
 from networks.periods import last_year_share, period_ends, year_end_storage
 from planner.certify import FEASIBILITY
 from planner.curves import Curves
-from planner.losses import least_loss
 from planner.outputs import Schedule
 from planner.production import most_beside_reserves
 from planner.result import SHORTFALL_COLUMNS
 from planner.scales import Scales
 from planner.standards import standard_terms
 
-_MATTERS = 1e-4  # of the load's energy
+MATTERS = 1e-4  # of the load's energy
 _SHUT = 1e-3  # of a dam's highest turbine flow
 
 
@@ -34,10 +33,7 @@ def loses_load(dataset: xr.Dataset, scales: Scales) -> np.ndarray:
 
 def totals(case: Case, dataset: xr.Dataset, scales: Scales) -> dict[str, float]:
     weight = dataset["weight"].to_numpy() * case.hourly(case.spans())
-    loss, flow, hydro, turbine = (
-        dataset[name].to_numpy() for name in ("loss", "flow", "hydro", "turbine_flow")
-    )
-    capacity = case.hourly(dataset["line_capacity"].to_pandas())
+    hydro, turbine = (dataset[name].to_numpy() for name in ("hydro", "turbine_flow"))
     shut = turbine <= _SHUT * turbine.max(axis=0)
     without_flow = Curves.of(case).power(0, dataset["storage"].to_numpy()[:, case.river().home])
     amounts = {
@@ -46,7 +42,7 @@ def totals(case: Case, dataset: xr.Dataset, scales: Scales) -> dict[str, float]:
         "loss_of_load_hours": loses_load(dataset, scales)[:, None],
         "emissions_t": dataset["dispatch"].to_numpy()
         * case.generators["emissions_t_per_mwh"].fillna(0).to_numpy(),
-        "fictitious_loss_mwh": np.maximum(loss - least_loss(case, flow, capacity), 0),
+        "curtailment_mwh": dataset["curtailment"].to_numpy(),
         "phantom_output_mwh": np.where(shut, np.clip(without_flow, 0, hydro), 0),
     }
     return {name: float(weight @ amount.sum(axis=1)) for name, amount in amounts.items()}
@@ -54,12 +50,7 @@ def totals(case: Case, dataset: xr.Dataset, scales: Scales) -> dict[str, float]:
 
 def warnings(found: dict[str, float], missed: pd.DataFrame) -> tuple[str, ...]:
     said = []
-    least = _MATTERS * found["load_mwh"]
-    if (burnt := found["fictitious_loss_mwh"]) > least:
-        said.append(
-            f"Lines lose {burnt:,.0f} MWh more than their flows explain. "
-            "A binding standard or ramp can make it pay to burn power."
-        )
+    least = MATTERS * found["load_mwh"]
     if (phantom := found["phantom_output_mwh"]) > least:
         said.append(
             f"Dams give {phantom:,.0f} MWh with their turbines shut, "

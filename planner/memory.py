@@ -12,7 +12,7 @@ _RESULT = 40  # bytes for each variable of the horizon, in schedules and the dat
 
 def variables_per_hour(case: Case) -> int:
     """About how many variables the model has for each hour."""
-    per_line = 2 * case.settings.loss_segments + 1
+    per_line = 2 * case.settings.loss_segments + 1  # and a row, which costs about as much
     return (
         len(case.nodes)
         + len(case.generators)

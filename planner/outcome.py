@@ -13,6 +13,8 @@ from planner import diagnostics
 from planner.job import Job
 from planner.outputs import Schedule, to_dataset
 from planner.result import COST_PARTS, Result
+from planner.waste import Waste, curtailment
+from planner.waste_causes import Account
 
 _POLICIES = {
     "standard": ("standards", "$/MWh"),
@@ -30,11 +32,13 @@ def outcome(job: Job, plan: Plan) -> dict[str, Any]:
     investment, *pieces = job.schedule
     count = len(pieces) // len(job.weathers)
     datasets, missed, by_weather, totals = [], [], [], Counter[str]()
+    wasted = Account()
     for number, weather in enumerate(job.weathers):
         own = pieces[number * count : (number + 1) * count]
         schedule = Schedule(weather.case, [investment, *own], weather.chance)
         dataset = to_dataset(schedule, plan).assign(_features(schedule, plan))
         found = diagnostics.totals(weather.case, dataset, job.scales)
+        found |= wasted.add(schedule, dataset, Waste.of(schedule, plan))
         short = diagnostics.shortfalls(schedule, job.scales)
         if weather.name:
             cost = investment["parts"].sum() + sum(piece["parts"].sum() for piece in own) / weather.chance
@@ -59,7 +63,7 @@ def outcome(job: Job, plan: Plan) -> dict[str, Any]:
         "totals": dict(totals),
         "dataset": dataset,
         "shortfalls": shortfalls,
-        "warnings": diagnostics.warnings(dict(totals), shortfalls),
+        "warnings": wasted.warnings(job.case) + diagnostics.warnings(dict(totals), shortfalls),
     }
 
 
@@ -91,6 +95,9 @@ def _features(schedule: Schedule, plan: Plan) -> dict[str, xr.DataArray]:
 
     def hourly(name: str, by: str, assets: pd.Index, unit: str = "MW", family: str = "") -> None:
         add(name, schedule.hourly(f"value.{family or name}", len(assets)), "hour", by, assets, unit)
+
+    unused = curtailment(case, plan, schedule.hourly("value.dispatch", len(case.generators)))
+    found["curtailment"] = xr.DataArray(unused, dims=("hour", "generator"), attrs={"units": "MW"})
 
     stores, flexible = case.storage.index, case.flexible_demand
     energy = (plan.storage * case.storage["duration_hours"]).fillna(plan.storage_energy)

@@ -80,7 +80,7 @@ def to_dataset(schedule: Schedule, plan: Plan) -> xr.Dataset:
     case = schedule.case
     units = case.settings.units
     volume, nodes = units.volume if units else "", len(case.nodes)
-    line_flow, loss = _flow_and_loss(schedule)
+    line_flow, loss = flow_and_loss(schedule)
     # Where all of a load is lost the dual can be higher, but one more MWh would simply be lost too.
     dual = schedule.price("power_balance", nodes) / schedule.weight
     price = np.minimum(dual, case.settings.value_of_lost_load)
@@ -116,7 +116,7 @@ def to_dataset(schedule: Schedule, plan: Plan) -> xr.Dataset:
     )
 
 
-def _flow_and_loss(schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
+def flow_and_loss(schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
     slopes = loss_slopes(schedule.case)
     flow, loss = np.zeros((2, len(schedule.weight), len(slopes)))
     for name, sign in (("forward", 1), ("backward", -1)):

@@ -37,15 +37,16 @@ class Result(Displayed):
     `dataset` is in the case's units, over `hour` (with the coordinates `time`, `hour_year` and `weight`):
 
     - `generator_capacity`, `line_capacity` by `year`, and `cost` by `year` and `part`;
-    - `dispatch` by `generator`; `flow` and `loss` by `line`; `load`, `unserved` and `price` by `node`;
+    - `dispatch` and `curtailment` by `generator`; `flow` and `loss` by `line`;
+    - `load`, `unserved` and `price` by `node`;
     - `hydro`, `turbine_flow`, `spill`, `storage` and `water_value` by `dam`.
 
     A case's features add more, which `docs/model.md` lists. With linked days, `storage` is the mean of
     the days that an hour stands for, and `day_storage` is that at the end of each calendar `day`.
 
     `shortfalls` has a row for each priced limit, asset and year that was missed (`SHORTFALL_COLUMNS`).
-    `totals` holds `load_mwh`, `lost_load_mwh`, `loss_of_load_hours`, `emissions_t`, `fictitious_loss_mwh` and
-    `phantom_output_mwh`.
+    `totals` holds `load_mwh`, `lost_load_mwh`, `loss_of_load_hours`, `emissions_t`, `phantom_output_mwh`,
+    `curtailment_mwh`, and the measures of waste that `docs/lines.md` lists.
     `timings` splits the time spent in tasks into `build` and `solve`.
     """
 

@@ -20,6 +20,7 @@ from planner.scales import POWER_CEILING
 from planner.solvers import check_solver
 from planner.successive import solve_successively
 from planner.tasks import InProcess, OutOfTime, Progress, Runner, SolveError
+from planner.tidying import tidy
 from planner.topology import Topology
 
 
@@ -48,14 +49,15 @@ def solve(
         if expands:
             job.hints = {}
             Expansion(job, topology, _solve).search()
-            if job.schedule:
-                return _result(job, method, "local", _local_network(job, topology))
-        elif _solve(job):
-            return _result(job, method, "local", _local(job))
+        local = bool(job.schedule) if expands else _solve(job)
+        if job.schedule:
+            tidy(job)
     except OutOfTime:
         return _result(job, method, "time_limit", "The time limit passed before the gap was closed.")
     except SolveError as error:
         return _result(job, method, "failed", f"The solve failed: {error}.")
+    if local:
+        return _result(job, method, "local", _local_network(job, topology) if expands else _local(job))
     return _result(job, method, "stalled", "The gap asked for could not be proven. Ask for a wider --gap.")
 
 

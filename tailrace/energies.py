@@ -6,7 +6,7 @@ import xarray as xr
 
 ENERGIES = (
     *("dispatch", "hydro", "loss", "load", "unserved", "pump_power"),
-    *("charge", "discharge", "shed", "shifted"),
+    *("charge", "discharge", "shed", "shifted", "curtailment"),
 )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from planner.outcome import by_weather
 from planner.result import FINISHED, Result
+from planner.waste_causes import about_waste
 from scenarios.alternatives.report import AlternativesReport
 from scenarios.report import Regret, RegretReport
 from tailrace import tables
@@ -47,6 +48,8 @@ def _figures(result: Result, cost: str) -> list[list[str]]:
     figures = [[cost, brief_money(result.cost)], ["Proven gap", _gap(result)]]
     if "lost_load_mwh" in result.totals:
         figures.append(["Lost load", energy(result.totals["lost_load_mwh"])])
+    if result.totals.get("curtailment_mwh", 0) >= LEAST_MWH:
+        figures.append(["Curtailment", energy(result.totals["curtailment_mwh"])])
     if "emissions_t" in result.totals:
         figures.append(["Emissions", tonnes(result.totals["emissions_t"])])
     return [*figures, ["Work, on one core", duration(result.seconds)]]
@@ -93,7 +96,8 @@ def _plan(result: Result, record: Mapping[str, Any]) -> Summary:
     reduction = record.get("reduction")
     parts = [[words(part), money(amount)] for part, amount in result.costs.items()]
     parts += [["total", money(result.cost)], ["proven lower bound", money(result.lower_bound)]]
-    remarks = [*_caveats(result), *(f"Warning: {warning}" for warning in result.warnings)]
+    wasted = about_waste(result.warnings)
+    remarks = [*_caveats(result), *(f"Warning: {each}" for each in result.warnings if each not in wasted)]
     remarks += [f"Note: {note}" for note in (*record.get("notes", ()), *(reduction or {}).get("notes", ()))]
     return Summary(
         "Plan",
@@ -107,7 +111,7 @@ def _plan(result: Result, record: Mapping[str, Any]) -> Summary:
             *_missed(result.shortfalls),
         ],
         remarks,
-        _broken(result, "It"),
+        [*_broken(result, "It"), *wasted],
     )
 
 
@@ -168,7 +172,7 @@ def _regret(report: RegretReport, threshold: float) -> Summary:
             )
         ],
         [*remarks, *(f"Note: {note}" for note in report.notes)],
-        _broken(reference, "The best plan"),
+        [*_broken(reference, "The best plan"), *about_waste(reference.warnings)],
     )
 
 
@@ -216,7 +220,9 @@ def _river(run: RiverRun, record: Mapping[str, Any]) -> Summary:
     remarks += [*(f"Warning: {warning}" for warning in figures["warnings"]), *notes]
     rows = [*schedule_rows(figures), *simulation_rows(figures["simulation"])[1:]]
     missed = _missed(pd.DataFrame(figures["shortfalls"]), "")
-    return Summary("Schedule", run.case, answer, alerts, rows, missed, remarks)
+    return Summary(
+        "Schedule", run.case, answer, alerts, rows, missed, remarks, about_waste(figures["warnings"])
+    )
 
 
 def fit_summary(fitted: "Sequence[DamFit]") -> Summary:

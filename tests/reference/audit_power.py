@@ -7,7 +7,7 @@ from plain_program import PlainProgram
 
 from reference.audit_ramps import audit_ramps
 from reference.books import within
-from reference.facts import given, listed
+from reference.facts import given, listed, otherwise
 from reference.grid import most_lost, susceptance
 
 
@@ -30,6 +30,10 @@ def _generator(books, unit):
     within(f"{unit.name} online", 0 if unit.commitment else held, online, held, megawatts)
     least = unit.floor * online
     within(f"{unit.name} output", least * unit.commitment, output, online * unit.share, megawatts)
+    costless = max(facts.cost("generators", unit.name, "variable_cost_per_mwh")) <= 0
+    like_wind = not unit.fuel and not otherwise(unit.emissions_t_per_mwh, 0) and (unit.varies or costless)
+    unused = (held * unit.share - output) * like_wind
+    within(f"{unit.name} curtailment", unused, books.of("curtailment", unit.name), unused, megawatts)
     started = np.zeros(len(held))
     for run in facts.runs if unit.commitment else ():
         change = dict(zip(run, online[run] - np.roll(online[run], 1), strict=True))
