@@ -61,7 +61,8 @@ def find_header(rows: Iterable[Sequence[Any]], expected: Collection[str]) -> tup
     above: tuple[int, int] | None = None
     for position, row in zip(range(limits.TITLE_ROWS), rows, strict=False):
         words = {header_key(cell_text(cell)) for cell in row} - {""}
-        if dated is None and above and len(words) > 1 and any(DATE.match(cell_text(c)) for c in row[:3]):
+        sought = dated is None and not best_score[0] and len(words) > 1
+        if sought and above and any(DATE.match(cell_text(cell)) for cell in row[:3]):
             dated = above[0] if above[1] >= len(words) - 1 else None
         above = (position, len(words)) if words else above
         known = sum(word in expected for word in words)

@@ -92,7 +92,8 @@ class _TimeHeaders(Collection[str]):
     _PLAIN = ("time", "date", "year", "month", "day", "hour")
 
     def __contains__(self, header: object) -> bool:
-        return heading(str(header)).role not in ("", "repeat", "zone")
+        text = str(header)  # most cells that are tried are figures
+        return not text[:1].isdecimal() and heading(text).role not in ("", "repeat", "zone")
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._PLAIN)
