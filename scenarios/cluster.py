@@ -172,6 +172,8 @@ class Cluster:
             if outcome is not None:
                 for incident in outcome.incidents:
                     self._warn(f"{job.task.label}: {incident}, so the task was run again.")
+                for fallback in outcome.fallbacks:
+                    self._warn(fallback)
                 job.value = outcome.value
             elif job.losses >= RESUBMISSIONS or job.attempt >= ATTEMPTS:
                 job.value = SolveError(f"The cluster could not run {job.task.label}: {reason}")

@@ -22,6 +22,8 @@ from typing import TYPE_CHECKING, Any
 
 import psutil
 
+from scenarios.process_tree import ProcessTree
+
 if TYPE_CHECKING:
     from planner.tasks import Arrays, Task
 
@@ -75,6 +77,7 @@ class SolverProcess:
                 env=os.environ | dict.fromkeys(THREAD_LIMITS, "1") | {"PYTHONPATH": path},
             )
         ).result()
+        self._tree = ProcessTree(self._child.pid)
         self._holds: set[str] = set()
         self._printed: deque[bytes] = deque(maxlen=1)
         self._listener = threading.Thread(target=self._listen, daemon=True)
@@ -90,13 +93,15 @@ class SolverProcess:
         return self._child.poll() is None
 
     def cpu_seconds(self) -> float:
-        try:
-            return float(sum(psutil.Process(self._child.pid).cpu_times()[:2]))
-        except psutil.Error:
-            return 0.0
+        return self._tree.cpu_seconds()
 
     def run(self, request: Request, shared: Mapping[str, Any]) -> "Arrays":
-        """The task's result, or its exception. The child keeps `shared` in case the next task wants it."""
+        """The task's result, or its exception. The child keeps `shared` in case the next task wants it.
+
+        What its solvers said of falling back is passed on to this thread's listener.
+        """
+        from planner.fallbacks import fell_back
+
         assert self._child.stdin and self._child.stdout
         fresh = {key: value for key, value in shared.items() if key not in self._holds}
         self._holds = set(shared)
@@ -105,7 +110,7 @@ class SolverProcess:
             for message in (self._holds, (request, fresh)):
                 pickle.dump(message, self._child.stdin, pickle.HIGHEST_PROTOCOL)
             self._child.stdin.flush()
-            reply = pickle.load(self._child.stdout)
+            reply, fallbacks = pickle.load(self._child.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             with suppress(subprocess.TimeoutExpired):
                 self._child.wait(2)  # so that its own exit status is seen
@@ -113,11 +118,14 @@ class SolverProcess:
             self._listener.join(1)
             last_words = b"".join(self._printed).decode(errors="replace").strip()[:200]
             raise Died(self._child.returncode, last_words) from None
+        for text in fallbacks:
+            fell_back(text)
         if isinstance(reply, Exception):
             raise reply
         return reply
 
     def kill(self) -> None:
+        self._tree.kill()
         self._child.kill()
 
     def close(self) -> None:
@@ -184,6 +192,7 @@ def _serve(parent: int, preload: Sequence[str]) -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     _widen(0, replies.fileno())
+    from planner.fallbacks import fallbacks_to
     from planner.tasks import model_version
 
     model_version()  # of the code as it is now, and not after some later upgrade
@@ -196,7 +205,9 @@ def _serve(parent: int, preload: Sequence[str]) -> None:
         shared = {key: value for key, value in shared.items() if key in wanted}
         request, fresh = pickle.load(requests)
         shared.update(fresh)
-        pickle.dump(_answer(request, shared), replies, pickle.HIGHEST_PROTOCOL)
+        fallbacks: list[str] = []
+        with fallbacks_to(fallbacks.append):
+            pickle.dump((_answer(request, shared), fallbacks), replies, pickle.HIGHEST_PROTOCOL)
         replies.flush()
         del request, fresh
 

@@ -66,7 +66,11 @@ class Store:
             self._folder.mkdir(parents=True, exist_ok=True)
             write_arrays(part, arrays, key)
             size = part.stat().st_size
-            part.replace(self._folder / f"{key}.npz")
+            try:
+                part.replace(entry := self._folder / f"{key}.npz")
+            except PermissionError:  # on Windows, while another run reads the same result
+                if not entry.exists():
+                    raise
             with self._lock:
                 self._unswept += size
                 if self._unswept > self._cap / 50:

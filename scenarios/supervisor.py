@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
+from planner.fallbacks import fallbacks_to
 from planner.tasks import Arrays, SolveError
 from scenarios.solver_process import Died, Request, SolverProcess
 
@@ -47,6 +48,7 @@ class Outcome:
 
     value: Arrays | Exception
     incidents: tuple[str, ...] = ()
+    fallbacks: tuple[str, ...] = ()
 
 
 class Pool:
@@ -102,10 +104,13 @@ def work(pool: str, request: Request, patience: Patience, *parcels: Parcel) -> O
         return state is not None and state.state not in ("cancelled", "released", "forgotten")
 
     shared = {parcel.key: parcel.value for parcel in parcels}
+    fallbacks: list[str] = []
     try:
-        return supervise(POOLS[pool], request, shared, patience, wanted) if pool in POOLS else None
+        with fallbacks_to(fallbacks.append):
+            outcome = supervise(POOLS[pool], request, shared, patience, wanted) if pool in POOLS else None
     except Stopped:
         return None
+    return outcome and replace(outcome, fallbacks=tuple(dict.fromkeys(fallbacks)))
 
 
 def supervise(

@@ -1,6 +1,6 @@
 """`schedule` and `simulate`: pick the period, read the files, ask the planner and write the results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from networks.case import Case
 from networks.dated import Given, read_by_asset, read_prices
 from networks.errors import Fault, InputError
 from networks.reading.formats import SUFFIXES
+from planner.fallbacks import fallbacks_to
 from planner.scheduling.options import ScheduleOptions
 from planner.scheduling.result import ScheduleResult
 from planner.scheduling.simulator import Simulation, check_river
@@ -105,10 +106,12 @@ def schedule(
         check_out(Path(out), overwrite, [case, prices])
     period = Period.of(case, start, end, step)
     hourly = read_prices(prices, period.hourly, price_column, price_year)
-    with Display(quiet) as display:
+    fallbacks: list[str] = []
+    with Display(quiet) as display, fallbacks_to(fallbacks.append):
         result = schedule_river(
             period.case, period.mean(hourly), chosen, partial(display.progress, "schedule")
         )
+    result = replace(result, warnings=(*result.warnings, *dict.fromkeys(fallbacks)))
     result = with_outline(result, period.case)
     if out is not None:
         write_schedule(Path(out), period.case, result, overwrite)

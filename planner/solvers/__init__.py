@@ -8,6 +8,7 @@ import numpy as np
 
 from networks.errors import Fault, InputError
 from planner.certify import FEASIBILITY, dual_bound, violation
+from planner.fallbacks import fell_back
 from planner.lp import LP, Solution
 from planner.options import Options
 from planner.solvers.presolve import Presolved
@@ -52,12 +53,12 @@ def solve_lp(
 
     `attempt` skips that many solvers, which crashed before. If none closes the gap, the best feasible answer
     is returned, with the bound that it has. An `optional` LP raises `Infeasible` as soon as one solver finds
-    no point.
+    no point. A fallback is told to `planner.fallbacks`.
     """
     left = countdown(seconds)
     small = Presolved(lp)
     names = _order(solver, len(small.columns))
-    best, outcomes = None, []
+    best, outcomes = None, list[str]()
     for name in names[min(attempt, len(names) - 1) :]:
         try:
             with solver_clock():
@@ -77,11 +78,17 @@ def solve_lp(
             continue
         answer = Answer(x, y, float(np.sum(lp.cost * x)), dual_bound(lp, ceiling, y))
         if best is None or answer.cost - answer.bound < best.cost - best.bound:
-            best = answer
+            best, winner, passed_over = answer, name, list(outcomes)
         if best.cost - best.bound <= max(10 * tolerance, 1e-7) * max(np.sum(np.abs(lp.cost * x)), 1.0):
             break
+        outcomes.append(f"{name}: stopped short of its gap")
     if best is None:
         raise SolveError(f"no solver found a feasible point ({'; '.join(outcomes)})")
+    if passed_over:
+        fell_back(
+            f"The solver {winner} took over from one that failed ({'; '.join(passed_over)}). "
+            "Its answer was checked like any other, but the run may be slower."
+        )
     return best
 
 

@@ -19,14 +19,17 @@ def command(
     ] = "tutorial",
 ) -> None:
     """Start a case or a study of your own from a bundled one."""
+    import os
     import shlex
+    import subprocess
 
     from networks.catalogue import bundled_studies, new_case, new_study
 
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
     if source in bundled_studies():
         made = new_study(folder, source)
-        then = f"sweep {shlex.quote(str(made))} --dry-run"
+        then = f"sweep {join([str(made)])} --dry-run"
     else:
         made = new_case(folder, source)
-        then = f"check {shlex.quote(str(made))}"
+        then = f"check {join([str(made)])}"
     print(f"Copied {source} to {made}. Edit it, then run: tailrace {then}")

@@ -18,10 +18,12 @@ def solve(lp: LP, *, tolerance: float = 1e-7, seconds: float | None = None) -> S
     It is fastest with the rows in order of time. `seconds` is checked once an iteration. An unbounded
     program ends as `stalled`, and so may an infeasible one whose divergence is not clear.
     """
+    from .caching import report_cache
     from .compiling import uncounted_compiling
     from .iteration import iterate
     from .standard import standardise
 
+    report_cache()
     deadline = time.monotonic() + (np.inf if seconds is None else seconds)
     if (lp.lower > lp.upper).any() or (lp.row_lower > lp.row_upper).any():
         return Solution("infeasible", np.zeros(len(lp.cost)), np.zeros(len(lp.row_lower)))

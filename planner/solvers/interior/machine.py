@@ -12,12 +12,14 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from .caching import cached
+
 Pointer = Any
 LANES = 4
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-compiled: Any = njit(cache=True, **_OPTIONS)
-vectorised: Any = njit(cache=True, fastmath=True, **_OPTIONS)
+compiled: Any = cached(**_OPTIONS)
+vectorised: Any = cached(fastmath=True, **_OPTIONS)
 _INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
 inner: Any = njit(**_INNER)
 
