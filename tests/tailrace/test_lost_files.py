@@ -18,7 +18,7 @@ from networks.manifest import MANIFEST, holdings
 from tailrace.cli import run
 from tailrace.out_folder import earlier_results
 
-FIRST_FORMAT = Path(__file__).parent / "first_format"
+FIRST_FORMAT = Path(__file__).parents[1] / "promises/first_format"
 PLAN = ("plan", "case", "--workers", "0", "--out", "res")
 RIVER = ("river", "--prices", "river/prices.csv", "--start", "2025-05-14", "--end", "2025-05-15")
 
