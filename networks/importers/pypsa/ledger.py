@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-_MOST_NAMES = 4
+_MOST_NAMES, _MOST_DIFFERENCES = 4, 3
+_WARNING = "Warning: this case differs from its PyPSA network in ways that can change the answer."
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,10 @@ class Difference:
     what: str
     names: tuple[str, ...] = ()
 
+    @property
+    def changes_answer(self) -> bool:
+        return self.kind != "restated"
+
     def __str__(self) -> str:
         more = f" and {len(self.names) - _MOST_NAMES:,} more" if len(self.names) > _MOST_NAMES else ""
         where = f" ({', '.join(self.names[:_MOST_NAMES])}{more})" if self.names else ""
@@ -25,6 +30,7 @@ class Difference:
 
 class Ledger:
     def __init__(self) -> None:
+        self._chosen = ""
         self._found: dict[str, dict[str, dict[str, None]]] = {"left out": {}, "changed": {}, "restated": {}}
 
     def left_out(self, what: str, *names: str) -> None:
@@ -32,6 +38,22 @@ class Ledger:
 
     def changed(self, what: str, *names: str) -> None:
         self._found["changed"].setdefault(what, {}).update(dict.fromkeys(names))
+
+    def chosen(self, what: str) -> None:
+        """The change that the user asked for."""
+        self._chosen = what
+        self.changed(what)
+
+    def remark(self) -> str:
+        """What every run of an imported case repeats. It is a warning, unless the user chose all of it."""
+        found = [each for each in self.differences() if each.changes_answer]
+        if not found:
+            return ""
+        if [each.what for each in found] == [self._chosen]:
+            return f"Unlike in its PyPSA network, {self._chosen}."
+        named, more = " ".join(map(str, found[:_MOST_DIFFERENCES])), len(found) - _MOST_DIFFERENCES
+        rest = f"PYPSA.md lists these and {more} more." if more > 0 else "PYPSA.md has the list."
+        return f"{_WARNING} {named} {rest}"
 
     def restated(self, what: str, *names: str) -> None:
         self._found["restated"].setdefault(what, {}).update(dict.fromkeys(names))

@@ -1,5 +1,6 @@
 """PyPSA itself, which is optional, and its files."""
 
+import copy
 import logging
 import warnings
 from collections.abc import Iterator
@@ -31,9 +32,9 @@ def quiet_pypsa() -> Iterator[Any]:
         import pypsa
     except ImportError as error:
         raise InputError(Fault("PyPSA", "is not installed", 'Run: pip install "tailrace[pypsa]"')) from error
-    logger = logging.getLogger("pypsa")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
+    levels = {logger: logger.level for logger in map(logging.getLogger, ("pypsa", "linopy"))}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
         with (
             warnings.catch_warnings(action="ignore"),
@@ -41,7 +42,20 @@ def quiet_pypsa() -> Iterator[Any]:
         ):
             yield pypsa
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+def own_network(pypsa: Any, network: Any) -> tuple[Any, str]:
+    """A network that may be changed, from a path or from the user's own, and its name for messages."""
+    if isinstance(network, str | Path):
+        path = Path(network).expanduser()
+        return read_network(pypsa, path), path.name
+    if not isinstance(network, pypsa.Network):
+        fix = "Give a `pypsa.Network`, a .nc file or a folder of CSV files."
+        raise InputError(Fault("network", f"is a {type(network).__name__}", fix))
+    # A solved network holds its solver, which cannot be copied, so the copy goes without the model.
+    return copy.deepcopy(network, {id(network.model): None}), "network"
 
 
 def read_network(pypsa: Any, path: Path) -> Any:

@@ -16,6 +16,7 @@ from networks.importers.pypsa.inward.cascades import add_cascades
 from networks.importers.pypsa.inward.clock import read_clock
 from networks.importers.pypsa.inward.constraints import add_constraints
 from networks.importers.pypsa.inward.conversion import Conversion
+from networks.importers.pypsa.inward.lost_load import price_lost_load
 from networks.importers.pypsa.inward.stores import add_stores
 from networks.importers.pypsa.ledger import Difference, Ledger
 from networks.reading.case import build_case
@@ -35,7 +36,7 @@ def to_case(network: Any, file: str, value_of_lost_load: float | None) -> tuple[
     into = Conversion(network, read_clock(network, file, ledger), ledger)
     add_cascades(into)
     plant.add_loads(into)
-    plant.price_lost_load(into, value_of_lost_load)
+    price_lost_load(into, value_of_lost_load)
     plant.add_fuelled_links(into)
     plant.add_nodes(into)
     plant.add_generators(into)
@@ -48,8 +49,7 @@ def to_case(network: Any, file: str, value_of_lost_load: float | None) -> tuple[
         for asset in assets:
             asset.ignore("bus", "bus0", "bus1")
             asset.list_unread()
-    differences = ledger.differences()
-    return _built(into, file, differences), differences
+    return _built(into, file), ledger.differences()
 
 
 def _check_buses(network: Any, file: str) -> None:
@@ -68,9 +68,8 @@ def _check_buses(network: Any, file: str) -> None:
         raise InputError(faults)
 
 
-def _built(into: Conversion, file: str, differences: tuple[Difference, ...]) -> Case:
+def _built(into: Conversion, file: str) -> Case:
     clock, name = into.clock, unprotect(into.network.name)
-    count = sum(each.kind != "restated" for each in differences)
     settings = {
         "format": 1,
         "name": name if name and name != "Unnamed Network" else Path(file).stem,
@@ -78,7 +77,7 @@ def _built(into: Conversion, file: str, differences: tuple[Difference, ...]) -> 
         "year_hours": clock.year_hours,
         "discount_rate": clock.discount_rate,
         "retirement_cost_share": 0,
-        "description": f"From PyPSA, with differences that PYPSA.md lists: {count}." if count else "",
+        "description": into.ledger.remark(),
     } | into.settings
     if clock.spans.max() > 1:
         settings["periods"] = clock.years.tolist()

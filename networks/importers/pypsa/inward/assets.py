@@ -1,6 +1,7 @@
 """A network's components, which remember what was read of them so that the rest can be listed."""
 
 import re
+from collections.abc import Container, Iterator
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ KINDS = (
     "Process",
     "GlobalConstraint",
 )
+_NOMINAL = {"Line": "s_nom", "Transformer": "s_nom", "Store": "e_nom"}
 # These play no part in PyPSA's linear optimum, or only through values that are read.
 _IDLE = re.compile(
     r"name|type|carrier|control|unit|location|color|nice_name|weight|q_set|v_nom|v_mag_pu_\w+|[rxgb]|length"
@@ -34,7 +36,10 @@ class Asset:
     def __init__(self, component: "Component", name: str, values: dict[str, Any]) -> None:
         self.kind, self.name, self._values, self._component = component.kind, name, values, component
         self._read: set[str] = set()
-        self.taken = False
+        self.taken = self.dropped = False
+        self.nominal = _NOMINAL.get(self.kind, "p_nom")
+        self.extendable = bool(values.get(f"{self.nominal}_extendable"))
+        self.ever_active = bool(values.get("active", True) and self.active().any())
 
     def __getitem__(self, attribute: str) -> Any:
         self._read.add(attribute)
@@ -49,8 +54,12 @@ class Asset:
 
     def series(self, attribute: str) -> np.ndarray:
         """By hour, or one value if it never changes."""
-        static, frame = self.get(attribute, np.nan), self._component.dynamic.get(attribute)
         self._read.add(attribute)
+        return self.peek(attribute)
+
+    def peek(self, attribute: str) -> np.ndarray:
+        """The same, for a look that carries nothing over."""
+        static, frame = self._values.get(attribute, np.nan), self._component.dynamic.get(attribute)
         if frame is None or self.name not in frame:
             return np.array([static], float)
         values = self._component.clock.hourly(frame[self.name].to_numpy(float))
@@ -88,17 +97,24 @@ class Asset:
         self.drop()
 
     def drop(self) -> None:
-        self.taken = True
+        self.taken = self.dropped = True
         self._read.update(self._values, self._component.dynamic)
 
-    def list_unread(self) -> None:
+    def unusual(self, skipped: Container[str] = ()) -> Iterator[str]:
+        """The attributes that bear on the optimum and are not at their defaults."""
         for attribute, default in self._component.defaults.items():
-            if attribute in self._read or attribute not in self._values:
+            if attribute in skipped or attribute not in self._values:
                 continue
-            values = self.series(attribute) if attribute in self._component.dynamic else [self[attribute]]
+            values = (
+                self.peek(attribute) if attribute in self._component.dynamic else [self._values[attribute]]
+            )
             usual = pd.isna(values) if pd.isna(default) or default == "" else np.equal(values, default)
             if not np.all(usual | (np.asarray(values, object) == "")):
-                self._component.ledger.left_out(f"{self.kind} `{attribute}`", self.name)
+                yield attribute
+
+    def list_unread(self) -> None:
+        for attribute in self.unusual(self._read):
+            self._component.ledger.left_out(f"{self.kind} `{attribute}`", self.name)
 
 
 class Component:
@@ -114,7 +130,7 @@ class Component:
             static = static.assign(capital_cost=own.periodized_cost.to_numpy())
         self.assets = [Asset(self, name, values) for name, values in static.to_dict("index").items()]
         for asset in self.assets:
-            if not asset.get("active", True) or not asset.active().any():
+            if not asset.ever_active:
                 ledger.restated(f"each {kind} that is never in service is not in the case", asset.name)
                 asset.drop()
         if extra := [str(name) for name in static.columns.difference(own.defaults.index) if len(static)]:

@@ -3,15 +3,14 @@
 import numpy as np
 
 from networks.importers.pypsa.inward.assets import Asset
-from networks.importers.pypsa.inward.conversion import Conversion, Row
+from networks.importers.pypsa.inward.conversion import Conversion, Row, Sized
 
-_NOMINAL = {"Line": "s_nom", "Transformer": "s_nom", "Store": "e_nom"}
 _NO_LIMIT = 1e9  # values by year cannot be blank
 
 
 def bounds(asset: Asset) -> tuple[float, float, float]:
     """The least and most that PyPSA may choose, and the cost of a unit. Fixed plant costs nothing there."""
-    nominal = _NOMINAL.get(asset.kind, "p_nom")
+    nominal = asset.nominal
     size, least, most = asset[nominal], asset[f"{nominal}_min"], asset[f"{nominal}_max"]
     if not asset[f"{nominal}_extendable"]:
         asset.ignore(f"{nominal}_mod", f"{nominal}_set")
@@ -29,11 +28,11 @@ def set_capacity(into: Conversion, table: str, row: Row, asset: Asset, scale: fl
     """One of PyPSA's units of size is `scale` MW, or for a Store that many MWh."""
     least, most, cost = bounds(asset)
     least, most, cost = least * scale, most * scale, cost / scale
-    if np.isinf(least) or (np.isinf(most) and not cost and asset.kind in ("Link", "Store")):
+    if np.isinf(least) or (np.isinf(most) and not cost and (table == "lines" or asset.kind == "Store")):
         # A plan fixes each size, so one that is free must not be left at whatever a solver happened on.
         least = most = into.ample * (len(into.clock.rows) if asset.kind == "Store" else 1)
         asset.restated("that is free and unlimited has a fixed size that no flow reaches")
-    into.sized.append((asset, table, scale, row))
+    into.sized.append(Sized(asset, table, scale, row))
     unit = "mwh" if asset.kind == "Store" else "mw"
     clock, active = into.clock, asset.active()
     if least == most and not cost and active.all():
@@ -41,8 +40,8 @@ def set_capacity(into: Conversion, table: str, row: Row, asset: Asset, scale: fl
             {} if table == "lines" else {"max_retirement": 0}
         )
         return
-    if unit == "mwh" and least > 0 and len(active) > 1:
-        asset.changed("`e_nom_min`, or a fixed size in only some periods, is not enforced")
+    if unit == "mwh" and least > 0 and cost and len(active) > 1:
+        asset.changed("`e_nom_min` is not enforced")
     if len(active) == 1:
         row |= {f"initial_{unit}": least, f"max_{unit}": most if np.isfinite(most) else None}
         row |= {f"annual_cost_per_{unit}": cost * clock.worth[0] / clock.discount[0]}
@@ -50,15 +49,24 @@ def set_capacity(into: Conversion, table: str, row: Row, asset: Asset, scale: fl
         return
 
     first = int(active.argmax())
+    if table == "lines" and least == most and not cost and active[0]:
+        row |= {"initial_mw": least, "max_mw": most}
+        closes = {"kind": "line", "name": row["line"], "year": clock.years[active.sum()]}
+        into.tables["retirements"].append(closes)
+        return
     if table == "lines" and not active[-1]:
         asset.changed("stays in service after its `lifetime`")
         active = np.arange(len(active)) >= first
     if not active[-1]:
         row["lifetime_years"] = clock.years[first + active.sum()] - clock.years[first]
+    elif table != "lines":
+        row["max_retirement"] = 0
     rent = np.full(len(active), cost * clock.worth[active].sum() / clock.discount[active].sum())
     if least < most and active.sum() > 1:
-        # PyPSA sizes an asset once. A later MW of it costs more than the lost load that it could save.
-        rent[first + 1 :] += 2 * into.settings["value_of_lost_load"] * clock.year_hours
+        # PyPSA sizes an asset once. A later MW of it costs more than the lost load that it could save, and
+        # more than one that is there from the first.
+        whole = rent[first] * clock.discount[active].sum() / clock.discount[active].min()
+        rent[first + 1 :] += 2 * into.settings["value_of_lost_load"] * clock.year_hours + whole
         asset.restated("can grow only in its first period, and has a prohibitive cost in later ones")
     into.yearly(table, row, f"annual_cost_per_{unit}", rent)
     if np.isfinite(most) or not active.all():

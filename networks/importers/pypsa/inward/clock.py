@@ -19,9 +19,10 @@ _YEAR, _LEAP_YEAR = 8760, 8784
 class Clock:
     """`rows` has, for each hour, the snapshots whose mean it is, and `period` its position in `years`.
 
-    A snapshot lasts `step` hours. In an hour, PyPSA's stores move by `pace` hours, and costs count `weight`
-    times. By period, `worth` is PyPSA's weight on capital and `discount` is the case's. `running` makes
-    the case's running costs PyPSA's, and `energy` makes a constraint's sum the case's yearly one.
+    A snapshot lasts `step` hours, in the period where that is furthest from 1. In an hour of the first
+    period, PyPSA's stores move by `pace` hours, and costs count `weight` times. By period, `paces` has the
+    former, `worth` is PyPSA's weight on capital and `discount` is the case's. `running` makes the case's
+    running costs PyPSA's, and `energy` makes a constraint's sum the case's yearly one.
     """
 
     years: np.ndarray
@@ -33,6 +34,7 @@ class Clock:
     discount_rate: float
     step: float
     pace: float
+    paces: np.ndarray
     weight: float
     worth: np.ndarray
     discount: np.ndarray
@@ -61,7 +63,14 @@ def read_clock(network: Any, file: str, ledger: Ledger) -> Clock:
     else:
         years, places = np.array([times[0].year if dated else 2025]), [np.arange(len(times))]
         worth = counted = np.ones(1)
+    if not (np.isfinite([worth, counted]).all() and min(*worth, *counted) > 0):
+        fix = "Remove the periods that do not count."
+        raise InputError(Fault(file, "needs investment periods whose weightings are all above 0", fix))
     spans = np.diff(years, append=years[-1] + max(1, round(counted[-1])))
+    limits = network.c["GlobalConstraint"].static
+    if len(years) > 1 and limits["investment_period"][limits["type"] == "primary_energy"].isna().any():
+        # A budget counts each period by its years, so the last must be in proportion to the others.
+        spans[-1] = max(1, round(counted[-1] * spans[0] / counted[0]))
     rate = _rate(years, spans, worth)
     discount = _discount(years, spans, rate)
 
@@ -74,13 +83,14 @@ def read_clock(network: Any, file: str, ledger: Ledger) -> Clock:
     if len({each.shape[1] for each in rows}) > 1:
         raise InputError(Fault(file, "its periods have steps of different minutes", "Resample it to hours."))
     totals = np.array([weights.iloc[own].sum()[["objective", "generators"]] for own in places], float)
-    year_hours, pace = totals[0, 0], weights["stores"].iloc[places[0]].mean() / lengths[0]
+    year_hours = totals[0, 0]
+    paces = np.array([weights["stores"].iloc[own].mean() for own in places]) / lengths
     running = worth * totals[:, 0] / (year_hours * discount)
-    if not np.allclose(running, 1, rtol=1e-9):
+    if not np.allclose(running, 1, rtol=1e-9, atol=0):
         ledger.restated("the periods' weightings fit no discount rate, so each period's costs are scaled")
-    if np.ptp(weights["generators"] / weights["objective"]) > 1e-9 and len(
-        network.c["GlobalConstraint"].static
-    ):
+    ratios = (weights["generators"] / weights["objective"]).to_numpy()
+    summed = limits["type"].isin(["primary_energy", "operational_limit"]).any()
+    if summed and any(np.ptp(ratios[own]) > 1e-9 * ratios[own].max() for own in places):
         ledger.changed("global constraints count each hour by its `objective` weighting")
     return Clock(
         years=years,
@@ -90,12 +100,13 @@ def read_clock(network: Any, file: str, ledger: Ledger) -> Clock:
         period=np.repeat(np.arange(len(years)), [len(each) for each in rows]),
         year_hours=float(year_hours),
         discount_rate=rate,
-        step=lengths[0],
-        pace=float(pace),
+        step=max(lengths, key=lambda length: abs(length - 1)),
+        pace=float(paces[0]),
+        paces=paces,
         weight=float(year_hours / len(rows[0])),
         worth=worth,
         discount=discount,
-        running=np.where(np.isclose(running, 1, rtol=1e-9), 1, running),
+        running=np.where(np.isclose(running, 1, rtol=1e-9, atol=0), 1, running),
         energy=year_hours / (totals[:, 1] * counted),
         invests=invests,
     )
@@ -151,7 +162,7 @@ def _lengths(stores: np.ndarray, apart: float, ledger: Ledger) -> np.ndarray:
         return np.full(len(stores), int(apart) if apart % 1 == 0 and 1 <= apart <= stores[0] else 1)
     scaled = stores * (1 if stores.sum() <= _LEAP_YEAR and stores.min() >= 1 else _YEAR / stores.sum())
     lengths = np.diff(np.round(np.cumsum(scaled)), prepend=0).astype(int).clip(1)
-    if not np.allclose(lengths, scaled):
+    if not np.allclose(lengths, scaled, rtol=1e-7):
         ledger.changed("snapshots of unequal weight are rounded to whole hours")
     return lengths
 

@@ -1,97 +1,95 @@
 """Global constraints, as carbon caps, standards and resources."""
 
 import numpy as np
-import pandas as pd
 
 from networks.importers.pypsa.inward.assets import Asset
-from networks.importers.pypsa.inward.capacity import bounds
-from networks.importers.pypsa.inward.conversion import Conversion, technology
+from networks.importers.pypsa.inward.conversion import Conversion
+from networks.importers.pypsa.inward.resources import add_resources
+from networks.importers.pypsa.inward.stores import is_cyclic
+
+_SOFT = "may be missed, at a price too high to pay, and a run says so"
 
 
 def add_constraints(into: Conversion) -> None:
-    for limit in into.take("GlobalConstraint"):
-        kind, sense, period = limit["type"], limit["sense"], limit["investment_period"]
-        due = np.ones(len(into.clock.years), bool) if pd.isna(period) else into.clock.years == period
-        carried = not due.any() or not np.isfinite(limit["constant"])
-        if carried:
+    limits = into.take("GlobalConstraint")
+    for limit in limits:
+        if not into.due(limit).any() or not np.isfinite(limit["constant"]):
             limit.drop()
-        elif kind == "primary_energy" and limit["carrier_attribute"] == "co2_emissions" and sense != ">=":
-            carried = _add_cap(into, limit, due)
-        elif kind in ("primary_energy", "operational_limit") and sense == ">=" and due.sum() == 1:
-            carried = _add_standard(into, limit, int(due.argmax()))
-        elif kind == "tech_capacity_expansion_limit" and sense == "<=" and due.all():
-            carried = _add_resource(into, limit)
-        if not carried:
+    limits = [each for each in limits if not each.dropped]
+    sizes = [
+        each for each in limits if (each["type"], each["sense"]) == ("tech_capacity_expansion_limit", "<=")
+    ]
+    add_resources(into, sizes)  # first, as it may rename technologies
+    for limit in (each for each in limits if each not in sizes):
+        kind, sense, due = limit["type"], limit["sense"], into.due(limit)
+        limit.ignore("bus")
+        if kind == "primary_energy" and limit["carrier_attribute"] == "co2_emissions" and sense != ">=":
+            _add_cap(into, limit, due)
+        elif not (
+            kind in ("primary_energy", "operational_limit")
+            and sense == ">="
+            and due.sum() == 1
+            and _add_standard(into, limit, int(due.argmax()))
+        ):
             limit.leave_out(f"of the type `{kind}` with `{sense}`")
-        elif sense == "==":
-            limit.changed("with `==` is an upper limit")
-    if soft := [row["cap"] for row in into.tables["carbon_caps"]] + [
-        row["standard"] for row in into.tables["standards"]
-    ]:
-        what = "GlobalConstraint may be missed, at 10 times the price of lost load, and a run says so"
-        into.ledger.restated(what, *soft)
     for carrier in into.take("Carrier"):
         carrier.ignore(
             "co2_emissions", *(() if into.clock.invests else ("max_growth", "max_relative_growth"))
         )
 
 
-def _add_cap(into: Conversion, limit: Asset, due: np.ndarray) -> bool:
-    clock, row = into.clock, into.add("carbon_caps", limit.name)
-    into.settings["carbon_shortfall_cost"] = 10 * into.settings["value_of_lost_load"]
+def _add_cap(into: Conversion, limit: Asset, due: np.ndarray) -> None:
+    clock, rates = into.clock, into.network.c["Carrier"].static["co2_emissions"]
+    for store in (each for kind in ("Store", "StorageUnit") for each in into.all[kind]):
+        if rates.get(store["carrier"], 0) and not is_cyclic(store):
+            into.ledger.left_out("emissions that are counted by the level of a store", store.name)
+    emitting = [each for each in into.sized if each.row.get("emissions_t_per_mwh")]
+    if not any(each.asset.active()[due].any() for each in emitting):
+        return limit.drop()  # PyPSA makes no row either
+    row = into.add("carbon_caps", limit.name)
     if due.sum() == 1:
         row["max_t"] = limit["constant"] * clock.energy[due][0]
-        row |= dict.fromkeys(("first_year", "last_year"), clock.years[due][0]) if len(due) > 1 else {}
+        if len(due) > 1:
+            row |= {"first_year": clock.years[due][0], "last_year": (clock.years + clock.spans - 1)[due][0]}
     else:
         scales = clock.energy * clock.spans
-        row["budget_t"] = max(limit["constant"], 0) * scales.mean()
-        if not np.allclose(scales, scales[0]):
+        row["budget_t"] = limit["constant"] * scales.mean()
+        if not np.allclose(scales, scales[0], rtol=1e-9, atol=0):
             limit.changed("counts each period by the years up to the next, not by its `years` weighting")
-    rates = into.network.c["Carrier"].static["co2_emissions"]
-    for store in (each for kind in ("Store", "StorageUnit") for each in into.all[kind]):
-        if rates.get(store["carrier"], 0):
-            into.ledger.left_out("emissions that are counted by the level of a store", store.name)
-    return True
+    cleanest = min(1, *(abs(each.row["emissions_t_per_mwh"]) for each in emitting))
+    into.settings["carbon_shortfall_cost"] = 10 * into.prohibitive / max(cleanest, 0.01)
+    limit.restated(_SOFT)
+    if limit["sense"] == "==":
+        limit.changed("with `==` is an upper limit")
 
 
 def _add_standard(into: Conversion, limit: Asset, period: int) -> bool:
-    """Only where each MWh of some carriers counts once."""
+    """Only where each MWh of some carriers' generators counts once."""
     attribute, carriers = limit["carrier_attribute"], into.network.c["Carrier"].static
-    if limit["type"] == "operational_limit":
+    plain = limit["type"] == "operational_limit"
+    if plain:
         counted = {attribute}
     elif attribute in carriers and carriers[attribute].fillna(0).isin([0, 1]).all():
         counted = set(carriers.index[carriers[attribute] == 1])
     else:
         return False
-    members = [each for kind in ("Generator", "StorageUnit", "Store", "Link") for each in into.all[kind]]
-    members = [each for each in members if each["carrier"] in counted]
-    plain = limit["type"] == "operational_limit"
-    if not members or any(
-        m.kind != "Generator" or not (plain or m.number("efficiency") == 1) for m in members
+    assets = [each for kind in ("Generator", "StorageUnit", "Store", "Link") for each in into.all[kind]]
+    assets = [each for each in assets if each["carrier"] in counted and each.ever_active]
+    rows = [each.row for each in into.sized if each.asset in assets]
+    if not rows or len(rows) < len(assets) or "" in counted:
+        return False
+    if any(
+        each.kind != "Generator" or each["sign"] != 1 or not (plain or (each.peek("efficiency") == 1).all())
+        for each in assets
     ):
         return False
     clock = into.clock
     load = np.broadcast_to(sum(into.series["load"].values()), len(clock.period))[clock.period == period]
-    share = limit["constant"] * clock.energy[period] / max(load.mean() * clock.year_hours, 1e-9)
-    if not 0 <= share <= 1:
+    share = max(limit["constant"], 0) * clock.energy[period] / max(load.mean() * clock.year_hours, 1e-9)
+    if share > 1 + 1e-9:
         return False
-    names = "+".join(sorted({technology(each) for each in members}))
-    into.add("standards", limit.name, technologies=names, year=clock.years[period], share=share)
-    into.settings["standard_shortfall_cost"] = 10 * into.settings["value_of_lost_load"]
-    return True
-
-
-def _add_resource(into: Conversion, limit: Asset) -> bool:
-    """PyPSA counts only what is extendable, and a resource counts all."""
-    bus, fixed = limit.get("bus") or "", 0.0
-    members = [each for each in into.sized if each[0]["carrier"] == limit["carrier_attribute"]]
-    members = [each for each in members if not bus or each[0].ports()[0] == bus]
-    if not members or "+" in bus:
-        return False
-    for asset, _, scale, _ in members:
-        if asset.kind not in ("Generator", "StorageUnit") or scale != 1 or not asset.active()[-1]:
-            return False
-        fixed += 0 if asset["p_nom_extendable"] else bounds(asset)[0]
-    cells = {"technologies": technology(members[0][0]), "nodes": bus, "max_mw": limit["constant"] + fixed}
-    into.add("resources", limit.name, **cells)
+    names = "+".join(sorted({row["technology"] for row in rows}))
+    into.add("standards", limit.name, technologies=names, year=clock.years[period], share=min(share, 1))
+    into.settings["standard_shortfall_cost"] = 10 * into.prohibitive
+    limit.restated(_SOFT)
     return True

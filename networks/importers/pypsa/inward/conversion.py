@@ -1,16 +1,35 @@
 """The state of one import: the network's assets, and the case's tables as they fill."""
 
 from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from networks.importers.pypsa.inward.assets import KINDS, Asset, Component
 from networks.importers.pypsa.inward.clock import Clock
 from networks.importers.pypsa.ledger import Ledger
+from networks.importers.pypsa.loops import on_loops
 from networks.schema import MAIN
 
 Row = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Sized:
+    """An asset's row in a table of the case, in which one of PyPSA's units of size is `scale`."""
+
+    asset: Asset
+    table: str
+    scale: float
+    row: Row
+
+    @property
+    def steady(self) -> bool:
+        """Whether it holds the same MW in every period, whatever the plan."""
+        return "initial_mw" in self.row and self.row["initial_mw"] == self.row.get("max_mw")
 
 
 class Conversion:
@@ -22,7 +41,9 @@ class Conversion:
         self.series: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
         self.by_year: dict[str, dict[tuple[str, int], Row]] = defaultdict(lambda: defaultdict(dict))
         self.ample = 0.0  # MW that no flow will reach
-        self.sized: list[tuple[Asset, str, float, Row]] = []  # each with its table, scale and row
+        self.prohibitive = 0.0  # a price of a MWh that no optimum will pay
+        self.net_load: dict[str, np.ndarray] = {}
+        self.sized: list[Sized] = []
         self._names: dict[str, set[str]] = defaultdict(set)
         self._shared: dict[tuple[str, bytes], str] = {}
         self._at: dict[str, list[Asset]] = defaultdict(list)
@@ -42,6 +63,41 @@ class Conversion:
 
     def at(self, bus: str) -> list[Asset]:
         return [asset for asset in self._at[bus] if not asset.taken]
+
+    def all_at(self, bus: str) -> list[Asset]:
+        """With those that are claimed already."""
+        return [asset for asset in self._at[bus] if asset.ever_active]
+
+    def is_fuel(self, bus: str) -> bool:
+        """Whether one generator feeds the bus, and nothing draws on it but links that only lead away."""
+        users = self.all_at(bus)
+        links = [each for each in users if each.kind == "Link" and each.ports().count(bus) == 1]
+        links = [each for each in links if each["bus0"] == bus and each.peek("p_min_pu").min() >= 0]
+        return bool(links) and [each.kind for each in users if each not in links] == ["Generator"]
+
+    @cached_property
+    def looped(self) -> set[Asset]:
+        """The lines and transformers that lie on a loop of them, in one period or another."""
+        branches = [each for kind in ("Line", "Transformer") for each in self.all[kind] if each.ever_active]
+        ends = [(each["bus0"], each["bus1"]) for each in branches]
+        return {each for each, looped in zip(branches, on_loops(ends), strict=True) if looped}
+
+    @cached_property
+    def may_pay_to_waste(self) -> bool:
+        """Whether a price can be below 0. It is known once the generators are in."""
+        limits = [each["sense"] != "<=" for each in self.all["GlobalConstraint"]]
+        pushed = any(
+            row.get("min_output") or "ramp" in row or (row.get("emissions_t_per_mwh") or 0) < 0
+            for row in self.tables["generators"]
+        )
+        plant = [each for kind in ("Generator", "Link") for each in self.all[kind] if each.ever_active]
+        paid = any(each.peek("marginal_cost").min() < 0 for each in plant)
+        return pushed or paid or any(limits) or bool(self.looped)
+
+    def due(self, limit: Asset) -> np.ndarray:
+        """By period, whether a global constraint holds."""
+        period = limit["investment_period"]
+        return (self.clock.years == period) | bool(pd.isna(period))
 
     def add(self, table: str, name: str, kind: str = "", **cells: Any) -> Row:
         """A new row. Components of different kinds may share a name, and rows of one table may not."""

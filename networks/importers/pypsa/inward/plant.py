@@ -1,21 +1,18 @@
 """Buses, loads and generators, and links that burn a fuel."""
 
-import re
-
 import numpy as np
 
 from networks.importers.pypsa.inward.assets import Asset
 from networks.importers.pypsa.inward.capacity import bounds, set_capacity
 from networks.importers.pypsa.inward.conversion import Conversion, Row, technology
 
-_SHEDDING = re.compile(r"(?i)load.?shed|lost.?load|unserved|\bvoll\b|^load$")
 _COMMITMENT = ("start_up_cost", "shut_down_cost", "min_up_time", "min_down_time")
 _HISTORY = ("up_time_before", "down_time_before")
 
 
 def add_loads(into: Conversion) -> None:
     """Loads at one bus add up. Where that is below 0, it is a generator that must run."""
-    loads: dict[str, np.ndarray] = {}
+    loads = into.net_load
     for load in into.take("Load"):
         loads[load["bus"]] = loads.get(load["bus"], 0) - load["sign"] * np.nan_to_num(load.series("p_set"))
     for bus, values in loads.items():
@@ -40,61 +37,14 @@ def add_nodes(into: Conversion) -> None:
         into.ledger.restated("demand for other carriers counts as load", *sorted(carriers))
 
 
-def price_lost_load(into: Conversion, given: float | None) -> None:
-    """The network's own price if it can shed all load at one, or else one that is too high to pay."""
-    loads = {bus: values for bus, values in into.series["load"].items() if values.any()}
-    named = [
-        each
-        for each in into.free("Generator")
-        if each["bus"] in loads and (_SHEDDING.search(each.name) or _SHEDDING.search(each["carrier"]))
-    ]
-    prices = {
-        price for each in named if each["sign"] > 0 for price in each.series("marginal_cost") / each["sign"]
-    }
-    whole = {each["bus"] for each in named if _can_shed_all(each, loads[each["bus"]])}
-    if len(prices) == 1 and min(prices) > 0 and whole == set(loads):
-        own = float(prices.pop())
-        for each in into.free("Generator"):
-            if _SHEDDING.search(each.name) or _SHEDDING.search(each["carrier"]):
-                each.drop()
-        into.settings["value_of_lost_load"] = given or own
-        (into.ledger.changed if given not in (None, own) else into.ledger.restated)(
-            f"the generators that shed load are a `value_of_lost_load` of {given or own:,.10g}"
-        )
-        return
-    plant = into.free("Generator", "Link", "Line", "StorageUnit")
-    capital = max((bounds(each)[2] for each in plant), default=0) / into.clock.weight
-    running = max(
-        (abs(g.series("marginal_cost") / g["sign"]).max() for g in into.free("Generator") if g["sign"]),
-        default=0,
-    )
-    price = given or float(10 ** np.ceil(np.log10(max(2 * (capital + running), 1e4))))
-    into.settings["value_of_lost_load"] = price
-    if given:
-        into.ledger.changed(f"load may be lost, at {price:,.10g} a MWh")
-    else:
-        into.ledger.restated(
-            f"the network must serve all load, so lost load is priced at {price:,.0f} a MWh. "
-            "Regret depends on that: set your own with --value-of-lost-load"
-        )
-
-
-def _can_shed_all(generator: Asset, load: np.ndarray) -> bool:
-    _, most, cost = bounds(generator)
-    room = min(most, 1e300) * generator["sign"] * generator.series("p_max_pu")
-    return not cost and bool((room >= load * (1 - 1e-9)).all())
-
-
 def add_fuelled_links(into: Conversion) -> None:
     """A bus with one unlimited source that only feeds links is a fuel, and each link is a generator."""
     for bus in into.free("Bus"):
-        users = into.at(bus.name)
-        sources = [each for each in users if each.kind == "Generator"]
-        links = [each for each in users if each.kind == "Link" and each.ports().count(bus.name) == 1]
-        links = [each for each in links if each["bus0"] == bus.name and each.series("p_min_pu").min() >= 0]
-        if len(sources) != 1 or not links or len(links) + 1 != len(users) or bus.name in into.series["load"]:
+        users = into.all_at(bus.name)
+        if not into.is_fuel(bus.name) or any(each.taken for each in users):
             continue
-        source = sources[0]
+        source = next(each for each in users if each.kind == "Generator")
+        links = [each for each in users if each is not source]
         if bounds(source)[1] < into.ample or bounds(source)[2] or source.series("p_max_pu").min() < 1:
             continue
         if (
@@ -147,6 +97,9 @@ def _add_generator(
     if not np.allclose(np.minimum(floor, high), low):
         floor = low.min()
         asset.changed("`p_min_pu` that varies in time is its lowest")
+    active = asset.active()
+    if floor and least < most and active.sum() > 1 and not active[-1]:
+        asset.changed("with a least output may retire before the end of its `lifetime`")
     if floor and not asset["committable"]:
         asset.restated("with a least output may miss it, at the price of lost load, and a run says so")
     row = into.add("generators", asset.name, asset.kind, node=node, technology=technology(asset))
@@ -165,7 +118,7 @@ def _add_generator(
             row[f"min_{way}_hours"] = min(asset[f"min_{way}_time"] * into.clock.step, 168)
         asset.changed("commitment is linearised, and ends the year as it began it")
     else:
-        asset.ignore("stand_by_cost", "ramp_limit_start_up", "ramp_limit_shut_down")
+        asset.ignore("stand_by_cost", *(() if top > 1 else ("ramp_limit_start_up", "ramp_limit_shut_down")))
 
 
 def set_running_cost(into: Conversion, table: str, row: Row, cost: np.ndarray, asset: Asset) -> None:
@@ -195,5 +148,9 @@ def _set_ramp(into: Conversion, row: Row, asset: Asset, top: float) -> None:
         row["ramp"] = min(up, down) / into.clock.step
         if up != down:
             asset.changed("ramps up and down are both the tighter of the two")
-        if into.clock.step != 1 or len(into.clock.years) > 1:
-            asset.changed("ramps hold from each hour to the next, and from one period to the next")
+        if into.clock.step != 1:
+            asset.changed("ramps hold from each hour to the next, not from each snapshot to the next")
+        if (np.diff(into.clock.years) == 1).any():
+            asset.changed("ramps hold from one period to the next, where that is a year later")
+        if not asset["up_time_before"] and not asset["committable"]:
+            asset.changed("need not ramp up from nothing in the first hour")

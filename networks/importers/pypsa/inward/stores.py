@@ -30,15 +30,24 @@ def volume(into: Conversion) -> float:
     return volume_per_flow_hour(units["volume"], units["flow"]) * into.clock.weight / into.clock.pace
 
 
+def is_cyclic(asset: Asset) -> bool:
+    return bool(asset[_STATE[asset.kind][0]])
+
+
+def _check_pace(into: Conversion, asset: Asset) -> None:
+    if not np.allclose(into.clock.paces[asset.active()], into.clock.pace, rtol=1e-9):
+        asset.changed("fills by the first period's `stores` weighting in every period")
+
+
 def _row(into: Conversion, asset: Asset) -> Row:
     cyclic, initial = _STATE[asset.kind]
-    asset.ignore(initial, f"{initial}_per_period", "spill_cost")
-    if not (asset[f"{cyclic}_per_period"] and into.clock.invests):
-        if not asset[cyclic]:
+    asset.ignore(cyclic, initial, f"{initial}_per_period", "spill_cost")
+    if bounds(asset)[1] and not (asset[f"{cyclic}_per_period"] and into.clock.invests):
+        if not asset[cyclic] or (asset[f"{initial}_per_period"] and into.clock.invests):
             asset.changed(f"that is not cyclic ends each year as it began it, whatever its `{initial}`")
-        elif len(into.clock.years) > 1:
+        elif asset.active().sum() > 1:
             asset.changed("cycles within each period")
-    asset.ignore(cyclic)
+    _check_pace(into, asset)
     loss = 1 - (1 - asset.number("standing_loss")) ** into.clock.pace
     if loss and into.clock.step > 1:
         asset.changed("`standing_loss` applies hour by hour within a snapshot")
@@ -74,31 +83,42 @@ def _add_store(into: Conversion, asset: Asset) -> None:
     row = _row(into, asset)
     set_capacity(into, "storage", row, asset, depth / into.clock.pace)
     row |= {"initial_mw": into.ample, "max_mw": into.ample, "min_mw": into.ample}
-    others = [each for each in into.at(asset["bus"]) if each is not asset]
-    outlets = [each for each in others if each.kind == "Link" and each["bus0"] == asset["bus"]]
-    apart = all(each.kind == "Link" and each.series("p_min_pu").min() >= 0 for each in others)
-    alone = not into.series["load"][asset["bus"]].any() and not any(
-        each["node"] == asset["bus"]
-        for table in ("generators", "storage")
-        for each in into.tables[table]
-        if each is not row
-    )
-    if apart and alone and len(outlets) == 1:  # what leaves the store pays its one outlet's cost
-        set_running_cost(into, "storage", row, outlets[0].series("marginal_cost"), outlets[0])
+    if outlet := _only_outlet(into, asset):
+        set_running_cost(into, "storage", row, outlet.series("marginal_cost"), outlet)
+
+
+def _only_outlet(into: Conversion, store: Asset) -> Asset | None:
+    """The link whose cost is that of discharge: no power has a reason to take it but from the store."""
+    bus, loss = store["bus"], store.peek("standing_loss")
+    others = [
+        each
+        for each in into.all_at(bus)
+        if each.kind != "Store" or not np.array_equal(each.peek("standing_loss"), loss)
+    ]
+    if not all(each.kind == "Link" and each.peek("p_min_pu").min() >= 0 for each in others):
+        return None
+    outlets = [each for each in others if each["bus0"] == bus]
+    beyond = {port for each in others for port in each.ports()} - {bus}
+    return outlets[0] if len(outlets) == len(beyond) == 1 else None
 
 
 def _add_dam(into: Conversion, asset: Asset) -> None:
-    least, most, _ = bounds(asset)
-    size = min(float(np.clip(asset["p_nom"], least, most)), into.ample)
-    if least < most or not asset.active().all():
+    least, most, cost = bounds(asset)
+    size = float(np.clip(asset["p_nom"], least, most))
+    size = size if np.isfinite(size) else into.ample
+    if least < most or cost or not asset.active().all():
         asset.changed("with inflow keeps its `p_nom` throughout, at no cost")
     unit, inflow = volume(into), asset.series("inflow")
     full = size * min(asset["max_hours"], 1e6) * unit
     initial, final = min(asset["state_of_charge_initial"] * unit, full), 0.0
     if asset["cyclic_state_of_charge"] or (asset["cyclic_state_of_charge_per_period"] and into.clock.invests):
         initial = final = _cyclic_level(into, asset, inflow * unit * into.clock.pace, full)
+    if asset["state_of_charge_initial"] * unit > full * (1 + 1e-9) and not final:
+        asset.changed("with inflow starts with no more than it can hold")
     if len(into.clock.years) > 1:
         asset.changed("with inflow carries its water from one period to the next")
+    if initial > final and into.clock.spans.max() > 1:
+        asset.changed("with inflow cannot be drawn down in a period of several years")
     row = into.add("dams", asset.name, asset.kind, node=asset["bus"], technology=technology(asset) or None)
     row |= {"max_mw": size * asset.number("p_max_pu"), "max_storage": full}
     row |= {"initial_storage": initial, "final_storage": final}
@@ -110,6 +130,8 @@ def _add_dam(into: Conversion, asset: Asset) -> None:
     kept, power = asset.number("efficiency_store"), -size * asset.number("p_min_pu")
     if kept > 0 and power > 0:
         into.add("pumps", name, node=asset["bus"], to=name, max_flow=power * kept, mw_per_flow=1 / kept)
+        if into.may_pay_to_waste:
+            asset.changed("with inflow can spill what it pumps, which pays if a price is below 0")
     asset.restated("with inflow is a dam, whose unit of flow is a MW of inflow")
 
 
