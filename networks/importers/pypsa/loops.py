@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+TRACE = 1e-4  # of the peak load: a case's new line that holds no more is not in service
+
 
 def on_loops(ends: Sequence[tuple[str, str]]) -> list[bool]:
     """For each line between two nodes, whether it lies on a loop of these lines."""

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from networks.importers.pypsa.inward.assets import Asset
 from networks.importers.pypsa.inward.capacity import set_capacity
-from networks.importers.pypsa.inward.conversion import Conversion
+from networks.importers.pypsa.inward.conversion import Conversion, Row
+from networks.importers.pypsa.loops import TRACE
 
 
 def add_branches(into: Conversion) -> None:
@@ -23,11 +25,30 @@ def _add_passive(into: Conversion) -> None:
         if not 0 < reactance < np.inf:
             asset.changed("with no reactance above 0 has a very small one")
             reactance = 1e-4 * least
-        if not asset.active()[0]:
-            asset.changed("that is built later ties the angles of its ends from the start")
         row = into.add("lines", asset.name, asset.kind, reactance=reactance)
         row |= {"from": asset["bus0"], "to": asset["bus1"]}
         set_capacity(into, "lines", row, asset, max(asset.number("s_max_pu"), 1e-9))
+        if asset in into.looped:
+            _keep_in_service(into, row, asset)
+
+
+def _keep_in_service(into: Conversion, row: Row, asset: Asset) -> None:
+    """PyPSA's line has its reactance at any size, even 0. So has a case's new line, if it is in service."""
+    if into.sized[-1].steady:
+        row["initial_mw"] = row["max_mw"] = max(row["max_mw"], 1e-12 * into.ample)
+        return
+    years = [into.by_year.get("lines", {}).get((row["line"], year), {}) for year in into.clock.years]
+    least, most = (
+        np.array([year.get(column, row.get(column)) for year in years], float)
+        for column in ("min_mw", "max_mw")
+    )
+    least = np.fmax(least, row.pop("initial_mw", 0))
+    trace = 2 * TRACE * into.ample / 100 * np.maximum.accumulate(asset.active())
+    if (least < trace).any():
+        asset.changed(f"on a loop holds at least {trace.max():.3g} MW, to stay in DC power flow")
+    into.yearly("lines", row, "min_mw", np.maximum(least, trace))
+    if (most < trace).any():
+        into.yearly("lines", row, "max_mw", np.maximum(most, trace))
 
 
 def _add_links(into: Conversion) -> None:
@@ -50,6 +71,4 @@ def _add_links(into: Conversion) -> None:
         set_capacity(into, "lines", row, asset, size / (1 + loss / 2))
         if loss:
             into.settings["loss_segments"] = 1
-            asset.restated(
-                "with losses is a line sized at its middle, which burns power if a price is below 0"
-            )
+            asset.restated("with losses is a line sized at its middle")

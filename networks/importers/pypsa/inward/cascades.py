@@ -41,6 +41,10 @@ def add_cascades(into: Conversion) -> None:
         )
         row |= {"from": lakes.get(link["bus0"]), "to": lakes[link["bus1"]], "travel_hours": _travel(link)}
         row["mw_per_flow"] = -link.number(f"efficiency{power}")
+    if into.clock.spans.max() > 1:
+        into.ledger.changed("a reservoir changes by as much in each year of a period, not once", *dams)
+    if len(into.clock.years) > 1:
+        into.ledger.changed("a river's ramps and the water under way carry over New Year", *dams)
     water = {SEA, *lakes, *(f"{name} tailwater" for name in dams)}
     for bus in (bus for bus in into.free("Bus") if bus.name in water):
         bus.drop()

@@ -89,7 +89,8 @@ def _add_standard(into: Conversion, limit: Asset, period: int) -> bool:
     if share > 1 + 1e-9:
         return False
     names = "+".join(sorted({row["technology"] for row in rows}))
-    into.add("standards", limit.name, technologies=names, year=clock.years[period], share=min(share, 1))
+    cells = {"year": clock.years[period], "share": min(share, 1), "until_next": "lapse"}
+    into.add("standards", limit.name, technologies=names, **cells)
     into.settings["standard_shortfall_cost"] = 10 * into.prohibitive
     limit.restated(_SOFT)
     return True

@@ -119,6 +119,8 @@ class Conversion:
         """Set a value for each period, in the row itself if they are alike."""
         if len(np.unique(values)) == 1:
             row[column] = values[0]
+            for year in self.clock.years:
+                self.by_year.get(table, {}).get((row[MAIN[table].key[0]], year), {}).pop(column, None)
             return
         for year, value in zip(self.clock.years, values, strict=True):
             self.by_year[table][row[MAIN[table].key[0]], year][column] = value

@@ -118,7 +118,7 @@ def _add_dam(into: Conversion, asset: Asset) -> None:
     if len(into.clock.years) > 1:
         asset.changed("with inflow carries its water from one period to the next")
     if initial > final and into.clock.spans.max() > 1:
-        asset.changed("with inflow cannot be drawn down in a period of several years")
+        asset.changed("with inflow spreads what it starts with over the years of a period")
     row = into.add("dams", asset.name, asset.kind, node=asset["bus"], technology=technology(asset) or None)
     row |= {"max_mw": size * asset.number("p_max_pu"), "max_storage": full}
     row |= {"initial_storage": initial, "final_storage": final}

@@ -56,15 +56,17 @@ def _add_caps(parts: Parts, scale: np.ndarray) -> None:
             continue
         for at in np.flatnonzero(due[:, position] & ~np.isnan(yearly[:, position])):
             _add_limit(parts, name, int(at), constant=yearly[at, position] * scale[at], **common)
-        if cap["budget_t"] >= 0 and due[:, position].all():
-            _add_limit(
-                parts,
-                f"{name} budget",
-                None,
-                constant=cap["budget_t"] * scale[0] / case.spans().iloc[0],
-                **common,
+        if np.isnan(cap["budget_t"]) or not due[:, position].any():
+            continue
+        years = case.years_in_force("carbon_caps")[:, position]
+        at = int(years.argmax())
+        if np.count_nonzero(years) == 1 or np.allclose(years * scale[at], years[at] * scale):
+            period, most = (
+                at if np.count_nonzero(years) == 1 else None,
+                cap["budget_t"] * scale[at] / years[at],
             )
-        elif cap["budget_t"] >= 0:
+            _add_limit(parts, f"{name} budget", period, constant=most, **common)
+        else:
             parts.ledger.left_out("a carbon budget for only some years", name)
 
 
@@ -72,7 +74,7 @@ def _add_standards(parts: Parts, scale: np.ndarray) -> None:
     """Each has a column of the carriers, in which those that count have 1."""
     case = parts.case
     load = (case.demand().sum(axis=1) * case.hours["weight"]).groupby(case.hours["year"]).sum()
-    for _, standard in case.standards.iterrows():
+    for _, standard in case.standards_in_force().iterrows():
         name, carriers = standard["standard"], split_names(standard["technologies"])
         plain = all(parts.rows["Carrier"].get(each, {}).get("co2_emissions") == 0 for each in carriers)
         others = counted(standard, case.dams).any() or counted(standard, case.storage).any()

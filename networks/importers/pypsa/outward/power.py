@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from networks.capacity import Limits
+from networks.case import Case
+from networks.importers.pypsa.loops import TRACE, on_loops
 from networks.importers.pypsa.network_files import LOST_LOAD
 from networks.importers.pypsa.outward.parts import Parts
-from networks.importers.pypsa.outward.tranches import sizing, tranches
+from networks.importers.pypsa.outward.tranches import Tranche, sizing, tranches
 
 UNLIMITED = {"p_nom": 1.0, "p_max_pu": np.inf}
 
@@ -55,7 +58,7 @@ def add_generators(parts: Parts) -> None:
         if highest := carrier and parts.rows["Carrier"][carrier]["co2_emissions"]:
             common["efficiency"] = highest / rates[name] if rates[name] else np.inf
         common |= ramps(unit["ramp"] if unit["ramp"] < 1 else np.nan)
-        if unit["ramp"] < 1 and len(case.years) > 1:
+        if unit["ramp"] < 1 and has_consecutive_years(case):
             parts.ledger.left_out("ramps from one year to the next", name)
         for tranche in split[name]:
             own = common | sizing(parts, tranche) | {"p_min_pu": np.minimum(unit["min_output"], high)}
@@ -74,6 +77,11 @@ def add_generators(parts: Parts) -> None:
             parts.add("Generator", name + tranche.suffix, **own)
 
 
+def has_consecutive_years(case: Case) -> bool:
+    """A case's ramps hold between those, and PyPSA's never hold between periods."""
+    return bool((np.diff(case.years) == 1).any())
+
+
 def ramps(share: float) -> dict[str, float]:
     return {"ramp_limit_up": share, "ramp_limit_down": share}
 
@@ -87,7 +95,8 @@ def _commitment(unit: pd.Series, start_cost: np.ndarray) -> dict[str, Any]:
 def add_lines(parts: Parts) -> None:
     lines, count = parts.case.lines, parts.case.settings.loss_segments
     split = tranches(parts, "lines", whole=lines["reactance"].notna().to_numpy())
-    for name, line in lines.iterrows():
+    _add_passive(parts, split)
+    for name, line in lines[lines["reactance"].isna()].iterrows():
         ends, loss, back = (
             {"bus0": line["from"], "bus1": line["to"]},
             line["loss_at_capacity"],
@@ -95,13 +104,7 @@ def add_lines(parts: Parts) -> None:
         )
         first = split[name][0]
         fixed = len(split[name]) == 1 and first.least >= first.most
-        if line["reactance"] > 0:
-            parts.add(
-                "Line", name, carrier="AC", x=line["reactance"], **ends, **sizing(parts, first, "s_nom")
-            )
-            if loss or back != 1:
-                parts.ledger.left_out("the losses and `reverse_share` of a line with a reactance", name)
-        elif loss and (fixed or (count == 1 and not back)):
+        if loss and (fixed or (count == 1 and not back)):
             for tranche in split[name]:
                 _add_segments(parts, name + tranche.suffix, line, sizing(parts, tranche))
         else:
@@ -118,10 +121,35 @@ def add_lines(parts: Parts) -> None:
                 parts.ledger.left_out("the losses of a line whose size is a choice", name)
 
 
+def _add_passive(parts: Parts, split: dict[str, list[Tranche]]) -> None:
+    """An existing line's reactance goes with its size. One that holds nothing is left out of those years."""
+    case = parts.case
+    passive = case.lines["reactance"].notna().to_numpy()
+    lines, low, high = case.lines[passive], *(each[:, passive] for each in Limits.of(case, "lines").range())
+    trace = TRACE * np.where(
+        lines["initial_mw"] > 0, lines["initial_mw"], max(case.demand().sum(axis=1).max(), 1)
+    )
+    looped = on_loops(list(zip(lines["from"], lines["to"], strict=True)))
+    for at, (name, line) in enumerate(lines.iterrows()):
+        for tranche in (each for each in split[name] if each.most > 0):
+            scale = line["initial_mw"] / tranche.most if tranche.least >= tranche.most else 0
+            own = {"bus0": line["from"], "bus1": line["to"], "x": line["reactance"] * (scale or 1)}
+            parts.add("Line", name + tranche.suffix, carrier="AC", **own, **sizing(parts, tranche, "s_nom"))
+        if line["loss_at_capacity"] or line["reverse_share"] != 1:
+            parts.ledger.left_out("the losses and `reverse_share` of a line with a reactance", name)
+        grows = line["initial_mw"] > 0 and (low[:, at] < high[:, at]).any()
+        if looped[at] and (grows or ((low[:, at] <= trace[at]) & (high[:, at] > 0)).any()):
+            parts.ledger.changed(
+                "a line on a loop has its reactance at any size, even if it is not built", name
+            )
+
+
 def _add_segments(parts: Parts, name: str, line: pd.Series, size: dict[str, Any]) -> None:
     """A link for each way and each straight piece of the loss curve."""
     count = parts.case.settings.loss_segments
-    text = "a line with losses is a link for each piece of their curve, and burns less if a price is below 0"
+    text = (
+        "a line with losses is a link for each piece of their curve, which wastes more if a price is below 0"
+    )
     parts.ledger.restated(text, str(line.name))
     for way, source, sink, share in (("", "from", "to", 1), (" back", "to", "from", line["reverse_share"])):
         for piece in range(count if share else 0):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from networks.importers.pypsa.network_files import PUMP, RIVER, SEA, SPILLWAY, TURBINE, WATER
 from networks.importers.pypsa.outward.parts import Parts
-from networks.importers.pypsa.outward.power import ramps
+from networks.importers.pypsa.outward.power import has_consecutive_years, ramps
 from networks.schema import WATER_LIMITS
 
 
@@ -69,8 +69,11 @@ def add_rivers(parts: Parts) -> None:
         parts.add(
             "Link", f"{name} {PUMP}", carrier=PUMP, bus0=lakes[pump["from"]], p_nom=pump["max_flow"], **path
         )
-    if len(case.years) > 1 and has_travel_times(dams, case.pumps):
+    if case.settings.years.count > 1 and has_travel_times(dams, case.pumps):
         parts.ledger.left_out("the water that is under way at each New Year")
+    limited = (dams["ramp"] < 1) | dams["max_release_change"].notna()
+    if limited.any() and has_consecutive_years(case):
+        parts.ledger.left_out("ramps from one year to the next", *dams.index[limited])
 
 
 def _reach(bus: str, hours: float) -> dict[str, Any]:
@@ -94,6 +97,8 @@ def _add_reservoir(
     least[-1] = max(least[-1], final)
     levels = {"e_nom": size / unit, "e_min_pu": least / size, "e_max_pu": limits["max_storage"] / size}
     worth = np.nan_to_num(dam["end_water_value"]) * case.volume_per_flow_hour
+    if case.spans().max() > 1:
+        parts.ledger.changed("a reservoir changes once in a period, not in each of its years", str(dam.name))
     if worth and len(case.years) > 1:
         parts.ledger.changed(
             "`end_water_value` is paid in the year in which the water is drawn", str(dam.name)

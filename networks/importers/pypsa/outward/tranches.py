@@ -32,7 +32,9 @@ def tranches(parts: Parts, table: str, whole: np.ndarray | None = None) -> dict[
     for at, name in enumerate(assets.index):
         own = _Asset(parts, name, limits, at, low[:, at], high[:, at], annuity[:, at], fixed[:, at], discount)
         life = assets["lifetime_years"].iloc[at]
-        if whole is not None and whole[at]:
+        if (low[:, at] >= high[:, at]).all() and (whole is not None and whole[at]):
+            split = list(own.settled(life))
+        elif whole is not None and whole[at]:
             split = list(own.whole())
         elif case.settings.accounting == "vintage":
             split = list(own.by_vintage(life))
@@ -80,14 +82,27 @@ class _Asset:
         return self.limits.initial[self.at] - self.limits.closed[:, self.at]
 
     def whole(self) -> Iterator[Tranche]:
-        if len(self.low) > 1 and (self.low.min() < self.high.max()):
+        """One size, from the first year in which it can hold anything to the last."""
+        years = np.flatnonzero(self.high > 0)
+        first, end = int(years[0]), int(years[-1]) + 1
+        if end - first > 1:
             self.parts.ledger.changed("a line with a reactance has one size for the whole horizon", self.name)
-        least, cost = self.low.max(), self.rent.sum()
+        least, cost = self.low.max(), self.rent[first:end].sum()
         if self.parts.case.settings.accounting == "vintage":
-            annuity = self.annuity[0] * self.discount.sum()
-            cost = annuity + self.fixed @ self.discount
-            self.parts.constant -= annuity * self.existing.min()
-        yield Tranche("", 0, len(self.low), least, max(least, self.high.max()), cost)
+            annuity = self.annuity[first] * self.discount[first:end].sum()
+            cost = annuity + (self.fixed * self.discount)[first:end].sum()
+            self.parts.constant -= annuity * self.existing[first:end].min()
+        yield Tranche("", first, end, least, max(least, self.high.max()), cost)
+
+    def settled(self, life: float) -> Iterator[Tranche]:
+        """Where no size is a choice: an asset for each run of years at one size."""
+        vintage = self.parts.case.settings.accounting == "vintage"
+        if vintage:
+            self.parts.constant += sum(each.cost * each.least for each in self.by_vintage(life))
+        starts = np.flatnonzero(np.diff(self.low, prepend=-1))
+        for first, end in zip(starts, [*starts[1:], len(self.low)], strict=True):
+            size, cost = self.low[first], 0 if vintage else self.rent[first:end].sum()
+            yield Tranche(f" {self.parts.case.years[first]}", int(first), int(end), size, size, cost)
 
     def rented(self, retirement_share: float) -> Iterator[Tranche]:
         low, high, count = self.low, self.high, len(self.low)
