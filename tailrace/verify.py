@@ -76,6 +76,7 @@ def verify_pypsa(network: Any, case: Case | Location | None = None, **options: A
     `gap` is 1e-6 and `workers` is 0 unless you give them.
     """
     case = import_pypsa(network)[0] if case is None else case
-    result = plan(case, **({"gap": 1e-6, "workers": 0} | options))
+    options = {"gap": 1e-6, "workers": 0, **options}
+    result = plan(case, **options)
     missed = tuple(dict.fromkeys(result.shortfalls["limit"]))
     return Verification(*pypsa_optimum(network), result.cost, result.status, result.lower_bound, missed)

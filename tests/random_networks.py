@@ -22,7 +22,7 @@ def random_network(seed, wild=False):
 
 class _Draw:
     def __init__(self, seed, wild):
-        self.rng, self.wild = np.random.default_rng(seed), wild
+        self.rng, self.wild, self.hourly = np.random.default_rng(seed), wild, True
 
     def __call__(self, low, high):
         return round(self.rng.uniform(low, high), 2)
@@ -69,7 +69,9 @@ def _time(draw, n):
     weights, scale = n.snapshot_weightings, draw.pick(1, 1, 20, 730)
     weights["stores"], weights["objective"] = step * draw.pick(1.0, 1.0, scale), float(step * scale)
     weights["generators"] = step * draw.pick(1.0, scale)
+    draw.hourly = step == 1
     if draw.often(0.15):
+        draw.hourly = False
         for column in weights:
             weights[column] = np.resize([1.0, 3, 2, 2], len(weights))
     if n.has_investment_periods and draw.often(0.2):
@@ -116,7 +118,7 @@ def _plant(draw, n, buses):
         else:
             own["marginal_cost"] = draw.series(n, 5, 70) if draw.often(0.3) else draw(5, 70)
             own["efficiency"] = draw(0.3, 0.6)
-            if draw.often(0.3):
+            if draw.often(0.4) and (draw.wild or draw.hourly):
                 own |= dict.fromkeys(("ramp_limit_up", "ramp_limit_down"), draw(0.05, 0.4))
                 own |= {"up_time_before": 0} if draw.rarely() else {}
             if draw.often(0.2):
@@ -131,7 +133,10 @@ def _plant(draw, n, buses):
 
 
 def _stores(draw, n, buses):
-    fades = {"standing_loss": draw.pick(0, 0, 1e-3)}
+    paces = n.snapshot_weightings["stores"].to_numpy().reshape(-1, 4)
+    if not draw.wild and (paces != paces[0]).any():
+        return
+    fades = {"standing_loss": draw.pick(0, 1e-3) * (draw.wild or draw.hourly)}
     if draw.often():
         own = {
             "max_hours": draw.pick(1, 4, 900),
@@ -147,6 +152,7 @@ def _stores(draw, n, buses):
         for name in ["tank"] + ["second tank"] * draw.often(0.3):
             size = draw.size(n, "e_nom")
             size["capital_cost"] /= 10
+            size |= {} if draw.wild else {"e_nom_min": 0}
             n.add("Store", name, bus="tank", **own, **size, **draw.life(n))
         bus = draw.pick(*buses)
         n.add("Link", "in", bus0=bus, bus1="tank", efficiency=draw(0.7, 1), **draw.size(n, fixed=0.8))
@@ -166,16 +172,19 @@ def _branches(draw, n, buses):
         if draw.often(passive):
             own = draw.size(n, "s_nom", fixed=0.7) | draw.life(n, ends=draw.often(0.3))
             own = {"s_nom_extendable": True} | draw.life(n, ends=False) if draw.often(0.1) else own
+            own |= {} if draw.wild or "capital_cost" not in own else {"s_nom_min": 2}
             n.add("Line", f"l{at}", x=draw(0.1, 2), s_max_pu=draw.pick(1, 0.3), **ends, **own)
         else:
             way = draw.pick({"p_min_pu": -1}, {"p_min_pu": -0.5}, {"efficiency": draw(0.7, 1)})
-            n.add("Link", f"k{at}", **ends, **way, **draw.size(n), **draw.life(n, ends=draw.often(0.3)))
+            n.add("Link", f"k{at}", **ends, **way, **draw.size(n), **draw.life(n, ends=draw.rarely()))
 
 
 def _limits(draw, n, buses):
-    def add(name, whole, **own):
+    def add(name, whole, chance=0.5, **own):
         """`whole` is the constant as a share of the load's energy, in the periods that it covers."""
-        period = draw.pick(*n.investment_periods) if n.has_investment_periods and draw.often(0.6) else np.nan
+        period = (
+            draw.pick(*n.investment_periods) if n.has_investment_periods and draw.often(chance) else np.nan
+        )
         energy = n.get_switchable_as_dense("Load", "p_set").sum(axis=1) * n.snapshot_weightings["generators"]
         if n.has_investment_periods:
             energy = energy.groupby(level=0).sum() * n.investment_period_weightings["years"]
@@ -186,9 +195,9 @@ def _limits(draw, n, buses):
     carriers = set(n.c["Generator"].static["carrier"])
     if draw.often():
         add("cap", draw(-0.1 if "sink" in carriers else 0.02, 0.3), sense="<=")
-    if draw.often(0.25):
+    if draw.often(0.2):
         carrier = draw.pick("wind", "gas")
-        add("floor", draw(0.05, 0.3), type="operational_limit", carrier_attribute=carrier, sense=">=")
+        add("floor", draw(0.05, 0.3), 0.9, type="operational_limit", carrier_attribute=carrier, sense=">=")
     for at in range(draw.pick(0, 1, 1, 2)):
         own = {"carrier_attribute": draw.pick("wind", "coal", "gas"), "constant": draw(10, 50)}
         add(

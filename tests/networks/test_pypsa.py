@@ -301,9 +301,9 @@ def system():
         fuels=[{"fuel": "f", "price_per_mmbtu": "p"}],
         fuel_price={"p": [1, 9, 2, 8, 3, 7]},
         lines=[
-            {"from": "A", "to": "B", "initial_mw": 9, "annual_cost_per_mw": 30, "reactance": 1},
+            {"from": "A", "to": "B", "min_mw": 9, "annual_cost_per_mw": 30, "reactance": 1},
             {"from": "B", "to": "C", "initial_mw": 8, "max_mw": 8, "annual_cost_per_mw": 1, "reactance": 2},
-            {"from": "C", "to": "A", "annual_cost_per_mw": 5, "reactance": 1},
+            {"from": "C", "to": "A", "min_mw": 1, "annual_cost_per_mw": 5, "reactance": 1},
             {"from": "D", "to": "B", "annual_cost_per_mw": 99, "reverse_share": 0.25},
             lossy,
         ],

@@ -120,11 +120,11 @@ def test_dc_power_flow(pypsa):
     build(n, "gas", "C", 300, 80)
     for start, end, reactance, size in fixed:
         n.add("Line", start + end, bus0=start, bus1=end, x=reactance, s_nom=size)
-    n.add("Line", "AC", bus0="A", bus1="C", x=0.2, s_nom_extendable=True, capital_cost=900)
+    n.add("Line", "AC", bus0="A", bus1="C", x=0.2, s_nom_extendable=True, s_nom_min=1, capital_cost=900)
     n.add("Link", "BD", bus0="B", bus1="D", p_nom=10, p_min_pu=-0.5)
 
     lines = [{"from": a, "to": b, "reactance": x, "initial_mw": mw, "max_growth": 0} for a, b, x, mw in fixed]
-    lines.append({"from": "A", "to": "C", "reactance": 0.2, "annual_cost_per_mw": 900})
+    lines.append({"from": "A", "to": "C", "reactance": 0.2, "min_mw": 1, "annual_cost_per_mw": 900})
     lines.append({"from": "B", "to": "D", "initial_mw": 10, "max_growth": 0, "reverse_share": 0.5})
     units = [plant("wind", 300, availability="wind"), plant("coal", 400, 15), plant("gas", 300, 80, node="C")]
     case = make_case(loads, units, lines=lines, availability={"wind": WIND})

@@ -50,7 +50,7 @@ def set_capacity(into: Conversion, table: str, row: Row, asset: Asset, scale: fl
 
     first = int(active.argmax())
     if table == "lines" and least == most and not cost and active[0]:
-        row |= {"initial_mw": least, "max_mw": most}
+        row |= {"initial_mw": least, "max_mw": most, "max_build_mw": 0}
         closes = {"kind": "line", "name": row["line"], "year": clock.years[active.sum()]}
         into.tables["retirements"].append(closes)
         return

@@ -8,6 +8,7 @@ from networks.importers.pypsa.inward.resources import add_resources
 from networks.importers.pypsa.inward.stores import is_cyclic
 
 _SOFT = "may be missed, at a price too high to pay, and a run says so"
+_IDLE = "that counts nothing in service is not in the case, as PyPSA makes no row for it"
 
 
 def add_constraints(into: Conversion) -> None:
@@ -45,7 +46,8 @@ def _add_cap(into: Conversion, limit: Asset, due: np.ndarray) -> None:
             into.ledger.left_out("emissions that are counted by the level of a store", store.name)
     emitting = [each for each in into.sized if each.row.get("emissions_t_per_mwh")]
     if not any(each.asset.active()[due].any() for each in emitting):
-        return limit.drop()  # PyPSA makes no row either
+        limit.restated(_IDLE)
+        return limit.drop()
     row = into.add("carbon_caps", limit.name)
     if due.sum() == 1:
         row["max_t"] = limit["constant"] * clock.energy[due][0]
@@ -83,6 +85,9 @@ def _add_standard(into: Conversion, limit: Asset, period: int) -> bool:
         for each in assets
     ):
         return False
+    if not any(each.active()[period] for each in assets):
+        limit.restated(_IDLE)
+        return True
     clock = into.clock
     load = np.broadcast_to(sum(into.series["load"].values()), len(clock.period))[clock.period == period]
     share = max(limit["constant"], 0) * clock.energy[period] / max(load.mean() * clock.year_hours, 1e-9)

@@ -67,7 +67,7 @@ def _is_plain(into: Conversion, generator: Asset) -> bool:
     rates = [carriers[column].get(carrier, 0) for column in counted if column in carriers]
     usual = {"bus", "sign", "marginal_cost", "efficiency", "p_max_pu"}
     usual |= {"p_nom", "p_nom_extendable", "p_nom_min", "p_nom_max"}
-    free = not bounds(generator)[2] and generator.active().all()
+    free = not bounds(generator)[2] and bool(generator.active().all())
     return free and carrier not in counted and not any(rates) and set(generator.unusual()) <= usual
 
 

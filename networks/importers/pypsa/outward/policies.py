@@ -54,8 +54,8 @@ def _add_caps(parts: Parts, scale: np.ndarray) -> None:
         if not listed(cap["nodes"], emitting["node"]).all():
             parts.ledger.left_out("a carbon cap on a region", name)
             continue
-        for at in np.flatnonzero(due[:, position] & ~np.isnan(yearly[:, position])):
-            _add_limit(parts, name, int(at), constant=yearly[at, position] * scale[at], **common)
+        for at in map(int, np.flatnonzero(due[:, position] & ~np.isnan(yearly[:, position]))):
+            _add_limit(parts, name, at, constant=yearly[at, position] * scale[at], **common)
         if np.isnan(cap["budget_t"]) or not due[:, position].any():
             continue
         years = case.years_in_force("carbon_caps")[:, position]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from networks.capacity import Limits
+from networks.capacity import Limits, shared_limits
 from networks.importers.pypsa.outward.parts import Parts
 
 
@@ -29,6 +29,9 @@ def tranches(parts: Parts, table: str, whole: np.ndarray | None = None) -> dict[
     low, high = limits.range()
     annuity, fixed = case.annuity(table).to_numpy(), case.fixed_cost(table).to_numpy()
     assets, found = getattr(case, table), {}
+    burdens = np.broadcast_to(np.asarray(assets.get("min_output", 0)) > 0, len(assets))
+    for resource in shared_limits(case):
+        burdens = burdens | resource.members.get(table, False)
     for at, name in enumerate(assets.index):
         own = _Asset(parts, name, limits, at, low[:, at], high[:, at], annuity[:, at], fixed[:, at], discount)
         life = assets["lifetime_years"].iloc[at]
@@ -37,7 +40,7 @@ def tranches(parts: Parts, table: str, whole: np.ndarray | None = None) -> dict[
         elif whole is not None and whole[at]:
             split = list(own.whole())
         elif case.settings.accounting == "vintage":
-            split = list(own.by_vintage(life))
+            split = list(own.by_vintage(life, burdens[at]))
         else:
             split = list(own.rented(0 if table == "lines" else case.settings.retirement_cost_share))
         split = [each for each in split if each.most > 0] or split[:1]
@@ -130,15 +133,22 @@ class _Asset:
             for at, year in enumerate(self.parts.case.years):
                 yield Tranche(f" {year}", at, at + 1, low[at], high[at], self.rent[at])
 
-    def by_vintage(self, life: float) -> Iterator[Tranche]:
+    def by_vintage(self, life: float, burden: bool = False) -> Iterator[Tranche]:
+        """A `burden` can cost something just by being there: it must run, or it takes up a resource."""
         years, fixed = self.parts.case.years.to_numpy(), self.fixed * self.discount
-        closing = np.diff(self.limits.closed[:, self.at], prepend=0)
-        if (
-            self.fixed.any()
-            and (self.low < self.high).any()
-            and not (self.limits.fall[:, self.at] <= closing).all()
-        ):
-            self.parts.ledger.left_out("retiring early, to save the fixed cost", self.name)
+        closing, fall = np.diff(self.limits.closed[:, self.at], prepend=0), self.limits.fall[:, self.at]
+        chosen, ledger = (self.low < self.high).any(), self.parts.ledger
+        if chosen and not (fall <= closing).all() and (self.fixed.any() or burden):
+            ledger.left_out("retiring early", self.name)
+        if (self.existing > self.high + 1e-9).any():
+            ledger.left_out("the retirement that `max_mw` calls for", self.name)
+        builds = np.flatnonzero(self.limits.can_grow()[:, self.at] & (self.high > 0))
+        expires = len(builds) and years[builds[0]] + life <= years[-1]
+        limited = np.isfinite([self.limits.factor[builds, self.at], self.limits.build[builds, self.at]]).any()
+        if expires and (np.isfinite(fall).any() or self.limits.least[:, self.at].any()):
+            ledger.changed("a build whose life ends need not be replaced", self.name)
+        if limited and (expires or closing[1:].any()):
+            ledger.changed("replacing what closes counts as growth", self.name)
         for end, size in enumerate(-np.diff(self.existing, append=0), 1):
             suffix = " existing" if end == len(years) else f" until {years[end]}"
             yield Tranche(suffix, 0, end, size, size, fixed[:end].sum())
