@@ -91,11 +91,13 @@ def _limits() -> list[tuple[str, str]]:
             f"{limits.YAML_BYTES >> 20} MB, {limits.YAML_DEPTH} levels, {limits.YAML_ALIASES} aliases",
         ),
         ("Years", f"{limits.YEARS}"),
+        ("Weathers", f"{limits.WEATHERS}"),
         ("Assets or policies in a table", f"{limits.ASSETS:,}"),
         ("Rows of another table that is not a series", f"{limits.ROWS:,}"),
         ("Cells of a sheet", f"{limits.CELLS:,}"),
         ("Columns", f"{limits.COLUMNS:,}"),
         ("Model hours × columns of a series, or × assets of a kind", f"{limits.SERIES_VALUES:,}"),
+        ("Weathers × model hours × columns of a series that differs by weather", f"{limits.SERIES_VALUES:,}"),
         ("Rows down to the header", f"{limits.TITLE_ROWS}"),
     ]
 

@@ -72,6 +72,7 @@ def join(address: str, stack: ExitStack) -> "Client":
     def version() -> str:  # sent by value, so that it also runs where tailrace is missing
         from importlib import import_module
 
+        import_module("tailrace")  # which refuses a user's file that has a package's name
         import_module("scenarios.supervisor")
         return str(import_module("planner.tasks").model_version())
 
@@ -84,6 +85,8 @@ def join(address: str, stack: ExitStack) -> "Client":
     stack.callback(client.close)
     for worker, answer in client.run(version, on_error="return").items():
         lost = isinstance(answer, OSError)
+        if isinstance(answer, ImportError) and answer.path:
+            raise InputError(Fault("--scheduler", f"on the worker at {worker}: {answer}"))
         if answer != model_version() and not lost:
             raise different_code(f"the worker at {worker}")
     return client

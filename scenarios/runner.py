@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 
+from planner.fallbacks import fallbacks_to
 from planner.tasks import Arrays, InProcess, Task
 from scenarios.store import Store
 
@@ -22,8 +23,10 @@ class StoredRunner:
     Each result is stored as it arrives, so a kill loses only the tasks that were running.
     """
 
-    def __init__(self, stream: Stream, store: Store | None) -> None:
-        self._stream, self._store = stream, store
+    def __init__(
+        self, stream: Stream, store: Store | None, warn: Callable[[str], None] | None = None
+    ) -> None:
+        self._stream, self._store, self._warn = stream, store, warn
         self._in_tasks = 0.0
         self._not_own = time.thread_time()
         self.counts: Counter[str] = Counter()
@@ -50,17 +53,18 @@ class StoredRunner:
                 done()
 
         try:
-            for position, task in enumerate(tasks):
-                if task.local:
-                    accept(position, InProcess().run([task], deadline)[0], "computed")
-                elif self._store and (stored := self._store.get(task.key)) is not None:
-                    accept(position, stored, "reused")
-            missing = [position for position in range(len(tasks)) if position not in results]
-            with closing(self._stream([tasks[position] for position in missing], deadline)) as arrivals:
-                for index, arrays in arrivals:
-                    if self._store and tasks[missing[index]].lasting:
-                        self._store.put(tasks[missing[index]].key, arrays)
-                    accept(missing[index], arrays, "computed")
+            with fallbacks_to(self._warn):
+                for position, task in enumerate(tasks):
+                    if task.local:
+                        accept(position, InProcess().run([task], deadline)[0], "computed")
+                    elif self._store and (stored := self._store.get(task.key)) is not None:
+                        accept(position, stored, "reused")
+                missing = [position for position in range(len(tasks)) if position not in results]
+                with closing(self._stream([tasks[position] for position in missing], deadline)) as arrivals:
+                    for index, arrays in arrivals:
+                        if self._store and tasks[missing[index]].lasting:
+                            self._store.put(tasks[missing[index]].key, arrays)
+                        accept(missing[index], arrays, "computed")
         finally:
             self._not_own += time.thread_time() - began
         return [results[position] for position in range(len(tasks))]

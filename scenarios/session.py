@@ -161,7 +161,7 @@ class Session:
                 self.tasks.update(runner.counts)
 
     def _runner(self) -> StoredRunner:
-        return StoredRunner(self._cluster.stream if self._cluster else in_process, self._store)
+        return StoredRunner(self._cluster.stream if self._cluster else in_process, self._store, self.warn)
 
     def solve(self, label: str, case: Case, plan: Plan | None = None, start: Result | None = None) -> Result:
         """Find the cheapest plan, or cost this one. A plan that its reduction has costed keeps that cost."""

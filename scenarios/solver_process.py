@@ -18,6 +18,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib import import_module
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import psutil
@@ -60,6 +62,16 @@ class Died(Exception):
         self.killed = names.get(code) in ("SIGKILL", "SIGTERM", "SIGHUP")
 
 
+def _hides_a_package(folder: str) -> bool:
+    """Whether a user's module there has the name of one of ours. Such a folder is searched last."""
+    for name in ("networks", "planner", "reductions", "scenarios"):
+        specs = PathFinder.find_spec(name, [folder]), find_spec(name)
+        found, own = (getattr(spec, "origin", None) for spec in specs)
+        if found and own and not os.path.samefile(found, own):
+            return True
+    return False
+
+
 class SolverProcess:
     """The parent's end. One thread calls `run`; any thread may call `kill`.
 
@@ -67,7 +79,7 @@ class SolverProcess:
     """
 
     def __init__(self, preload: Sequence[str] = ()) -> None:
-        path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
+        path = os.pathsep.join(sorted(map(os.path.abspath, sys.path), key=_hides_a_package))
         self._child = _launcher.submit(
             lambda: subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__, str(os.getpid()), *preload],
@@ -164,7 +176,7 @@ def _widen(*pipes: int) -> None:
 def different_code(who: str) -> Exception:
     from networks.errors import Fault, InputError
 
-    fix = "Install the same versions of tailrace, highspy, piqp and linopy on every machine, and restart it."
+    fix = "Install the same versions of tailrace, its solvers and libraries on every machine, and restart it."
     return InputError(Fault("--scheduler", f"{who} does not run the same code as this machine", fix))
 
 

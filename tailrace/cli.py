@@ -1,5 +1,6 @@
 """The `tailrace` command: finds the subcommands, and turns errors and signals into exit statuses."""
 
+import io
 import os
 import pkgutil
 import signal
@@ -117,6 +118,8 @@ def _stop() -> NoReturn:
 
 
 def main() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows, a pipe cannot take every name
+        sys.stdout.reconfigure(errors="backslashreplace")
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # the cores belong to the workers
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -155,7 +155,8 @@ class _Merge:
         weights = shares(members["initial_mw"])
         row = self._asset("lines", name, members, weights)
         if len(members) > 1:
-            row["reactance"] = 1 / (1 / members["reactance"]).sum(skipna=False)
+            in_service = members["reactance"][weights > 0]
+            row["reactance"] = 1 / (1 / in_service).sum(skipna=False)
         return row | {
             column: mean(members[column], weights) for column in ("loss_at_capacity", "reverse_share")
         }

@@ -18,6 +18,7 @@ from networks.reading.clocks import on_model_clock
 from networks.reading.config import Keys, read_settings
 from networks.reading.findings import Findings, quoted, suggest
 from networks.reading.formats import read_sheet
+from networks.reading.long_tables import widened
 from networks.reading.series import TIME_HEADERS, by_hour, filled, in_order, read_series, value_columns
 from networks.reading.sheet import from_frame
 from networks.schema import MAIN, Series
@@ -120,6 +121,7 @@ def _from_file(
             sheet = from_frame(name, entry.value, findings)
         else:
             sheet = read_sheet(path, name, TIME_HEADERS, settings.encoding, findings)
+        sheet = widened(sheet, name)
         found = value_columns(sheet, replace(series, names_from=""), _known(bench, series), findings)
         for column in (column for column in columns if column not in found):
             findings.add(sheet.file, f"has no column {quoted(column)}", suggest(column, found))

@@ -101,7 +101,7 @@ LINES = assets(
     Column(
         "reactance",
         "number",
-        "makes its flow follow DC power flow",
+        "makes its flow follow DC power flow; at `initial_mw`, or as built if that is 0",
         "any one unit",
         blank="flow is controlled",
     ),

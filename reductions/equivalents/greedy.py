@@ -6,8 +6,8 @@ end those that beat the water's value are taken, best first.
 """
 
 import numpy as np
-from numba import njit
 
+from planner.solvers.interior.caching import cached
 from reductions.equivalents.station import Station
 from reductions.equivalents.training import Target
 
@@ -27,7 +27,7 @@ def greedy_power(station: Station, target: Target, order: np.ndarray) -> np.ndar
     return _schedule(target.edges, order, *hourly, station.widths, station.slopes, *levels)
 
 
-@njit(cache=True, nogil=True)
+@cached(nogil=True)
 def _schedule(
     edges: np.ndarray,
     order: np.ndarray,
@@ -93,7 +93,7 @@ def _schedule(
     return power
 
 
-@njit(cache=True, nogil=True)
+@cached(nogil=True)
 def _rank_offers(
     order: np.ndarray, first: int, prices: np.ndarray, slopes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

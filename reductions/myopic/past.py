@@ -36,6 +36,8 @@ class Past:
             table: getattr(case, table).assign(initial_mw=limits[table].initial)
             for table in ("generators", "lines", "storage")
         }
+        old, new = case.lines["initial_mw"], tables["lines"]["initial_mw"]  # for which a reactance is given
+        tables["lines"]["reactance"] *= (old / new).where((old > 0) & (new > 0), 1)
         tables["storage"].loc[case.storage_energy.index, "initial_mwh"] = limits["storage_energy"].initial
         due = case.years_in_force("carbon_caps")
         whole = case.carbon_caps["budget_t"]

@@ -149,6 +149,12 @@ def test_the_command_writes_into_a_case_in_its_units(tmp_path, save, capsys):
     assert read_case(case).inflow.iloc[-1].tolist() == approx([200 * 0.3048**3, 6.5])
 
 
+def test_an_import_never_replaces_its_own_input(tmp_path):
+    (path := tmp_path / "a.csv").write_text(text := "Date,A\n2025-01-01 00:00,1\n2025-01-01 01:00,2\n")
+    assert run(["import", "series", str(path), "--out", str(path), "--overwrite"]) == 2
+    assert path.read_text() == text
+
+
 def test_hours_are_written_on_the_clock_of_the_case(tmp_path, save):
     case = write_files(
         tmp_path / "case", {"case.yaml": YAML + "time_zone: America/Denver", "inflow.csv": None}

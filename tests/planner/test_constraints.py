@@ -332,6 +332,12 @@ def hydro_ramp_4h():
     ), 10 * (20 + 20 + 10 + 10)
 
 
+@example
+def loss_limit():
+    # A subsidy pays for the load and for the 5.4 MW that the line loses at full load, but for no more.
+    return link([10], LOSSY, fixed(50, -5)), -5 * 15.4
+
+
 TWO_YEARS = {"years": 2, "periods": [2025]}
 
 

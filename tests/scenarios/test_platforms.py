@@ -89,3 +89,13 @@ def test_a_read_only_cache_gives_way_to_a_private_folder_or_to_none(tmp_path, mo
         caching.report_cache()
     [text] = warned
     assert "NUMBA_CACHE_DIR" in text and ("compiles the solver again" in text) == (spare == "shared")
+
+
+def test_a_solver_that_falls_back_says_so_in_this_process_too(monkeypatch):
+    def broken(*_, **__):
+        raise RuntimeError("no factor")
+
+    monkeypatch.setattr("planner.solvers.interior.solve", broken)
+    result = tailrace.plan("tutorial", years=1, solver="interior", workers=0, quiet=True)
+    assert result.status == "optimal"
+    assert any("interior" in warning and "no factor" in warning for warning in result.warnings)

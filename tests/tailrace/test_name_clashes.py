@@ -109,3 +109,10 @@ def test_a_later_change_of_folder_brings_in_no_file():
     write("other/networks.py")
     code = "import os, tailrace; os.chdir('other'); print(tailrace.InputError.__name__)"
     assert python("-c", code).stdout == "InputError\n"
+
+
+def test_a_later_change_of_folder_brings_no_file_to_the_workers():
+    cost = write_case()
+    write("other/planner.py")
+    code = "import os, tailrace; os.chdir('other'); print(tailrace.plan('../case', workers=1).cost)"
+    assert float(python("-c", code).stdout) == cost

@@ -87,7 +87,7 @@ def import_series(
             raise InputError(
                 Fault(str(out), "a series is written as CSV", "End the name in .csv or .csv.gz.")
             )
-        check_free(out, overwrite)
+        check_free(out, overwrite, inputs=files)
         settings = _case_settings(Path(out).parent)
     said = settings or Settings.model_validate({"format": 1, "years": {"first": _COMMON_YEAR, "count": 1}})
     zone = time_zone or said.time_zone or said.series_time_zones.get("load")
