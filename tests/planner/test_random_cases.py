@@ -42,7 +42,7 @@ def test_rich_rivers_join_across_years(seed, fixed):
 
 
 @pytest.mark.parametrize("fixed", [False, True], ids=["plan", "evaluate"])
-@pytest.mark.parametrize(("seed", "years"), [(5, 2), (9, 2), (1002, 3)])
+@pytest.mark.parametrize(("seed", "years"), [(5, 2), (9, 2), (1033, 3)])
 def test_the_bounds_of_joined_years_enclose_the_optimum(seed, years, fixed):
     _, stages = checked(*problem(seed, fixed, hours=100, years=years), Options(0.1, method="blocks"))
     assert "upper bound" in stages

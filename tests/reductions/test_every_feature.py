@@ -59,10 +59,10 @@ def everything(**settings):
         fuels=[{"fuel": "gas", "price_per_mmbtu": "hub"}],
         storage=[apart | {"node": "A"}, apart | {"node": "B"}, battery | {"node": "C", "duration_hours": 2}],
         lines=[
-            line | {"from": "A", "to": "B", "reactance": 1, "min_mw": 20},
-            line | {"from": "B", "to": "C", "reactance": 1},
-            line | {"from": "C", "to": "A", "reactance": 3},
-            line | {"from": "A", "to": "C", "reverse_share": 0.5, "max_growth": 0.1},
+            line | {"from": "A", "to": "B", "reactance": 1, "initial_mw": 20, "max_growth": 0},
+            line | {"from": "B", "to": "C", "reactance": 1, "max_growth": 0},
+            line | {"from": "C", "to": "A", "reactance": 3, "max_growth": 0},
+            line | {"from": "A", "to": "C", "reverse_share": 0.5, "max_growth": 0.1, "min_mw": 16},
         ],
         dams=[
             dam | {"downstream": "d1", "max_storage": 300, "initial_storage": 150},
