@@ -6,7 +6,6 @@ A round's own bound holds for its network alone, so it is dropped.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +27,7 @@ class Expansion:
     def __init__(self, job: Job, topology: Topology, solve: Callable[[Job], object]) -> None:
         self._job, self._topology, self._solve = job, topology, solve
         self._tried: set[bytes] = set()
+        self._error: SolveError | None = None
 
     def search(self) -> None:
         job, topology = self._job, self._topology
@@ -48,26 +48,34 @@ class Expansion:
                 held = topology.held(read_plan(job.case, job.schedule[0])).copy()
                 held[:, line] = 0 if held[:, line].max() > topology.trace[line] else 2 * topology.trace[line]
                 self._iterate(held.clip(topology.low, topology.high))
+        if self._error and not job.schedule:
+            raise self._error
+
+    def _attempt(self, inner: Job) -> None:
+        """A user's own constraint may rule one network out, and leave others."""
+        try:
+            self._solve(inner)
+        except SolveError as error:
+            inner.upper, self._error = None, error
 
     def _iterate(self, held: np.ndarray) -> None:
         job, topology = self._job, self._topology
         before, last = None, np.inf
-        with suppress(SolveError):  # a user's own constraint may rule a network out
-            for _ in range(_ROUNDS):
-                network = topology.reactance(held)[topology.open].astype(np.float32).tobytes()
-                if job.closed or network in self._tried:
-                    return
-                self._tried.add(network)
-                planned = self._within(topology.around(held))
-                self._solve(planned)
-                if planned.upper is None:
-                    return
-                built, cost = self._cost(planned)
-                small = max(job.options.gap / 2, 1e-8) * abs(planned.upper)
-                if cost - planned.upper <= small and abs(last - cost) <= small:
-                    return
-                step = np.where(topology.candidate, built, _extrapolated(held, built, before))
-                held, before, last = step.clip(topology.low, topology.high), (held, built), cost
+        for _ in range(_ROUNDS):
+            network = topology.reactance(held)[topology.open].astype(np.float32).tobytes()
+            if job.closed or network in self._tried:
+                return
+            self._tried.add(network)
+            planned = self._within(topology.around(held))
+            self._attempt(planned)
+            if planned.upper is None:
+                return
+            built, cost = self._cost(planned)
+            small = max(job.options.gap / 2, 1e-8) * abs(planned.upper)
+            if cost - planned.upper <= small and abs(last - cost) <= small:
+                return
+            step = np.where(topology.candidate, built, _extrapolated(held, built, before))
+            held, before, last = step.clip(topology.low, topology.high), (held, built), cost
 
     def _cost(self, planned: Job) -> tuple[np.ndarray, float]:
         """The lines of a solve's plan, and the plan's true cost. The best plan so far is kept."""
@@ -76,7 +84,7 @@ class Expansion:
         held, costed = topology.held(plan), planned
         if not topology.same(topology.at(held), planned.case):
             costed = self._within(topology.at(held), plan)
-            self._solve(costed)
+            self._attempt(costed)
         if costed.upper is None:
             return held, np.inf
         if job.upper is None or costed.upper < job.upper:

@@ -6,6 +6,7 @@ from typing import Any
 
 from networks.case import Case
 from networks.plan import Plan
+from planner.admission import admitted
 from planner.diagnostics import some
 from planner.expansion import Expansion
 from planner.job import Job
@@ -42,7 +43,8 @@ def solve(
     check_solver(options)
     topology = Topology(case)
     expands = plan is None and bool(topology.open.any())
-    case = topology.at(topology.low if plan is None else topology.held(plan))
+    if topology.looped.any():
+        case = topology.at(topology.low if plan is None else topology.held(admitted(case, plan)))
     job = Job(case, plan, options, runner or InProcess(), progress, hints=dict(start.hints) if start else {})
     method = choose_method(case, options)
     try:

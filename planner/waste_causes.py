@@ -76,7 +76,7 @@ class Account:
             self._count(what, assets.index, energy.sum(axis=0))
             if energy.sum() > MATTERS * schedule.chance * (weight @ load):
                 for (cause, name), amount in _blame(case, dataset, energy.sum(axis=1), what).items():
-                    self.causes[what, cause, name] += amount
+                    self.causes.update({(what, cause, name): amount})
         self.add_idle(case, waste.turbines, waste.released, schedule.chance)
         return {
             "fictitious_loss_mwh": float(weight @ waste.lines.sum(axis=1)),

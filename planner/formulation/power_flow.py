@@ -26,4 +26,4 @@ def add_power_flow(model: Model, forward: Labels, backward: Labels) -> None:
     at = np.arange(len(hourly))[:, None, None], lines[hourly]
     terms: list[Term] = [(shares, forward[at]), (-shares, backward[at])]
     coords = [model.hours, pd.RangeIndex(drops.shape[1], name="loop")]
-    model.constrain("loop_flow", coords, model.scales.power, terms, "=", where=drops.any(axis=2)[hourly])
+    model.constrain("loop_flow", coords, model.scales.power, terms, "=", where=(shares != 0).any(axis=(2, 3)))

@@ -8,6 +8,7 @@ from random_grids import random_grid
 from reference import audit, optimum
 from worked import fixed, link, system
 
+from networks import InputError, Plan
 from planner import Options, solve
 
 EXACT = Options(1e-7)
@@ -161,3 +162,10 @@ def test_cuts_are_not_carried_to_another_network():
     assert weak.lower_bound > 1.03 * best
     assert result.status == "optimal"
     assert result.lower_bound <= best + 1e-6 * abs(best) <= result.cost + 2e-6 * abs(best)
+
+
+def test_a_plan_that_lacks_a_line_of_a_loop_is_refused():
+    case = corridor([120], standing(100), {"annual_cost_per_mw": 5})
+    plan = make_plan(case)
+    with pytest.raises(InputError, match="l1"):
+        solve(case, Plan(plan.generators, plan.lines[["l0"]]))
