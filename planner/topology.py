@@ -28,6 +28,8 @@ class Topology:
         self.candidate = self.initial == 0
         peak = end_to_end(case).demand().sum(axis=1).max() if self.given.any() else 1.0
         self.trace = _TRACE * np.where(self.candidate, max(peak, 1.0), self.initial)
+        least = case.yearly("lines", "min_mw")  # a line that must hold anything is in service
+        self.trace = np.fmin(self.trace, least.where(least > 0).min().to_numpy(float) / 2)
         low, high = self.limits.range()
         self.low, self.high = low, np.maximum(low, high)
         least, most = self.reactance(self.low), self.reactance(np.minimum(self.high, 1e30))

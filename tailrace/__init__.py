@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from tailrace.report import write_report
     from tailrace.rivers import schedule, simulate
     from tailrace.studies import sweep
+    from tailrace.verify import verify_pypsa
 
 _claim_names()
 
@@ -46,6 +47,7 @@ __all__ = [
     "schedule",
     "simulate",
     "sweep",
+    "verify_pypsa",
     "write_case",
     "write_plan",
     "write_report",
@@ -65,6 +67,7 @@ _HOMES = {
     "tailrace.report": ("write_report",),
     "tailrace.rivers": ("schedule", "simulate"),
     "tailrace.studies": ("sweep",),
+    "tailrace.verify": ("verify_pypsa",),
 }
 
 

@@ -107,7 +107,9 @@ def _remarks(report: SweepReport) -> list[str]:
     unfinished = ((name, run.row()["message"]) for name, run in runs.items() if run.status not in FINISHED)
     remarks += [f"! Not finished, {text}" for text in by_text(unfinished)]
     if any(run.status == "local" for run in report.runs):
-        remarks.append("With quadratic or head curves each optimum is local, so the intervals are wide.")
+        remarks.append(
+            "With curves that are not linear, or lines built in loops, optima are local and intervals wide."
+        )
     notes = ((name, note) for name, run in runs.items() for note in run.trial.notes)
     warnings = ((name, text) for name, run in runs.items() if run.result for text in run.result.warnings)
     return [

@@ -31,6 +31,8 @@ def result_text(title: str, result: Result) -> str:
         rows.append(["Lost load", energy(result.totals["lost_load_mwh"])])
     if result.totals.get("loss_of_load_hours"):
         rows.append(["Hours with lost load", f"{result.totals['loss_of_load_hours']:,.1f}"])
+    if result.totals.get("curtailment_mwh", 0) >= 0.5:
+        rows.append(["Curtailment", energy(result.totals["curtailment_mwh"])])
     if "emissions_t" in result.totals:
         rows.append(["Emissions", f"{result.totals['emissions_t']:z,.0f} t"])
     rows.append(["Work, on one core", duration(result.seconds)])

@@ -29,6 +29,8 @@ from planner.scheduling.triangulation import schedule_by_triangulation
 from planner.solvers import check_solver
 from planner.tasks import OutOfTime, Progress, SolveError
 from planner.timing import countdown
+from planner.waste import idle_flow
+from planner.waste_causes import Account
 
 _METHODS = {"triangulation": schedule_by_triangulation, "bilinear": schedule_bilinear}
 
@@ -133,6 +135,10 @@ def _figures(case: Case, outcome: Outcome, solved: Solved) -> dict[str, Any]:
             f"Water passes idle turbines at {', '.join(case.dams.index[wasted])}, where it cannot be spilt "
             f"the same way. The simulator counts the {idle[wasted].sum():,.0f} MWh that it would make.",
         )
+    account = Account()  # of the water that would make nothing even so, as beyond a plant's max_mw
+    released = values["turbine_flow"] + values["spill"]
+    account.add_idle(case, idle_flow(read, solved.wanted) * ~wasted, released)
+    warnings += account.warnings(case)
     return {
         "revenue": revenue,
         "stored_value": stored,

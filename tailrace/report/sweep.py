@@ -177,7 +177,7 @@ def _remarks(figures: Mapping[str, Any]) -> list[str]:
         remarks.append("No plan was costed in the full model, so no regret is known.")
     if any(run["status"] == "local" for run in runs):
         remarks.append(
-            "Each optimum is local, as the production curves are not linear, so the intervals are wide."
+            "With curves that are not linear, or lines built in loops, optima are local and intervals wide."
         )
 
     def said(key: str) -> list[tuple[str, str]]:

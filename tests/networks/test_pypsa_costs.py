@@ -153,6 +153,13 @@ def test_a_line_keeps_its_reactance_as_it_grows():
     assert cost(restated(n)) == approx(40 + 2 * 40 * 10)
 
 
+def test_a_line_that_is_not_built_still_ties_its_ends():
+    n = town()
+    ring(n, s_nom_extendable=True, capital_cost=1000)
+    n.add("Generator", ["cheap", "dear"], bus=["c", "a"], p_nom=100, marginal_cost=[0, 10])
+    assert cost(restated(n)) == approx(2 * 100 * 10)
+
+
 def test_an_export_lists_the_rules_that_pypsa_lacks():
     ends = [{"from": a, "to": b, "reactance": 1, "initial_mw": 5} for a, b in ("AB", "BA")]
     unit = {"annual_cost_per_mw": 1, "lifetime_years": 5, "max_retirement": 0, "ramp": 0.5}

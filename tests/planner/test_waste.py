@@ -6,6 +6,7 @@ from reference import audit, optimum
 from worked import NO_STORAGE, RESERVOIR, fixed, link, river, system
 
 from planner import Options, solve
+from planner.scheduling.solving import schedule
 from reductions import parse
 from tailrace.energies import energy_table
 from tailrace.report.summary import _plan
@@ -143,3 +144,10 @@ def test_water_is_stored_or_used_before_it_passes_idle_turbines():
     assert result.totals["idle_turbine_volume"] == pytest.approx(0, abs=1e-3)
     assert not result.warnings
     audit(case, result)
+
+
+@pytest.mark.parametrize(("price", "amount"), [(30, "pass 70 acre-ft"), (-30, "the 20 MWh")])
+def test_a_river_schedule_reports_idle_water(price, amount):
+    case = river([0], 100, NO_STORAGE | {"max_spill": 10, "max_mw": 20})
+    (warning,) = schedule(case, [price]).warnings
+    assert amount in warning

@@ -11,7 +11,8 @@ from reference.investment import add_capacities, add_limits
 
 def susceptance(facts, line, mw):
     """0 for a line that is outside DC power flow at this capacity."""
-    if not given(line.reactance) or mw <= 1e-4 * (line.initial_mw or max(*sum(facts.load.values()), 1)):
+    trace = 1e-4 * (line.initial_mw or max(*sum(facts.load.values()), 1))
+    if not given(line.reactance) or mw <= min([trace, *line.least[line.least > 0] / 2]):
         return 0
     return (mw / line.initial_mw if line.initial_mw else 1) / line.reactance
 

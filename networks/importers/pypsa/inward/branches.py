@@ -5,7 +5,6 @@ import numpy as np
 from networks.importers.pypsa.inward.assets import Asset
 from networks.importers.pypsa.inward.capacity import set_capacity
 from networks.importers.pypsa.inward.conversion import Conversion, Row
-from networks.importers.pypsa.loops import TRACE
 
 
 def add_branches(into: Conversion) -> None:
@@ -43,9 +42,9 @@ def _keep_in_service(into: Conversion, row: Row, asset: Asset) -> None:
         for column in ("min_mw", "max_mw")
     )
     least = np.fmax(least, row.pop("initial_mw", 0))
-    trace = 2 * TRACE * into.ample / 100 * np.maximum.accumulate(asset.active())
+    trace = 1e-12 * into.ample * np.maximum.accumulate(asset.active())
     if (least < trace).any():
-        asset.changed(f"on a loop holds at least {trace.max():.3g} MW, to stay in DC power flow")
+        asset.restated("on a loop has a `min_mw` just above 0, to stay in DC power flow")
     into.yearly("lines", row, "min_mw", np.maximum(least, trace))
     if (most < trace).any():
         into.yearly("lines", row, "max_mw", np.maximum(most, trace))
