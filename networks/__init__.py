@@ -3,15 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from networks.moved import keep_old_names
+
 if TYPE_CHECKING:
     from networks.case import Case
     from networks.catalogue import bundled_cases, new_case
     from networks.errors import Fault, InputError
+    from networks.io.case_reader import build_case, read_case
+    from networks.io.case_writer import write_case
+    from networks.io.plan_file import check_plan, read_plan, write_plan
     from networks.plan import Plan
-    from networks.plan_file import check_plan, read_plan, write_plan
-    from networks.reading.case import build_case, read_case
     from networks.summary import summarise
-    from networks.writing import write_case
 
 __all__ = [
     "Case",
@@ -35,10 +37,10 @@ _MODULES = {
     "catalogue": ("bundled_cases", "new_case"),
     "errors": ("Fault", "InputError"),
     "plan": ("Plan",),
-    "plan_file": ("check_plan", "read_plan", "write_plan"),
-    "reading.case": ("build_case", "read_case"),
+    "io.plan_file": ("check_plan", "read_plan", "write_plan"),
+    "io.case_reader": ("build_case", "read_case"),
     "summary": ("summarise",),
-    "writing": ("write_case",),
+    "io.case_writer": ("write_case",),
 }
 
 
@@ -47,3 +49,6 @@ def __getattr__(name: str) -> Any:
         if name in names:
             return getattr(import_module(f"networks.{module}"), name)
     raise AttributeError(f"module 'networks' has no attribute {name!r}")
+
+
+keep_old_names(__name__)

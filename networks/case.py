@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from networks.calendar import Calendar
+from networks.derived.milestones import has_milestones, in_years
 from networks.extra import Extra, Scope
-from networks.river import River
+from networks.hydro.stations import best_yields
+from networks.hydro.topology import River
+from networks.hydro.units import volume_per_flow_hour
 from networks.schema import SERIES
 from networks.settings import FORMS, Settings
-from networks.standards import has_milestones, in_years
-from networks.stations import best_yields
-from networks.units import volume_per_flow_hour
 
 if TYPE_CHECKING:
-    from networks.capacity import Limits
+    from networks.derived.capacity_limits import Limits
 
 COEFFICIENTS = ("constant", "flow", "storage", "flow2", "storage2", "flow_storage")
 # What the energy of a store calls the columns of a capacity.
@@ -326,7 +326,7 @@ class Case:
 
         A dam with no row has no powerhouse, and gets the `flow` form with a coefficient of 0. One with
         segments or planes has the form `planes`, and one with an efficiency curve `head`. Their `flow` is the
-        best MW per unit of flow, which serves for estimates; `networks.stations` has their true power.
+        best MW per unit of flow, which serves for estimates; `networks.hydro.stations` has their true power.
         """
         places = {name: place for place, name in enumerate(self.dams.index.tolist())}
         values, forms = np.zeros((len(places), len(COEFFICIENTS))), ["flow"] * len(places)

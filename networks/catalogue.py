@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 
 from networks.errors import Fault, InputError
-from networks.files import atomic_file, atomic_folder
-from networks.reading.findings import suggest
+from networks.findings import suggest
+from networks.io.files import atomic_file, atomic_folder
 
 BUNDLED = Path(__file__).parent / "bundled"
 STUDY = "study.yaml"

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, field_validator
 
-from networks.units import FlowUnit, VolumeUnit
+from networks.hydro.units import FlowUnit, VolumeUnit
 
 Form = Literal["quadratic", "linear", "flow"]
 FORMS: tuple[Form, ...] = ("quadratic", "linear", "flow")  # most detailed first

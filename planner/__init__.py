@@ -1,12 +1,14 @@
-"""Find or cost a plan, or schedule a river: the formulation, the solvers and the block method."""
+"""Find or cost a plan, or schedule a river: the formulation, the solvers and the decomposition."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from networks.moved import keep_old_names
+
 if TYPE_CHECKING:
-    from planner.memory import memory_needed
+    from planner.methods.problem_size import memory_needed
     from planner.options import Options
-    from planner.result import Result
+    from planner.results.result import Result
     from planner.scheduling.options import ScheduleOptions
     from planner.scheduling.result import ScheduleResult
     from planner.scheduling.simulator import simulate
@@ -27,9 +29,9 @@ __all__ = [
 ]
 _HOMES = {
     "Options": "options",
-    "Result": "result",
+    "Result": "results.result",
     "check_solver": "solvers",
-    "memory_needed": "memory",
+    "memory_needed": "methods.problem_size",
     "ScheduleOptions": "scheduling.options",
     "ScheduleResult": "scheduling.result",
     "schedule": "scheduling.solving",
@@ -42,3 +44,6 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"planner.{_HOMES[name]}"), name)
+
+
+keep_old_names(__name__)

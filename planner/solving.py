@@ -6,23 +6,23 @@ from typing import Any
 
 from networks.case import Case
 from networks.plan import Plan
-from planner.admission import admitted
-from planner.diagnostics import some
-from planner.expansion import Expansion
-from planner.job import Job
-from planner.linear import solve_linear
-from planner.memory import choose_method
+from planner.execution.tasks import InProcess, OutOfTime, Progress, Runner, SolveError
+from planner.hydro.production import Production
+from planner.hydro.successive import solve_successively
+from planner.lp.scaling import POWER_CEILING
+from planner.methods.admission import admitted
+from planner.methods.linear import solve_linear
+from planner.methods.network_expansion import Expansion
+from planner.methods.network_topology import Topology
+from planner.methods.problem_size import choose_method
 from planner.options import Options
-from planner.outcome import outcome
-from planner.outputs import read_plan
-from planner.production import Production
-from planner.result import Result, Status
-from planner.scales import POWER_CEILING
+from planner.results.assembly import outcome
+from planner.results.diagnostics import some
+from planner.results.extraction import read_plan
+from planner.results.least_waste import tidy
+from planner.results.result import Result, Status
+from planner.solve_state import Job
 from planner.solvers import check_solver
-from planner.successive import solve_successively
-from planner.tasks import InProcess, OutOfTime, Progress, Runner, SolveError
-from planner.tidying import tidy
-from planner.topology import Topology
 
 
 def solve(

@@ -8,11 +8,11 @@ from functools import partial
 from typing import Any
 
 from networks.case import Case
+from networks.derived.margins import with_peaks
 from networks.errors import Fault, InputError
-from networks.margins import with_peaks
 from networks.plan import Plan
-from planner.admission import ImpossiblePlan
-from planner.result import Result
+from planner.methods.admission import ImpossiblePlan
+from planner.results.result import Result
 from reductions.context import Context, LocalContext
 from reductions.extras import carry_extras
 from reductions.plugin import Reduced, same_plan

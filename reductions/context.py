@@ -8,9 +8,9 @@ import xarray as xr
 import planner
 from networks.case import Case
 from networks.plan import Plan
+from planner.execution.tasks import OutOfTime, SolveError
 from planner.options import Options
-from planner.result import Result
-from planner.tasks import OutOfTime, SolveError
+from planner.results.result import Result
 
 
 class Context(Protocol):

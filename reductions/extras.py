@@ -7,8 +7,8 @@ import numpy as np
 from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.weather import each_weather
-from planner.scales import Scales
-from planner.tasks import EXTRAS_LOCK, SolveError
+from planner.execution.tasks import EXTRAS_LOCK, SolveError
+from planner.lp.scaling import Scales
 from reductions.plugin import Reduced
 
 _TRIED_HOURS = 24  # of each year

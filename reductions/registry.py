@@ -10,22 +10,22 @@ GROUP = "tailrace.reductions"
 
 # Listed here as well as in the package's metadata, so that they work from a source tree and none is shadowed.
 BUILT_IN = {
-    "head": "reductions.head:head",
-    "head-stations": "reductions.head_stations:head_stations",
-    "zero-travel": "reductions.zero_travel:zero_travel",
-    "run-of-river": "reductions.run_of_river:run_of_river",
-    "days": "reductions.days:days",
-    "hours": "reductions.hours:hours",
-    "zones": "reductions.zones:zones",
-    "dams": "reductions.dams:dams",
-    "auto": "reductions.auto:auto",
-    "equivalent": "reductions.equivalents:equivalent",
-    "no-losses": "reductions.dropped:no_losses",
-    "no-ramps": "reductions.dropped:no_ramps",
-    "no-commitment": "reductions.dropped:no_commitment",
-    "transport": "reductions.dropped:transport",
-    "copperplate": "reductions.copperplate:copperplate",
-    "myopic": "reductions.myopic:myopic",
+    "head": "reductions.hydro.head:head",
+    "head-stations": "reductions.hydro.head_stations:head_stations",
+    "zero-travel": "reductions.hydro.zero_travel:zero_travel",
+    "run-of-river": "reductions.hydro.run_of_river:run_of_river",
+    "days": "reductions.temporal.days:days",
+    "hours": "reductions.temporal.hours:hours",
+    "zones": "reductions.spatial.zones:zones",
+    "dams": "reductions.hydro.dams:dams",
+    "auto": "reductions.temporal.auto:auto",
+    "equivalent": "reductions.hydro.equivalents:equivalent",
+    "no-losses": "reductions.relaxations:no_losses",
+    "no-ramps": "reductions.relaxations:no_ramps",
+    "no-commitment": "reductions.relaxations:no_commitment",
+    "transport": "reductions.relaxations:transport",
+    "copperplate": "reductions.spatial.copperplate:copperplate",
+    "myopic": "reductions.temporal.myopic:myopic",
 }
 
 

@@ -10,7 +10,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from networks.errors import Fault, InputError
-from networks.reading.findings import suggest
+from networks.findings import suggest
 from reductions import registry
 from reductions.plugin import Plugin
 

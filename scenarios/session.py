@@ -17,20 +17,20 @@ import pandas as pd
 
 import planner
 from networks.case import Case
+from networks.derived.margins import with_peaks
 from networks.errors import Fault, InputError
-from networks.margins import with_peaks
 from networks.plan import Plan
-from planner.admission import ImpossiblePlan, admitted
-from planner.nearest import nearest_plan, reach
+from planner.execution import machine
+from planner.execution.cluster import Cluster
+from planner.execution.runner import StoredRunner, in_process
+from planner.execution.store import Store, default_folder
+from planner.execution.tasks import Arrays, OutOfTime, Progress, Runner, SolveError, Task
+from planner.methods.admission import ImpossiblePlan, admitted
+from planner.methods.feasible_plans import nearest_plan, reach
 from planner.options import Options
-from planner.result import Result, Status
-from planner.tasks import Arrays, OutOfTime, Progress, Runner, SolveError, Task
+from planner.results.result import Result, Status
 from reductions import Reduction
 from reductions.plugin import same_plan
-from scenarios import machine
-from scenarios.cluster import Cluster
-from scenarios.runner import StoredRunner, in_process
-from scenarios.store import Store, default_folder
 
 
 class Watcher:
@@ -149,7 +149,7 @@ class Session:
         return self._run(partial(nearest_plan, case, wanted))
 
     def reach(self, case: Case, weights: Plan, sign: int) -> float:
-        """See `planner.nearest.reach`."""
+        """See `planner.methods.feasible_plans.reach`."""
         return self._run(partial(reach, case, weights, sign))
 
     def _run(self, job: Callable[[Runner, float | None], _T]) -> _T:

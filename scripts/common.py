@@ -15,7 +15,7 @@ from typing import Any
 
 import psutil
 
-from scenarios.machine import usable_cores
+from planner.execution.machine import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
 Record = dict[str, Any]

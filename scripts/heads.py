@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 import tailrace
 from networks import Case, InputError
 from networks.importers.rivers.nordic import build_skellefte
-from planner.result import FINISHED
+from planner.results.result import FINISHED
 from scripts.common import ROOT, Record, machine, markdown_table, run_main, say, update, write_whole
 
 YEAR = 2018

@@ -16,9 +16,9 @@ import pandas as pd
 import xarray as xr
 
 import tailrace
-from planner.result import Result
-from scenarios.harness import without_hours
-from scenarios.report import Trial, compare
+from planner.results.result import Result
+from scenarios.regret.harness import without_hours
+from scenarios.regret.report import Trial, compare
 
 
 def tiled(result: Result, years: int) -> Result:

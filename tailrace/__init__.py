@@ -17,15 +17,15 @@ if TYPE_CHECKING:
     from networks.case import Case
     from networks.errors import InputError
     from networks.plan import Plan
-    from planner.result import Result
-    from scenarios.report import RegretReport
+    from planner.results.result import Result
+    from scenarios.regret.report import RegretReport
     from tailrace.api import evaluate, format_result, load_result, plan, regret
-    from tailrace.equivalents import equivalent
-    from tailrace.near_optimal import alternatives
     from tailrace.report import write_report
-    from tailrace.rivers import schedule, simulate
-    from tailrace.studies import sweep
-    from tailrace.verify import verify_pypsa
+    from tailrace.workflows.alternatives import alternatives
+    from tailrace.workflows.equivalents import equivalent
+    from tailrace.workflows.pypsa_check import verify_pypsa
+    from tailrace.workflows.scheduling import schedule, simulate
+    from tailrace.workflows.sweep import sweep
 
 _claim_names()
 
@@ -59,15 +59,15 @@ _HOMES = {
     "networks.case": ("Case",),
     "networks.errors": ("InputError",),
     "networks.plan": ("Plan",),
-    "planner.result": ("Result",),
-    "scenarios.report": ("RegretReport",),
+    "planner.results.result": ("Result",),
+    "scenarios.regret.report": ("RegretReport",),
     "tailrace.api": ("evaluate", "format_result", "load_result", "plan", "regret"),
-    "tailrace.equivalents": ("equivalent",),
-    "tailrace.near_optimal": ("alternatives",),
+    "tailrace.workflows.equivalents": ("equivalent",),
+    "tailrace.workflows.alternatives": ("alternatives",),
     "tailrace.report": ("write_report",),
-    "tailrace.rivers": ("schedule", "simulate"),
-    "tailrace.studies": ("sweep",),
-    "tailrace.verify": ("verify_pypsa",),
+    "tailrace.workflows.scheduling": ("schedule", "simulate"),
+    "tailrace.workflows.sweep": ("sweep",),
+    "tailrace.workflows.pypsa_check": ("verify_pypsa",),
 }
 
 
@@ -82,3 +82,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+import_module("networks.moved").keep_old_names(__name__)

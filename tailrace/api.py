@@ -6,16 +6,16 @@ from typing import Any
 
 from networks.case import Case
 from networks.plan import Plan
-from planner.result import Result
+from planner.results.result import Result
 from reductions import Reduction
 from scenarios.alternatives.report import AlternativesReport
-from scenarios.report import RegretReport
+from scenarios.regret.report import RegretReport
 from scenarios.studies.report import SweepReport
-from tailrace.folders import read_folder, read_record, reading
-from tailrace.near_optimal import KEY, alternatives_text, read_alternatives
-from tailrace.runs import Location, RunOptions, Spec, run_evaluate, run_plan, run_regret
-from tailrace.sweep_tables import sweep_text
-from tailrace.tables import regret_text, result_text
+from tailrace.results.folders import read_folder, read_record, reading
+from tailrace.results.sweep_text import sweep_text
+from tailrace.results.text import regret_text, result_text
+from tailrace.workflows.alternatives import KEY, alternatives_text, read_alternatives
+from tailrace.workflows.planning import Location, RunOptions, Spec, run_evaluate, run_plan, run_regret
 
 
 def plan(case: Case | Location, reduce: Spec | None = None, **options: Any) -> Result:

@@ -14,7 +14,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from tailrace import commands
-from tailrace.terminal import print_json, tell
+from tailrace.console.terminal import print_json, tell
 
 FAILED, BAD_INPUT = 1, 2
 GRACE_SECONDS = 10  # to tidy up in, after a signal
@@ -84,7 +84,7 @@ def _explain(error: Exception, as_json: bool) -> int:
             print_json({"status": "bad_input", "message": str(error), "faults": faults})
         return BAD_INPUT
 
-    from planner.tasks import OutOfTime, SolveError
+    from planner.execution.tasks import OutOfTime, SolveError
 
     if isinstance(error, OSError):
         message = f"{error.filename}: {error.strerror}." if error.filename else str(error)

@@ -3,7 +3,7 @@
 from reference import audit
 
 from planner import solve
-from planner.tasks import InProcess
+from planner.execution.tasks import InProcess
 
 
 class _BuiltOnce(InProcess):

@@ -5,9 +5,9 @@ import pandas as pd
 from builders import make_case
 
 from reductions import LocalContext
-from reductions.equivalents import parallel, segmented, two_stations
-from reductions.equivalents.training import Training
-from reductions.equivalents.work import Work
+from reductions.hydro.equivalents import parallel, segmented, two_stations
+from reductions.hydro.equivalents.training import Training
+from reductions.hydro.equivalents.work import Work
 
 
 def dam(name, per_flow, flow, storage=0, start=0, to="", **more):

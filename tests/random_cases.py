@@ -9,7 +9,7 @@ from random_features import add_features
 from reference import Facts
 from reference.investment import add_capacities, add_limits
 
-from networks.units import volume_per_flow_hour
+from networks.hydro.units import volume_per_flow_hour
 
 UNITS = (("acre-ft", "acre-ft/h", 1), ("hm3", "m3/s", 3), ("kaf", "kcfs", 0.3), ("m3", "cfs", 300))
 

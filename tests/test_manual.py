@@ -31,7 +31,7 @@ READERS_OWN_FILES = {"fitting.md": a_dams_records}
 def test_every_block_runs(page, tmp_path, monkeypatch, capsys, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "100")
-    monkeypatch.setattr("scenarios.machine.usable_cores", lambda: 0)  # so no workers are started
+    monkeypatch.setattr("planner.execution.machine.usable_cores", lambda: 0)  # so no workers are started
     READERS_OWN_FILES.get(page.name, lambda: None)()
     names, printed = {"__name__": "__main__"}, ""
     for block in blocks(page):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from planner.tasks import SolveError
+from planner.execution.tasks import SolveError
 
 IMPORT_PATH = os.pathsep.join(str(folder) for folder in Path(__file__).parents[1::-1])
 

@@ -11,10 +11,10 @@ import pandas as pd
 from networks.aggregate.blend import location, mean, mean_columns, shares, table_like
 from networks.aggregate.ties import with_ties
 from networks.aggregate.zoning import Zoning, unused
-from networks.capacity import Limits
 from networks.case import Case
-from networks.margins import generator_credits
-from networks.members import REGIONAL, follows_series, split_names
+from networks.derived.capacity_limits import Limits
+from networks.derived.margins import generator_credits
+from networks.derived.policy_members import REGIONAL, follows_series, split_names
 from networks.schema import CAPACITIES
 from networks.weather import each_weather, in_each_weather
 

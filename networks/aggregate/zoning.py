@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from networks.capacity import Limits, first_build_year
 from networks.case import Case
+from networks.derived.capacity_limits import Limits, first_build_year
+from networks.derived.policy_members import follows_series, listed, policies
 from networks.errors import Fault, InputError
-from networks.members import follows_series, listed, policies
 
 # A name to keep, or the name that a group would like and what sets it apart from others that would.
 Key = str | tuple[str, Hashable]

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from networks.errors import Fault, InputError
-from networks.reading.clocks import HOUR
-from networks.reading.findings import Findings
-from networks.reading.formats import read_sheet
-from networks.reading.numbers import read_numbers
-from networks.reading.sheet import Sheet, header_key, stripped
-from networks.reading.times import read_times
+from networks.findings import Findings
+from networks.io.cells.numbers import read_numbers
+from networks.io.sheets.formats import read_sheet
+from networks.io.sheets.sheet import Sheet, header_key, stripped
+from networks.io.timeseries.clocks import HOUR
+from networks.io.timeseries.times import read_times
 from networks.schema import Column
 
 HEADERS = {

@@ -29,9 +29,9 @@ from planner.formulation.standards import add_standards
 from planner.formulation.storage import add_storage
 from planner.formulation.transmission import add_transmission
 from planner.formulation.water import Water, add_water
-from planner.linearisation import ENVELOPE, Linearisation
-from planner.program import Program
-from planner.scales import Scales
+from planner.hydro.linearisation import ENVELOPE, Linearisation
+from planner.lp.program import Program
+from planner.lp.scaling import Scales
 
 
 def investment_program(case: Case, scales: Scales, plan: Plan | None, weathers: int = 1) -> Program:

@@ -1,9 +1,9 @@
-"""Capacity: what it costs, and how fast it can change. `networks.capacity` works out the limits."""
+"""Capacity: what it costs, and how fast it can change. `networks.derived` works out the limits."""
 
 import numpy as np
 import pandas as pd
 
-from networks.capacity import Limits, shared_limits
+from networks.derived.capacity_limits import Limits, shared_limits
 from networks.plan import Plan
 from networks.schema import CAPACITIES
 from planner.formulation.credits import capital_left

@@ -7,7 +7,7 @@ A row is scaled by the share of its period that the cap covers, so that only tho
 import numpy as np
 import pandas as pd
 
-from networks.members import counted
+from networks.derived.policy_members import counted
 from planner.formulation.capacity import planned_range, power_ceiling
 from planner.formulation.model import Labels, Model, Term
 

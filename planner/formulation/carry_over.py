@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from networks.periods import swing_share
+from networks.hydro.periods import swing_share
 from planner.formulation.model import Labels, Model, Term
 
 

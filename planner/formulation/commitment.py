@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.formulation.cycles import Cycles
 from planner.formulation.model import Labels, Model, Term
-from planner.program import Kind
+from planner.lp.program import Kind
 
 
 def add_commitment(model: Model, capacity: Labels, ceiling: np.ndarray) -> Labels:

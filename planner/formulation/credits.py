@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from networks.case import Case
-from networks.members import counted
+from networks.derived.policy_members import counted
 from planner.formulation.model import Labels, Model
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from networks.case import Case
-from networks.reading.clocks import HOUR
-from networks.reading.steps import into_year
+from networks.io.timeseries.clocks import HOUR
+from networks.io.timeseries.steps import into_year
 from planner.formulation.model import Labels
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.formulation.cycles import Cycles
 from planner.formulation.model import Labels, Model, Term, gathered
-from planner.program import Kind
+from planner.lp.program import Kind
 
 
 def add_demand(model: Model) -> None:

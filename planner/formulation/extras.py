@@ -9,11 +9,11 @@ import pandas as pd
 import xarray as xr
 
 from networks.errors import Fault, InputError
-from networks.reading.findings import suggest  # changes no result
+from networks.findings import suggest  # changes no result
+from planner.execution.tasks import SolveError
 from planner.formulation.model import Model
-from planner.result import COST_PARTS
-from planner.scales import power_of_two
-from planner.tasks import SolveError
+from planner.lp.scaling import power_of_two
+from planner.results.result import COST_PARTS
 
 _MET = 1e-9  # by how much a row of constants alone may miss
 _SMALL_ROW = 64  # times smaller than the largest of its constraint, a row gets a unit of its own

@@ -11,7 +11,7 @@ from planner.formulation.capacity import capacity_each_hour
 from planner.formulation.commitment import add_commitment
 from planner.formulation.model import Labels, Model, Term
 from planner.formulation.ramps import free_at_new_year, output_before
-from planner.program import Kind
+from planner.lp.program import Kind
 
 
 @dataclass(frozen=True, eq=False)

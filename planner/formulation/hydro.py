@@ -10,8 +10,8 @@ from planner.formulation.cycles import Cycles
 from planner.formulation.model import Labels, Model, Term
 from planner.formulation.ramps import output_before
 from planner.formulation.water import Water
-from planner.production import Production
-from planner.program import Kind
+from planner.hydro.production import Production
+from planner.lp.program import Kind
 
 
 def add_hydro(model: Model, water: Water | None) -> Labels:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from networks.margins import margin_terms
+from networks.derived.margins import margin_terms
 from planner.formulation.model import Labels, Model, Term
 
 

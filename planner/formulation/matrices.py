@@ -8,7 +8,7 @@ import xarray as xr
 
 from planner.formulation.model import Declared, Labels, Model
 from planner.lp import LP
-from planner.program import PAID, Axis, Family, Kind, Links, Program
+from planner.lp.program import PAID, Axis, Family, Kind, Links, Program
 
 
 def take_matrices(model: Model) -> Program:

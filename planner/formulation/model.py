@@ -17,9 +17,9 @@ from numpy.typing import ArrayLike
 
 from networks.case import Case
 from planner.formulation.families import add_constraints, add_variables
-from planner.linearisation import ENVELOPE, Linearisation
-from planner.program import POLICY, Kind
-from planner.scales import Scales, power_of_two
+from planner.hydro.linearisation import ENVELOPE, Linearisation
+from planner.lp.program import POLICY, Kind
+from planner.lp.scaling import Scales, power_of_two
 
 Labels = np.ndarray
 Term = tuple[ArrayLike, Labels]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from networks.members import counted, follows_series, region_load
+from networks.derived.policy_members import counted, follows_series, region_load
 from planner.formulation.generation import Generation
 from planner.formulation.model import Labels, Model, Term
 from planner.formulation.storage import Stores

@@ -1,13 +1,13 @@
 """DC power flow: round each loop of lines that have a reactance, reactance times flow adds up to 0.
 
-Each year has its own loops and reactances, which `planner.topology` puts in the case.
+Each year has its own loops and reactances, which `planner.methods.network_topology` puts in the case.
 """
 
 import numpy as np
 import pandas as pd
 
 from planner.formulation.model import Labels, Model, Term
-from planner.topology import loops
+from planner.methods.network_topology import loops
 
 
 def add_power_flow(model: Model, forward: Labels, backward: Labels) -> None:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from networks.capacity import Limits
 from networks.case import Case
+from networks.derived.capacity_limits import Limits
 from planner.formulation.model import Labels, Model
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.formulation.model import Labels, Model
-from planner.production import most_beside_reserves
+from planner.hydro.production import most_beside_reserves
 
 
 def add_reserves(model: Model, hydro: Labels) -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from networks.derived.standards import standard_terms
 from planner.formulation.model import Labels, Model, Term
-from planner.standards import standard_terms
 
 
 def add_standards(model: Model, dispatch: Labels, hydro: Labels) -> None:

@@ -13,7 +13,7 @@ from networks.calendar import Calendar
 from planner.formulation.capacity import capacity_each_hour
 from planner.formulation.cycles import Cycles
 from planner.formulation.model import Labels, Model, Term, summed
-from planner.program import Kind
+from planner.lp.program import Kind
 
 
 @dataclass(frozen=True, eq=False)

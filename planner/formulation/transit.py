@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from networks.river import River
+from networks.hydro.topology import River
 from planner.formulation.carry_over import earlier_steps
 from planner.formulation.linked_days import released_before_days
 from planner.formulation.model import Labels, Model, Term, gathered

@@ -11,10 +11,10 @@ hull of the curve, so no linear model allows less.
 import numpy as np
 import pandas as pd
 
+from networks.derived.line_losses import loss_slopes
 from planner.formulation.capacity import capacity_each_hour
 from planner.formulation.model import Model, Term
 from planner.formulation.power_flow import add_power_flow
-from planner.losses import loss_slopes
 
 
 def add_transmission(model: Model) -> None:

@@ -7,7 +7,7 @@ and retiring early saves only the fixed cost.
 import numpy as np
 import pandas as pd
 
-from networks.capacity import Limits
+from networks.derived.capacity_limits import Limits
 from networks.schema import CAPACITIES
 from planner.formulation.credits import capital_left
 from planner.formulation.model import Labels, Model, Term

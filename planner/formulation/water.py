@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from networks.river import River
+from networks.hydro.topology import River
 from planner.formulation.carry_over import carry_over
 from planner.formulation.linked_days import link_storage
 from planner.formulation.model import Labels, Model, Term, gathered
@@ -15,7 +15,7 @@ from planner.formulation.water_limits import (
     limit_release_change,
     limit_storage,
 )
-from planner.program import Kind
+from planner.lp.program import Kind
 
 
 @dataclass(frozen=True, eq=False)

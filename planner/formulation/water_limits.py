@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from networks.periods import last_year_share
+from networks.hydro.periods import last_year_share
 from planner.formulation.model import Labels, Model, Term
 from planner.formulation.ramps import hour_before
-from planner.program import Kind
+from planner.lp.program import Kind
 
 
 def limit_flow(model: Model, name: str, terms: list[Term], most: np.ndarray, price: float) -> None:

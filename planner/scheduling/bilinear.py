@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from networks.stations import Station
-from planner.certify import FEASIBILITY, violation
-from planner.linearisation import Linearisation
+from networks.hydro.stations import Station
+from planner.execution.tasks import OutOfTime
+from planner.hydro.linearisation import Linearisation
+from planner.hydro.planes import corners, hull_slopes
 from planner.lp import LP
-from planner.planes import corners, hull_slopes
-from planner.program import Program
+from planner.lp.certificates import FEASIBILITY, violation
+from planner.lp.program import Program
 from planner.scheduling.market import HEAD_POWER, Market, Outcome, Solved, positions
 from planner.scheduling.successive import relaxation
-from planner.tasks import OutOfTime
 
 if TYPE_CHECKING:
     from planner.formulation.model import Labels, Model

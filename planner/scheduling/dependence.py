@@ -6,12 +6,12 @@ import xarray as xr
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.reading.findings import suggest  # changes no result
-from networks.stations import MW_PER_M3S_M
-from networks.units import CUBIC_METRES_PER_HOUR
-from planner.linearisation import flow_range, storage_range
-from planner.production import Production
-from planner.scales import Scales
+from networks.findings import suggest  # changes no result
+from networks.hydro.stations import MW_PER_M3S_M
+from networks.hydro.units import CUBIC_METRES_PER_HOUR
+from planner.hydro.linearisation import flow_range, storage_range
+from planner.hydro.production import Production
+from planner.lp.scaling import Scales
 
 MATTERS = 0.4  # of the highest dependence; the thesis's edge between its first two groups
 _EFFICIENCY = 0.9  # by which a dam without level curves has its head worked out from its power

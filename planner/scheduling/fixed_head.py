@@ -5,10 +5,10 @@ import pandas as pd
 
 from networks.case import Case
 from networks.weather import end_to_end
-from planner.linearisation import flow_range, storage_range
-from planner.planes import corners, hull_slopes
-from planner.production import Production
-from planner.scales import Scales
+from planner.hydro.linearisation import flow_range, storage_range
+from planner.hydro.planes import corners, hull_slopes
+from planner.hydro.production import Production
+from planner.lp.scaling import Scales
 
 _SEGMENTS = 6  # for a dam whose curve has no points of its own
 

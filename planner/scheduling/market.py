@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from networks.case import Case
-from planner.linearisation import ENVELOPE, Linearisation, flow_range
+from planner.execution.tasks import Progress
+from planner.hydro.linearisation import ENVELOPE, Linearisation, flow_range
+from planner.hydro.production import Production
 from planner.lp import LP
+from planner.lp.program import Axis, Program
+from planner.lp.scaling import Scales
 from planner.options import Options
-from planner.outputs import Schedule
-from planner.production import Production
-from planner.program import Axis, Program
-from planner.result import Status
-from planner.scales import Scales
+from planner.results.extraction import Schedule
+from planner.results.result import Status
 from planner.solvers import Answer, solve_lp
-from planner.tasks import Progress
 
 HEAD_POWER = "head_power"  # the rows by hour and station with which a head model limits output
 _SIMPLEX_ROWS = 5000  # above this, the simplex method is slow on many planes that are nearly alike

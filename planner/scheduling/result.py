@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 import xarray as xr
 
-from planner.display import Displayed
-from planner.result import SHORTFALL_COLUMNS, Status
+from planner.results.notebook import Displayed
+from planner.results.result import SHORTFALL_COLUMNS, Status
 from planner.scheduling.simulator import Simulation
 
 

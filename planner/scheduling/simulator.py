@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.stations import curves_in
-from planner.display import Displayed
-from planner.production import Production
+from networks.hydro.stations import curves_in
+from planner.hydro.production import Production
+from planner.results.notebook import Displayed
 
 
 @dataclass(frozen=True, eq=False)

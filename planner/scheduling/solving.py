@@ -12,11 +12,15 @@ from numpy.typing import ArrayLike
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from planner import diagnostics
-from planner.outputs import river_series
-from planner.production import Production
-from planner.program import PAID
-from planner.result import relative_gap
+from planner.execution.tasks import OutOfTime, Progress, SolveError
+from planner.execution.timing import countdown
+from planner.hydro.production import Production
+from planner.lp.program import PAID
+from planner.results import diagnostics
+from planner.results.extraction import river_series
+from planner.results.result import relative_gap
+from planner.results.waste import idle_flow
+from planner.results.waste_causes import Account
 from planner.scheduling.bilinear import schedule_bilinear
 from planner.scheduling.dependence import named_stations, rank_stations
 from planner.scheduling.fixed_head import with_fixed_head
@@ -27,10 +31,6 @@ from planner.scheduling.simulator import by_node, check_river, simulate
 from planner.scheduling.successive import schedule_successively
 from planner.scheduling.triangulation import schedule_by_triangulation
 from planner.solvers import check_solver
-from planner.tasks import OutOfTime, Progress, SolveError
-from planner.timing import countdown
-from planner.waste import idle_flow
-from planner.waste_causes import Account
 
 _METHODS = {"triangulation": schedule_by_triangulation, "bilinear": schedule_bilinear}
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from planner.descent import Step, descend
-from planner.linearisation import ENVELOPE, Linearisation, envelope_holds
-from planner.result import relative_gap
+from planner.execution.tasks import OutOfTime, SolveError
+from planner.hydro.descent import Step, descend
+from planner.hydro.linearisation import ENVELOPE, Linearisation, envelope_holds
+from planner.results.result import relative_gap
 from planner.scheduling.market import Market, Outcome, Solved
-from planner.tasks import OutOfTime, SolveError
 
 
 def relaxation(market: Market, timed: bool = True) -> tuple[Solved, float | None]:

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from networks.stations import Station
-from planner.certify import FEASIBILITY, violation
-from planner.linearisation import Linearisation
+from networks.hydro.stations import Station
+from planner.execution.tasks import OutOfTime, SolveError
+from planner.hydro.linearisation import Linearisation
+from planner.lp.certificates import FEASIBILITY, violation
 from planner.scheduling.market import HEAD_POWER, Market, Outcome, Solved, positions
 from planner.scheduling.successive import relaxation
 from planner.solvers import solve_integer
-from planner.tasks import OutOfTime, SolveError
 
 if TYPE_CHECKING:
     from planner.formulation.model import Labels, Model, Term

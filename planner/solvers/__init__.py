@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from networks.errors import Fault, InputError
-from planner.certify import FEASIBILITY, dual_bound, violation
-from planner.fallbacks import fell_back
+from planner.execution.fallbacks import fell_back
+from planner.execution.tasks import OutOfTime, SolveError
+from planner.execution.timing import countdown, solver_clock
 from planner.lp import LP, Solution
+from planner.lp.certificates import FEASIBILITY, dual_bound, violation
 from planner.options import Options
 from planner.solvers.presolve import Presolved
-from planner.tasks import OutOfTime, SolveError
-from planner.timing import countdown, solver_clock
 
 _SMALL = 15_000  # columns, up to which the simplex method is quick
 
@@ -53,7 +53,7 @@ def solve_lp(
 
     `attempt` skips that many solvers, which crashed before. If none closes the gap, the best feasible answer
     is returned, with the bound that it has. An `optional` LP raises `Infeasible` as soon as one solver finds
-    no point. A fallback is told to `planner.fallbacks`.
+    no point. A fallback is told to `planner.execution.fallbacks`.
     """
     left = countdown(seconds)
     small = Presolved(lp)

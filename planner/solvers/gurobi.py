@@ -7,8 +7,8 @@ from typing import Any
 import gurobipy
 import numpy as np
 
+from planner.execution.tasks import SolveError
 from planner.lp import LP, Solution
-from planner.tasks import SolveError
 
 _CROSSOVER_COLUMNS = 60_000
 

@@ -9,10 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from networks.case import Case
+from networks.derived.policy_members import split_names
 from networks.errors import Fault, InputError
-from networks.members import split_names
+from networks.findings import suggest
 from networks.plan import Plan
-from networks.reading.findings import suggest
 from networks.schema import CAPACITIES
 
 LINES = "lines"  # counts as the technology of every line

@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from planner.display import Displayed
-from planner.result import Result, Status
-from scenarios.report import worst_status
+from planner.results.notebook import Displayed
+from planner.results.result import Result, Status
+from scenarios.regret.report import worst_status
 
 Sense = Literal["most", "least"]
 FIELDS = ("sense", "technology", "status", "message", "best_mw", "mw", "bound_mw", "excess", "solves")

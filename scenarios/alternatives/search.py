@@ -13,15 +13,15 @@ from typing import Any
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.plan_file import system_size
-from planner.bounds import crossed, crossing
-from planner.production import Production
-from planner.result import FINISHED, Result, Status
-from planner.tasks import OutOfTime, SolveError
+from networks.io.plan_file import system_size
+from planner.execution.tasks import OutOfTime, SolveError
+from planner.execution.thread_pool import Lanes
+from planner.hydro.production import Production
+from planner.lp.bounds import crossed, crossing
+from planner.results.result import FINISHED, Result, Status
 from scenarios.alternatives.amount import Amount
 from scenarios.alternatives.curve import Curve
 from scenarios.alternatives.report import Alternative, AlternativesReport, Sense
-from scenarios.lanes import Lanes
 from scenarios.session import ReducedSolve, Session, share_between_threads
 
 MOST_SOLVES = 20

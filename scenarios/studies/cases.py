@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from networks.case import Case
-from networks.changes.variants import Scenario, Variants
 from networks.digest import digest
 from networks.errors import Fault, InputError
-from networks.reading.findings import Findings
+from networks.findings import Findings
 from networks.schema import BY_YEAR, MAIN, SERIES
 from networks.settings import READING_KEYS
 from reductions import Reduction
+from scenarios.changes.variants import Scenario, Variants
 from scenarios.studies.study import Study
 
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from networks.case import Case
-from networks.plan_file import system_size
-from planner.result import FINISHED, Result, Status
-from scenarios.harness import plan_key, without_hours
-from scenarios.lanes import Lanes
-from scenarios.report import Regret, Trial, compare, worst_status
+from networks.io.plan_file import system_size
+from planner.execution.thread_pool import Lanes
+from planner.results.result import FINISHED, Result, Status
+from scenarios.regret.harness import plan_key, without_hours
+from scenarios.regret.report import Regret, Trial, compare, worst_status
 from scenarios.session import Session
 from scenarios.studies.fitting import Fitted, fit
 from scenarios.studies.solver import ScenarioSolver

@@ -7,9 +7,9 @@ import pandas as pd
 
 from networks.case import Case
 from networks.plan import Plan
-from planner.display import Displayed
-from planner.result import Result, Status
-from scenarios.report import COLUMNS, Regret, worst_status
+from planner.results.notebook import Displayed
+from planner.results.result import Result, Status
+from scenarios.regret.report import COLUMNS, Regret, worst_status
 from scenarios.studies import yearly
 from scenarios.studies.cases import Prepared
 from scenarios.studies.futures import Choice, Outcome

@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 import planner
-from networks.plan_file import system_size
+from networks.io.plan_file import system_size
+from planner.execution.thread_pool import Lanes
 from reductions import Reduction
-from scenarios.harness import REFERENCE, plan_key, queue_regret
-from scenarios.lanes import Lanes
-from scenarios.report import Regret, RegretReport, Trial, compare
+from scenarios.regret.harness import REFERENCE, plan_key, queue_regret
+from scenarios.regret.report import Regret, RegretReport, Trial, compare
 from scenarios.session import Session, share_between_threads
 from scenarios.studies.futures import cross, least_worst
 from scenarios.studies.report import FULL, SweepReport, SweepRun

@@ -5,10 +5,10 @@ from dataclasses import replace
 from networks.case import Case
 from networks.errors import InputError
 from networks.plan import Plan
-from planner.result import Result, Status
-from planner.tasks import OutOfTime, SolveError
+from planner.execution.tasks import OutOfTime, SolveError
+from planner.results.result import Result, Status
 from reductions import Reduction
-from scenarios.harness import REFERENCE
+from scenarios.regret.harness import REFERENCE
 from scenarios.session import ReducedSolve, Session
 from scenarios.studies.yearly import Tabulated, tabulated
 

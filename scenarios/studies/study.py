@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from networks import catalogue
-from networks.changes.change import read_change
-from networks.changes.entry import Entry
-from networks.changes.variants import Scenario, in_order
 from networks.errors import Fault, InputError
-from networks.reading import limits
-from networks.reading.config import Keys, keys_from_yaml
-from networks.reading.findings import Findings, nearest, quoted, suggest
-from networks.reading.formats import read_bytes
-from networks.reading.text_files import decode
+from networks.findings import Findings, nearest, quoted, suggest
+from networks.io import limits
+from networks.io.settings_reader import Keys, keys_from_yaml
+from networks.io.sheets.formats import read_bytes
+from networks.io.sheets.text_files import decode
 from networks.schema import Column
+from scenarios.changes.change import read_change
+from scenarios.changes.entry import Entry
+from scenarios.changes.variants import Scenario, in_order
 
 BASE = "base"
 PLACEHOLDER = "$value"

@@ -8,9 +8,9 @@ import xarray as xr
 
 from networks.case import Case
 from networks.plan import Plan
-from planner.outcome import shadow_prices
-from planner.result import Result
-from scenarios.harness import without_hours
+from planner.results.assembly import shadow_prices
+from planner.results.result import Result
+from scenarios.regret.harness import without_hours
 
 COLUMNS = ("quantity", "kind", "name", "year", "value", "unit")
 # Hourly series, with the table whose assets they are by, and what their sums over a year are called.

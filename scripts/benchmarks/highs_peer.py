@@ -9,8 +9,8 @@ import highspy
 
 from networks import Case, read_case
 from planner.formulation import investment_program, operations_program
-from planner.joint import Joint
-from planner.scales import Scales
+from planner.lp.joint import Joint
+from planner.lp.scaling import Scales
 from planner.solvers import highs
 from planner.solvers.presolve import Presolved
 

@@ -15,8 +15,8 @@ from pathlib import Path
 import pandas as pd
 
 from networks import InputError, read_case, write_case
-from networks.files import unprotect
-from networks.reading import limits
+from networks.io import limits
+from networks.io.files import unprotect
 from networks.schema import SERIES, TABLES
 
 TIMES = 10

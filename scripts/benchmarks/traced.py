@@ -11,8 +11,8 @@ from tailrace.cli import main
 
 
 def _record_into(batches: list[dict[str, Any]]) -> None:
-    from planner.job import Job
-    from planner.tasks import Arrays, Task
+    from planner.execution.tasks import Arrays, Task
+    from planner.solve_state import Job
 
     run = Job.run
 

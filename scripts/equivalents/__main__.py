@@ -18,7 +18,7 @@ from networks import InputError
 from scripts.common import ROOT, Record, machine, run_main, say, update, write_whole
 from scripts.equivalents.page import draw, tables
 from scripts.equivalents.rows import Rows
-from tailrace.terminal import plain
+from tailrace.console.terminal import plain
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -5,12 +5,12 @@ from textwrap import fill
 
 import numpy as np
 
-from reductions.equivalents.methods import METHODS
+from reductions.hydro.equivalents.methods import METHODS
 from scripts.common import Record, markdown_table
 from scripts.equivalents.rows import EXAMPLE_HOURS, EXAMPLE_METHODS, WESTERN_YEARS
-from tailrace.equivalents import EquivalentResult
+from tailrace.console.terminal import duration
 from tailrace.figures.equivalent import LINES
-from tailrace.terminal import duration
+from tailrace.workflows.equivalents import EquivalentResult
 
 # What the papers report.
 _EXAMPLE = {"composite": "7.36", "two-station": "2.88 and 3.19", "two-station-split": "1.55 and 1.14"}

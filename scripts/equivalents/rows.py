@@ -14,13 +14,13 @@ import pandas as pd
 
 import tailrace
 from networks import Case, build_case
-from networks.dated import read_prices
 from networks.importers.rivers.brazil import build_brazil
 from networks.importers.rivers.nordic import HM3_PER_HE, build_se1
 from networks.importers.wecc import build_wecc
-from reductions.equivalents.methods import BUDGET, METHODS
+from networks.io.timeseries.dated import read_prices
+from reductions.hydro.equivalents.methods import BUDGET, METHODS
 from scripts.common import Record
-from tailrace.equivalents import EquivalentResult, equivalent
+from tailrace.workflows.equivalents import EquivalentResult, equivalent
 
 PRICES = "nordic/prices/elspot-prices_{}_hourly_eur.csv.gz"
 RIVAL_BUDGET, N1_BUDGET = 30, 90  # CPU seconds for the papers' searches. N1 is the default's yardstick

@@ -10,7 +10,7 @@ from pathlib import Path
 from networks.importers.wecc.river import INFLOW_YEARS
 from planner import Options
 from scenarios.session import Session
-from tailrace.progress import Display
+from tailrace.console.progress import Display
 
 from ..common import ROOT, Record, Unready, roomy_store_gb, run_main, say
 from . import inputs, rows

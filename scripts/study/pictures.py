@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
-from networks.files import atomic_file
-from scenarios.report import Regret
+from networks.io.files import atomic_file
+from scenarios.regret.report import Regret
 
 from .parts import AUTO, DAM, FEATURES, FULL, SCALINGS, Design, days
 from .records import WEEKS

@@ -5,10 +5,10 @@ import pandas as pd
 
 from networks import Case
 from planner import Options, Result
-from planner.build import build_programs
-from planner.job import Job
-from planner.program import Piece
-from planner.tasks import InProcess
+from planner.execution.tasks import InProcess
+from planner.lp.program import Piece
+from planner.methods.build import build_programs
+from planner.solve_state import Job
 
 from ..common import Record, Unready
 from .parts import DAM

@@ -10,7 +10,7 @@ from networks import Case, InputError
 from planner import Result
 from reductions import parse
 from scenarios.session import Session, share_between_threads
-from tailrace.terminal import duration
+from tailrace.console.terminal import duration
 
 from ..common import Record, Unready, say
 from . import records

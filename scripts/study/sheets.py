@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from scenarios.report import Regret, RegretReport, Trial, compare
+from scenarios.regret.report import Regret, RegretReport, Trial, compare
 
 from ..common import Record
 from .parts import FULL, Part

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from scenarios.report import Regret
-from tailrace.terminal import duration, energy, percent
+from scenarios.regret.report import Regret
+from tailrace.console.terminal import duration, energy, percent
 
 from ..common import Record, markdown_table
 from . import paper

@@ -2,11 +2,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tailrace.flags import CaseName, OneReduction, only_reduction
-from tailrace.solving import Finished, solving_command
+from tailrace.console.flags import CaseName, OneReduction, only_reduction
+from tailrace.console.solving import Finished, solving_command
 
 if TYPE_CHECKING:
-    from tailrace.runs import RunOptions
+    from tailrace.workflows.planning import RunOptions
 
 
 @solving_command
@@ -35,6 +35,6 @@ def command(
 
     Try: tailrace alternatives tutorial --within 0.02 --most wind --least wind
     """
-    from tailrace.near_optimal import run_alternatives
+    from tailrace.workflows.alternatives import run_alternatives
 
     return run_alternatives(case, within, most or (), least or (), year, only_reduction(reduce), options)

@@ -1,7 +1,7 @@
 from typing import Any
 
-from tailrace.flags import CaseName, Json
-from tailrace.terminal import energy, paragraph, print_json, table
+from tailrace.console.flags import CaseName, Json
+from tailrace.console.terminal import energy, paragraph, print_json, table
 
 
 def command(case: CaseName, as_json: Json = False) -> None:

@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Option
 
-from tailrace import flags
-from tailrace.terminal import paragraph, print_json, stdout_reserved, tell
+from tailrace.console import flags
+from tailrace.console.terminal import paragraph, print_json, stdout_reserved, tell
 
 _METHODS = (
     "default, direct, composite, composite-2, two-station, two-station-split, o1, o2-95, o2-99, n1, n1-3, "
@@ -76,7 +76,7 @@ def command(
 ) -> None:
     """Replace each river by a few imaginary stations, and score them."""
     from networks.errors import Fault, InputError
-    from tailrace.equivalents import equivalent, equivalent_text
+    from tailrace.workflows.equivalents import equivalent, equivalent_text
 
     listed = months.replace(",", " ").split()
     if not all(month.isdecimal() for month in listed):

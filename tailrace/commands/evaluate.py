@@ -3,12 +3,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from tailrace.flags import CaseName
-from tailrace.solving import solving_command
+from tailrace.console.flags import CaseName
+from tailrace.console.solving import solving_command
 
 if TYPE_CHECKING:
-    from planner.result import Result
-    from tailrace.runs import Run, RunOptions
+    from planner.results.result import Result
+    from tailrace.workflows.planning import Run, RunOptions
 
 
 @solving_command
@@ -21,6 +21,6 @@ def command(
     options: "RunOptions",
 ) -> "Run[Result]":
     """Cost a fixed plan in the full model."""
-    from tailrace.runs import run_evaluate
+    from tailrace.workflows.planning import run_evaluate
 
     return run_evaluate(case, plan, options)

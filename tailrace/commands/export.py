@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from tailrace.flags import CaseName, Json, Years
-from tailrace.terminal import paragraph, print_json, stdout_reserved
+from tailrace.console.flags import CaseName, Json, Years
+from tailrace.console.terminal import paragraph, print_json, stdout_reserved
 
 command = Typer(help="Write a case as a PyPSA network, or as one workbook.", no_args_is_help=True)
 
@@ -45,8 +45,8 @@ def workbook(
 ) -> None:
     """One workbook with a sheet to a table, which every command takes as a case."""
     from networks import read_case
-    from networks.files import check_free
-    from networks.workbook import write_workbook
+    from networks.io.files import check_free
+    from networks.io.workbook_writer import write_workbook
 
     check_free(out, overwrite, inputs=[case])
     write_workbook(read_case(case), out, overwrite)

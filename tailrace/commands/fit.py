@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from tailrace.flags import Json
-from tailrace.terminal import paragraph, print_json, table, to_json
+from tailrace.console.flags import Json
+from tailrace.console.terminal import paragraph, print_json, table, to_json
 
 if TYPE_CHECKING:
     from networks.fit import DamFit
@@ -43,8 +43,8 @@ def command(
 ) -> None:
     """Fit a dam's production function to its hourly observations."""
     from networks.errors import Fault, InputError
-    from networks.files import check_free
     from networks.fit import fit_file
+    from networks.io.files import check_free
 
     if faults := [
         Fault(
@@ -96,7 +96,7 @@ def command(
 def _write(out: Path, fitted: "list[DamFit]", record: dict[str, Any]) -> None:
     import pandas as pd
 
-    from networks.files import atomic_folder, write_csv
+    from networks.io.files import atomic_folder, write_csv
     from tailrace.figures.production import production_page
 
     with atomic_folder(out, listed=False) as draft:

@@ -1,11 +1,11 @@
 from typing import TYPE_CHECKING
 
-from tailrace.flags import CaseName, OneReduction, only_reduction
-from tailrace.solving import solving_command
+from tailrace.console.flags import CaseName, OneReduction, only_reduction
+from tailrace.console.solving import solving_command
 
 if TYPE_CHECKING:
-    from planner.result import Result
-    from tailrace.runs import Run, RunOptions
+    from planner.results.result import Result
+    from tailrace.workflows.planning import Run, RunOptions
 
 
 @solving_command
@@ -16,6 +16,6 @@ def command(
     options: "RunOptions",
 ) -> "Run[Result]":
     """Find the cheapest plan."""
-    from tailrace.runs import run_plan
+    from tailrace.workflows.planning import run_plan
 
     return run_plan(case, only_reduction(reduce), options)

@@ -2,12 +2,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tailrace.flags import CaseName
-from tailrace.solving import solving_command
+from tailrace.console.flags import CaseName
+from tailrace.console.solving import solving_command
 
 if TYPE_CHECKING:
-    from scenarios.report import RegretReport
-    from tailrace.runs import Run, RunOptions
+    from scenarios.regret.report import RegretReport
+    from tailrace.workflows.planning import Run, RunOptions
 
 
 @solving_command
@@ -27,6 +27,6 @@ def command(
     A SPEC is name[:value][,key=value...], and + chains them: head:flow, zero-travel, run-of-river, days:30,
     or head:flow+days:10,scaling=linear.
     """
-    from tailrace.runs import run_regret
+    from tailrace.workflows.planning import run_regret
 
     return run_regret(case, reduce or [], options)

@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from tailrace.flags import Json
-from tailrace.terminal import print_json, tell
+from tailrace.console.flags import Json
+from tailrace.console.terminal import print_json, tell
 
 
 def command(

@@ -2,8 +2,8 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from tailrace import flags
-from tailrace.terminal import print_json, stdout_reserved, tell
+from tailrace.console import flags
+from tailrace.console.terminal import print_json, stdout_reserved, tell
 
 
 def command(
@@ -49,9 +49,9 @@ def command(
 ) -> None:
     """Schedule a river for the most revenue at given prices."""
     from networks import read_case
-    from planner.result import FINISHED
-    from tailrace.river_output import schedule_record, schedule_text
-    from tailrace.rivers import schedule
+    from planner.results.result import FINISHED
+    from tailrace.results.schedule import schedule_record, schedule_text
+    from tailrace.workflows.scheduling import schedule
 
     river = read_case(case)
     for note in river.notes:

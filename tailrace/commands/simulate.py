@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Argument
 
-from tailrace import flags
-from tailrace.terminal import print_json, tell
+from tailrace.console import flags
+from tailrace.console.terminal import print_json, tell
 
 
 def command(
@@ -24,8 +24,8 @@ def command(
     as_json: flags.Json = False,
 ) -> None:
     """Run a schedule of flows through a river's true production."""
-    from tailrace.river_output import simulation_record, simulation_text
-    from tailrace.rivers import simulate
+    from tailrace.results.schedule import simulation_record, simulation_text
+    from tailrace.workflows.scheduling import simulate
 
     simulation = simulate(
         case,

@@ -2,10 +2,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from tailrace.solving import Finished, solving_command
+from tailrace.console.solving import Finished, solving_command
 
 if TYPE_CHECKING:
-    from tailrace.runs import RunOptions
+    from tailrace.workflows.planning import RunOptions
 
 
 @solving_command
@@ -38,6 +38,6 @@ def command(
     dry-decade, fast-growth, no-new-lines, lower-snake, and western-policies with one scenario of each. To
     edit one: tailrace new my.yaml --from carbon-ladder
     """
-    from tailrace.studies import run_sweep
+    from tailrace.workflows.sweep import run_sweep
 
     return run_sweep(study, case, list(reduce) if reduce else None, not no_futures, dry_run, options)

@@ -9,8 +9,8 @@ import xarray as xr
 
 from networks.errors import Fault, InputError
 from networks.outline import ATTRIBUTE, Outline
-from planner.result import Result
-from scenarios.report import RegretReport
+from planner.results.result import Result
+from scenarios.regret.report import RegretReport
 from tailrace.figures.chart import NothingToDraw, Trace, axis, hover, label, scaled, years_axis
 from tailrace.figures.colours import Fill, technology_fills
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from planner.result import Result
+from planner.results.result import Result
 from scenarios.alternatives.report import AlternativesReport
-from scenarios.report import RegretReport
+from scenarios.regret.report import RegretReport
 from tailrace.figures import equivalent, futures, regret, scenarios, schedule, shedding, yearly
 from tailrace.figures.alternatives import alternative_amounts, alternative_differences
 from tailrace.figures.chart import Chart, NothingToDraw
@@ -18,7 +18,7 @@ from tailrace.figures.policies import policy_prices
 from tailrace.figures.prices import price_duration
 from tailrace.figures.reservoirs import reservoir_levels
 from tailrace.figures.river import river_diagram
-from tailrace.saved import Saved, SavedEquivalent, SavedSweep, open_results
+from tailrace.results.saved import Saved, SavedEquivalent, SavedSweep, open_results
 
 Draw = Callable[[Any], Chart | list[Chart]]
 

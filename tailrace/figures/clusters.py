@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scenarios.report import RegretReport
+from scenarios.regret.report import RegretReport
 from tailrace.figures.chart import INK, Chart, NothingToDraw, Unused, axis, names_axis, rows_height
 from tailrace.figures.colours import SEQUENTIAL
 

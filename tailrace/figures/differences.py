@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.result import Result
+from planner.results.result import Result
 from tailrace.figures.assets import Technologies, dataset_of, long_form, row_bar
 from tailrace.figures.chart import Chart, NothingToDraw, axis, menu, names_axis, rows_height, scaled
 from tailrace.figures.colours import LINES

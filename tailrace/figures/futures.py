@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.result import FINISHED
+from planner.results.result import FINISHED
 from scenarios.studies.report import FULL
+from tailrace.console.terminal import duration, energy, percent
 from tailrace.figures.chart import (
     INK,
     Chart,
@@ -24,8 +25,7 @@ from tailrace.figures.numbers import brief_money, interval
 from tailrace.figures.regret import SHORTEST, THRESHOLD, ShareScale, rule, time_frame
 from tailrace.figures.scenarios import MOST_SCENARIOS, first_of, solved
 from tailrace.figures.shedding import heat_map
-from tailrace.saved import SavedSweep
-from tailrace.terminal import duration, energy, percent
+from tailrace.results.saved import SavedSweep
 
 Row = Mapping[str, Any]
 _ENDS = ("regret", "regret_low", "regret_high")

@@ -2,8 +2,8 @@
 
 import math
 
-from scenarios.report import NOISE
-from tailrace.terminal import duration, money, percent
+from scenarios.regret.report import NOISE
+from tailrace.console.terminal import duration, money, percent
 
 
 def at_most(share: float) -> str:

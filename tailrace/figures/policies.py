@@ -1,6 +1,6 @@
 """The shadow prices of policies."""
 
-from planner.outcome import shadow_prices
+from planner.results.assembly import shadow_prices
 from tailrace.figures.assets import Planned, best, dataset_of
 from tailrace.figures.chart import Chart, NothingToDraw, Unused, axis, hover, label, words, years_axis
 from tailrace.figures.colours import nth_line, nth_marker

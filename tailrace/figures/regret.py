@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scenarios.report import Regret, RegretReport
+from scenarios.regret.report import Regret, RegretReport
+from tailrace.console.terminal import duration, percent
 from tailrace.figures.assets import long_form, row_bar, visible
 from tailrace.figures.chart import (
     FAINT,
@@ -26,7 +27,6 @@ from tailrace.figures.colours import SUM_MARKER, nth_marker
 from tailrace.figures.differences import differences
 from tailrace.figures.numbers import interval
 from tailrace.figures.yearly import part_fills
-from tailrace.terminal import duration, percent
 
 THRESHOLD = 0.005  # a regret that most studies can live with
 SHORTEST = 1e-3  # seconds, for an axis that has no zero

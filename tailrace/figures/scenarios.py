@@ -36,7 +36,7 @@ from tailrace.figures.policies import LEAST_PRICE
 from tailrace.figures.shedding import LEAST_MWH, year_map
 from tailrace.figures.timeline import wide_table
 from tailrace.figures.yearly import part_fills
-from tailrace.saved import SavedSweep, open_as
+from tailrace.results.saved import SavedSweep, open_as
 
 MOST_SCENARIOS = 40
 MOST_POLICIES = 6

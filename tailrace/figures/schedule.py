@@ -21,7 +21,7 @@ from tailrace.figures.chart import (
 from tailrace.figures.colours import BLUE, GREY, MUTED, PUMPING, SKY, Fill, colour_places, nth_fill
 from tailrace.figures.reservoirs import MOST_DRAWN, MOST_SHOWN
 from tailrace.figures.timeline import Timeline, wide_table
-from tailrace.river_output import RiverRun
+from tailrace.results.schedule import RiverRun
 
 Scheduled = ScheduleResult | RiverRun
 _MOST_LAYERS = 16

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.result import Result
-from scenarios.report import RegretReport
+from planner.results.result import Result
+from scenarios.regret.report import RegretReport
+from tailrace.console.terminal import energy
 from tailrace.figures.assets import Planned, best, dataset_of, expected
 from tailrace.figures.chart import (
     Chart,
@@ -22,7 +23,6 @@ from tailrace.figures.chart import (
     text,
 )
 from tailrace.figures.colours import GREY, WARNING_SCALE
-from tailrace.terminal import energy
 
 LEAST_MWH = 0.05  # less prints as 0
 MOST_ROWS = 60

@@ -5,7 +5,6 @@ from functools import partial
 import pandas as pd
 import xarray as xr
 
-from tailrace.energies import by_year
 from tailrace.figures.assets import (
     Planned,
     Technologies,
@@ -19,6 +18,7 @@ from tailrace.figures.assets import (
 from tailrace.figures.balance import balance
 from tailrace.figures.chart import Chart, NothingToDraw, Unused, hover, words
 from tailrace.figures.colours import LOST_LOAD, SUM_MARKER, Fill, nth_fill
+from tailrace.results.energies import by_year
 
 
 def capacities(dataset: xr.Dataset) -> dict[str, pd.DataFrame]:

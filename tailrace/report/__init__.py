@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from networks.errors import Fault, InputError
-from networks.files import atomic_file
+from networks.io.files import atomic_file
+from tailrace.console.terminal import tell
 from tailrace.report import notebook  # noqa: F401  (registers itself)
-from tailrace.terminal import tell
 
 REPORT = "report.html"
 MARK = '<meta name="generator" content="Tailrace report">'
@@ -70,7 +70,7 @@ def draw_report(
 ) -> tuple[Path, list[str]]:
     """As `write_report`, but with a sentence for each chart that failed in place of a warning."""
     from tailrace.report.page import render
-    from tailrace.saved import open_results
+    from tailrace.results.saved import open_results
 
     if threshold is not None and not 0 < threshold < 1:
         fix = "Give a fraction between 0 and 1, such as 0.005 for 0.5%."

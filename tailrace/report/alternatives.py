@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from planner.result import FINISHED
+from planner.results.result import FINISHED
 from scenarios.alternatives.report import AlternativesReport
+from tailrace.console.terminal import energy, percent
 from tailrace.figures.alternatives import period_of, title_of
 from tailrace.figures.numbers import brief_money, megawatts, tonnes
 from tailrace.report.head import Summary, Table
-from tailrace.terminal import energy, percent
 
 
 def alternatives_summary(report: AlternativesReport, record: Mapping[str, Any]) -> Summary:

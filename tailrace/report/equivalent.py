@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from tailrace.console.terminal import duration, energy
 from tailrace.figures.equivalent import SETS
 from tailrace.figures.numbers import megawatts
 from tailrace.report.head import MOST_ROWS, Summary, Table
-from tailrace.saved import SavedEquivalent
-from tailrace.terminal import duration, energy
+from tailrace.results.saved import SavedEquivalent
 
 # The columns of the table of scores: a heading, a metric and its form.
 _SCORES = (

@@ -12,15 +12,15 @@ from typing import Any, cast
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from networks.errors import InputError
-from networks.files import write_csv
+from networks.io.files import write_csv
+from tailrace.console.terminal import duration
 from tailrace.figures.catalogue import entries
 from tailrace.figures.chart import Chart, NothingToDraw, Unused, words
 from tailrace.figures.regret import THRESHOLD
 from tailrace.report import MARK
 from tailrace.report.head import Summary
 from tailrace.report.summary import summarise
-from tailrace.saved import Saved
-from tailrace.terminal import duration
+from tailrace.results.saved import Saved
 
 _HERE = Path(__file__).parent
 _SETTINGS = (

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.outcome import by_weather
-from planner.result import FINISHED, Result
-from planner.waste_causes import about_waste
+from planner.results.assembly import by_weather
+from planner.results.result import FINISHED, Result
+from planner.results.waste_causes import about_waste
 from scenarios.alternatives.report import AlternativesReport
-from scenarios.report import Regret, RegretReport
-from tailrace import tables
+from scenarios.regret.report import Regret, RegretReport
+from tailrace.console.terminal import duration, energy, money, percent
 from tailrace.figures.chart import words
 from tailrace.figures.numbers import at_least, at_most, brief_money, interval, time_against, tonnes
 from tailrace.figures.regret import THRESHOLD
@@ -19,9 +19,9 @@ from tailrace.report.alternatives import alternatives_summary
 from tailrace.report.equivalent import equivalent_summary
 from tailrace.report.head import MOST_ROWS, Summary, Table
 from tailrace.report.sweep import sweep_summary
-from tailrace.river_output import RiverRun, head_model, schedule_rows, simulation_rows
-from tailrace.saved import Saved, SavedEquivalent, SavedSweep
-from tailrace.terminal import duration, energy, money, percent
+from tailrace.results import text
+from tailrace.results.saved import Saved, SavedEquivalent, SavedSweep
+from tailrace.results.schedule import RiverRun, head_model, schedule_rows, simulation_rows
 
 if TYPE_CHECKING:
     from networks.fit import DamFit
@@ -149,11 +149,11 @@ def _plan_answer(result: Result, command: str | None, reduction: str | None) -> 
 
 def _regret(report: RegretReport, threshold: float) -> Summary:
     header = ["Reduction", "Regret", "Proven interval", "Objective error", "Lost load", "Time", "Mostly from"]
-    rows = [tables._cells(row) for row in report.reductions]
+    rows = [text._cells(row) for row in report.reductions]
     for cells, row in zip(rows, report.reductions, strict=True):
         cells[2] = interval(row.regret_low, row.regret_high)
     reference = report.reference
-    remarks = [*_caveats(reference), *tables._remarks(report)]
+    remarks = [*_caveats(reference), *text._remarks(report)]
     remarks += [f"Warning: {warning}" for warning in report.warnings]
     unfinished = [row.name for row in report.reductions if row.status not in FINISHED]
     return Summary(

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from planner.result import FINISHED
+from planner.results.result import FINISHED
 from scenarios.studies.report import FULL
+from tailrace.console.terminal import duration, energy, percent
 from tailrace.figures.futures import Row, reduced_runs
 from tailrace.figures.numbers import at_most, brief_money, interval, time_against, tonnes
 from tailrace.figures.scenarios import MOST_SCENARIOS, main_runs
 from tailrace.report.head import MOST_ROWS, Summary, Table
-from tailrace.saved import SavedSweep
-from tailrace.sweep_tables import by_text, some_of
-from tailrace.terminal import duration, energy, percent
+from tailrace.results.saved import SavedSweep
+from tailrace.results.sweep_text import by_text, some_of
 
 
 def sweep_summary(sweep: SavedSweep, threshold: float) -> Summary:

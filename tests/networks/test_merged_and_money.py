@@ -9,7 +9,7 @@ from builders import make_case
 from case_files import YAML, write_files
 
 from networks import InputError, read_case
-from networks.workbook import write_workbook
+from networks.io.workbook_writer import write_workbook
 
 
 def saved(suffix, rows, merges):

@@ -13,7 +13,7 @@ import planner
 from networks import InputError, read_case
 from networks.importers.pypsa import export_pypsa, import_pypsa, pypsa_optimum
 from tailrace.cli import run
-from tailrace.verify import Verification, verify_pypsa
+from tailrace.workflows.pypsa_check import Verification, verify_pypsa
 
 pypsa = pytest.importorskip("pypsa")
 pytestmark = pytest.mark.filterwarnings("ignore")

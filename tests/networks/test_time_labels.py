@@ -6,7 +6,7 @@ import pytest
 from case_files import FILES, YAML, content, faults_of, hourly, write_files
 
 from networks import InputError, build_case, read_case
-from networks.reading import limits
+from networks.io import limits
 
 HOUR = pd.Timedelta(hours=1)
 US, EU = "America/Chicago", "Europe/Zurich"

@@ -5,7 +5,7 @@ import pytest
 from builders import make_case
 
 from planner import Options, solve
-from planner.outcome import shadow_prices
+from planner.results.assembly import shadow_prices
 
 HOURS = np.arange(48)
 LOAD = 100 + 30 * np.sin((HOURS - 12) * np.pi / 12) + HOURS / 4

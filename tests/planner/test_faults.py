@@ -8,9 +8,9 @@ from reference import audit, optimum
 from worked import RESERVOIR, fixed, system
 
 from planner import Options, solve
+from planner.execution.tasks import InProcess, OutOfTime
 from planner.lp import Solution
 from planner.solvers import highs
-from planner.tasks import InProcess, OutOfTime
 
 METHODS = pytest.mark.parametrize("method", ["whole", "blocks"])
 honest = highs.solve
@@ -93,7 +93,9 @@ def test_a_spent_time_limit_is_reported(case, method):
 
 
 def test_blocks_that_run_out_of_time_keep_the_bounds_that_they_had(case, best, monkeypatch):
-    monkeypatch.setattr("planner.blocks.rounds._first_level", lambda gap: 0)  # too coarse for one round
+    monkeypatch.setattr(
+        "planner.decomposition.iterations._first_level", lambda gap: 0
+    )  # too coarse for one round
     seen = []
 
     class UntilTheFirstBound(InProcess):

@@ -13,7 +13,7 @@ from reference import audit, optimum
 from planner import Options
 from planner.solvers import solve_lp
 from reductions import parse
-from reductions.prototypes import keep_days
+from reductions.temporal.representative_days import keep_days
 
 # The features in each seed's case
 MIXES = {1: FEATURES.keys() - {"vintages", "periods", "weather", "lead_time"}, 10: FEATURES.keys()}
@@ -57,7 +57,7 @@ def solve_within_ceilings(lp, ceiling, *args, **limits):
 @cache
 def solved_whole(seed, fixed):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("planner.whole.solve_lp", solve_within_ceilings)
+        patch.setattr("planner.methods.monolithic.solve_lp", solve_within_ceilings)
         return checked(*problem(seed, fixed), Options(1e-7, method="whole"))[0]
 
 

@@ -8,8 +8,8 @@ from worked import NO_STORAGE, RESERVOIR, fixed, link, river, system
 from planner import Options, solve
 from planner.scheduling.solving import schedule
 from reductions import parse
-from tailrace.energies import energy_table
 from tailrace.report.summary import _plan
+from tailrace.results.energies import energy_table
 
 LOSSY = {"initial_mw": 90, "max_growth": 0, "loss_at_capacity": 0.06}
 STORE = {"initial_mw": 30, "max_growth": 0, "max_retirement": 0, "duration_hours": 1}

@@ -11,7 +11,7 @@ import pydantic
 import xarray as xr
 
 import tailrace
-from tailrace.saved import open_results
+from tailrace.results.saved import open_results
 
 LOADED = ("plan", "reduced", "evaluate", "regret", "alternatives")
 NOT_LOADED = ("sweep", "schedule", "simulate", "equivalent")

@@ -18,15 +18,15 @@ PACKAGES = ("networks", "planner", "reductions", "scenarios", "tailrace")
 REQUIRED = "(required)"
 # The functions that hand `**options` to a class, and what else each needs in order to be called.
 TAKE_OPTIONS = {
-    "tailrace.plan": ("tailrace.runs.RunOptions", []),
-    "tailrace.evaluate": ("tailrace.runs.RunOptions", ["plan.csv"]),
-    "tailrace.regret": ("tailrace.runs.RunOptions", ["days:1"]),
-    "tailrace.sweep": ("tailrace.runs.RunOptions", []),
-    "tailrace.alternatives": ("tailrace.runs.RunOptions", [0.01, "wind"]),
+    "tailrace.plan": ("tailrace.workflows.planning.RunOptions", []),
+    "tailrace.evaluate": ("tailrace.workflows.planning.RunOptions", ["plan.csv"]),
+    "tailrace.regret": ("tailrace.workflows.planning.RunOptions", ["days:1"]),
+    "tailrace.sweep": ("tailrace.workflows.planning.RunOptions", []),
+    "tailrace.alternatives": ("tailrace.workflows.planning.RunOptions", [0.01, "wind"]),
     "tailrace.schedule": ("planner.ScheduleOptions", ["prices.csv"]),
 }
 # The manual describes these without naming them: an extra's view, and what opens any folder of results.
-UNNAMED = ("planner.formulation.extras.View", "tailrace.saved.open_results")
+UNNAMED = ("planner.formulation.extras.View", "tailrace.results.saved.open_results")
 
 
 def find(name):

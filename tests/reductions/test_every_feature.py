@@ -7,15 +7,15 @@ from builders import make_case
 from pytest import approx
 
 from networks import Case, Plan, check_plan, read_case, write_case
-from networks.capacity import Limits
-from networks.margins import with_peaks
+from networks.derived.capacity_limits import Limits
+from networks.derived.margins import with_peaks
 from networks.schema import CAPACITIES
 from networks.weather import each_weather
 from planner import Options
 from reductions import parse
-from reductions.auto.choice import choose_days
 from reductions.registry import BUILT_IN
-from scenarios.harness import measure_regret
+from reductions.temporal.auto.choice import choose_days
+from scenarios.regret.harness import measure_regret
 from scenarios.session import Session
 
 HOURS = 72

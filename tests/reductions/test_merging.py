@@ -5,9 +5,9 @@ from builders import make_case, make_plan
 
 import planner
 from networks import InputError, check_plan
-from networks.capacity import Limits
+from networks.derived.capacity_limits import Limits
 from reductions import parse
-from reductions.share_out import share_out
+from reductions.disaggregation import share_out
 
 
 def grid():

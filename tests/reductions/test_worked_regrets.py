@@ -10,9 +10,9 @@ from networks import InputError, check_plan, write_case
 from planner import Options, solve
 from reductions import LocalContext, Reduced, parse
 from reductions.extras import carry_extras
-from reductions.myopic.past import Past
-from reductions.prototypes import keep_days
-from scenarios.harness import measure_regret
+from reductions.temporal.myopic.past import Past
+from reductions.temporal.representative_days import keep_days
+from scenarios.regret.harness import measure_regret
 from scenarios.session import Session
 
 TIGHT = Options(gap=1e-7)

@@ -12,14 +12,14 @@ from troubled_tasks import busy, least_of_two
 
 import tailrace
 from networks.catalogue import BUNDLED
-from planner.fallbacks import fallbacks_to
+from planner.execution.cluster import Cluster
+from planner.execution.fallbacks import fallbacks_to
+from planner.execution.process_tree import ProcessTree
+from planner.execution.runner import StoredRunner
+from planner.execution.solver_process import Request
+from planner.execution.supervisor import Patience, Pool, supervise
+from planner.execution.tasks import Task
 from planner.solvers.interior import caching
-from planner.tasks import Task
-from scenarios.cluster import Cluster
-from scenarios.process_tree import ProcessTree
-from scenarios.runner import StoredRunner
-from scenarios.solver_process import Request
-from scenarios.supervisor import Patience, Pool, supervise
 
 
 @pytest.fixture

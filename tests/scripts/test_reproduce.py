@@ -8,11 +8,11 @@ from builders import make_case
 import tailrace
 from networks import read_case, write_case
 from planner import Options
-from planner.build import build_programs
-from planner.job import Job
-from planner.joint import Joint
-from planner.program import Piece
-from planner.tasks import InProcess
+from planner.execution.tasks import InProcess
+from planner.lp.joint import Joint
+from planner.lp.program import Piece
+from planner.methods.build import build_programs
+from planner.solve_state import Job
 from scenarios.session import Session
 from scripts.common import ROOT
 from scripts.study import __main__ as driver

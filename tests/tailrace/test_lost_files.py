@@ -13,10 +13,10 @@ from builders import make_case
 import planner
 import tailrace
 from networks.errors import InputError
-from networks.files import atomic_folder, check_free
-from networks.manifest import MANIFEST, holdings
+from networks.io.files import atomic_folder, check_free
+from networks.io.manifest import MANIFEST, holdings
 from tailrace.cli import run
-from tailrace.out_folder import earlier_results
+from tailrace.results.out_folder import earlier_results
 
 FIRST_FORMAT = Path(__file__).parents[1] / "promises/first_format"
 PLAN = ("plan", "case", "--workers", "0", "--out", "res")
@@ -226,7 +226,7 @@ def test_a_file_that_comes_during_the_write_is_not_replaced(tmp_path):
 WRITER = """
 import os, sys
 from pathlib import Path
-from networks.files import atomic_folder
+from networks.io.files import atomic_folder
 
 steps = int(sys.argv[2])
 def count(event, _):
@@ -247,9 +247,10 @@ with atomic_folder(sys.argv[1], overwrite=True) as draft:
 def test_a_write_killed_at_any_step_is_finished_or_undone_and_a_live_one_left_alone(tmp_path):
     """The first two steps are the swap. The rest clear the old folder."""
     light = {"PYTHONPATH": str(tmp_path / "light")}  # the package's __init__ takes seconds to import
-    (tmp_path / "light/networks").mkdir(parents=True)
-    for name in ("files", "drafts", "manifest", "errors"):
-        shutil.copy(sys.modules[f"networks.{name}"].__file__, tmp_path / "light/networks")
+    (tmp_path / "light/networks/io").mkdir(parents=True)
+    for name in ("io/files", "io/drafts", "io/manifest", "errors"):
+        module = sys.modules[f"networks.{name.replace('/', '.')}"]
+        shutil.copy(module.__file__, tmp_path / f"light/networks/{name}.py")
     put(tmp_path / "light/networks/__init__.py", "")
     for step in range(100):
         out = tmp_path / str(step) / "res"

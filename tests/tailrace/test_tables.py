@@ -1,7 +1,7 @@
-from planner.result import Result
-from scenarios.report import Trial, compare
-from tailrace.tables import regret_text
-from tailrace.terminal import to_json
+from planner.results.result import Result
+from scenarios.regret.report import Trial, compare
+from tailrace.console.terminal import to_json
+from tailrace.results.text import regret_text
 
 LONG = "head:flow+zero-travel+run-of-river+days:30,scaling=linear"
 

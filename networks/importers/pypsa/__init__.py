@@ -5,12 +5,12 @@ from typing import Any
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.files import check_free
 from networks.importers.pypsa.inward import to_case
 from networks.importers.pypsa.ledger import Difference
 from networks.importers.pypsa.network_files import is_netcdf, own_network, quiet_pypsa, write_network
 from networks.importers.pypsa.outward import to_network
-from networks.writing import write_case
+from networks.io.case_writer import write_case
+from networks.io.files import check_free
 
 __all__ = ["Difference", "export_pypsa", "import_pypsa", "pypsa_optimum"]
 

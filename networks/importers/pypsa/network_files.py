@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from networks.errors import Fault, InputError
-from networks.files import atomic_file, atomic_folder
-from networks.reading import limits
-from networks.reading.packing import check_size
+from networks.io import limits
+from networks.io.files import atomic_file, atomic_folder
+from networks.io.sheets.compression import check_size
 
 # What an exported network calls the parts of a river and the lost load, so that they can be read back.
 WATER, TURBINE, SPILLWAY, RIVER, PUMP, LOST_LOAD = (

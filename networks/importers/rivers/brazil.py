@@ -11,9 +11,9 @@ from numpy.polynomial.polynomial import polyval
 
 from networks import build_case
 from networks.errors import Fault, InputError
+from networks.hydro.stations import MW_PER_M3S_M
 from networks.importers.rivers.source import Imported, Source, river_settings
-from networks.reading.sheet import grid
-from networks.stations import MW_PER_M3S_M
+from networks.io.sheets.sheet import grid
 
 NODE = "SIN"
 _POINTS = 9

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from networks import build_case
-from networks.dated import read_prices
+from networks.hydro.stations import MW_PER_M3S_M
 from networks.importers.rivers.source import Imported, Source, river_settings
-from networks.stations import MW_PER_M3S_M
+from networks.io.timeseries.dated import read_prices
 
 NODE = "SE1"
 HM3_PER_HE = 0.0036  # an hour equivalent is 1 m3/s for one hour

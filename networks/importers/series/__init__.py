@@ -10,20 +10,21 @@ import numpy as np
 import pandas as pd
 
 from networks.errors import Fault, InputError
-from networks.files import atomic_file, check_free, write_csv
+from networks.findings import Findings, quoted, suggest
+from networks.hydro.units import CUBIC_METRES, CUBIC_METRES_PER_HOUR
 from networks.importers.series.gauge import Gauge
 from networks.importers.series.published import read_gauges
-from networks.reading import limits, steps
-from networks.reading.clocks import DAY, HOUR, standard_offset, zone_named
-from networks.reading.config import read_settings
-from networks.reading.findings import Findings, quoted, suggest
-from networks.reading.series import Timeline, wrapped
-from networks.reading.sheet import header_key
-from networks.reading.sources import open_source
-from networks.reading.stamps import Reading
-from networks.reading.written_units import spelt
+from networks.io import limits
+from networks.io.cells.written_units import spelt
+from networks.io.files import atomic_file, check_free, write_csv
+from networks.io.settings_reader import read_settings
+from networks.io.sheets.sheet import header_key
+from networks.io.sources import open_source
+from networks.io.timeseries import steps
+from networks.io.timeseries.clocks import DAY, HOUR, standard_offset, zone_named
+from networks.io.timeseries.series import Timeline, wrapped
+from networks.io.timeseries.stamps import Reading
 from networks.settings import Settings
-from networks.units import CUBIC_METRES, CUBIC_METRES_PER_HOUR
 
 _MW = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 _COMMON_YEAR = 2001  # for dates that have none

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from networks.errors import Fault, InputError
-from networks.reading import steps
-from networks.reading.clocks import DAY, HOUR
+from networks.io.timeseries import steps
+from networks.io.timeseries.clocks import DAY, HOUR
 
 
 @dataclass(frozen=True, eq=False)

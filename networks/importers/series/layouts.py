@@ -10,9 +10,9 @@ import pandas as pd
 from networks.errors import Fault, InputError
 from networks.importers.series.gauge import Gauge
 from networks.importers.series.page import Page
-from networks.reading.clocks import DAY, HOUR
-from networks.reading.sheet import header_key
-from networks.reading.times import ZONES
+from networks.io.sheets.sheet import header_key
+from networks.io.timeseries.clocks import DAY, HOUR
+from networks.io.timeseries.times import ZONES
 
 _EIA_TIME = ("utc_time", "utc_time_at_end_of_hour")
 _EIA_CODES = {"D": "demand", "DF": "demand forecast", "NG": "net generation", "TI": "total interchange"}

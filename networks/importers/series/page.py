@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from networks.errors import Fault, InputError
+from networks.findings import Findings, quoted
 from networks.importers.series.gauge import Gauge
-from networks.reading import steps
-from networks.reading.clock_changes import in_zone
-from networks.reading.clocks import DAY, Stamps, standard_offset
-from networks.reading.findings import Findings, quoted
-from networks.reading.numbers import read_numbers
-from networks.reading.sheet import Sheet, header_key, stripped
-from networks.reading.stamps import Reading
-from networks.reading.times import read_times
+from networks.io.cells.numbers import read_numbers
+from networks.io.sheets.sheet import Sheet, header_key, stripped
+from networks.io.timeseries import steps
+from networks.io.timeseries.clock_changes import in_zone
+from networks.io.timeseries.clocks import DAY, Stamps, standard_offset
+from networks.io.timeseries.stamps import Reading
+from networks.io.timeseries.times import read_times
 from networks.schema import Column
 
 _ANY = Column("value", "number", "a published figure", low=-np.inf)

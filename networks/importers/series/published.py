@@ -7,18 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from networks.errors import Fault, InputError
+from networks.findings import Findings
 from networks.importers.series.gauge import Gauge, joined
 from networks.importers.series.layouts import CODES, HEADERS, LAYOUTS
 from networks.importers.series.page import Page
 from networks.importers.series.tables import table_gauges
-from networks.reading.findings import Findings
-from networks.reading.formats import read_sheet
-from networks.reading.packing import unpacked
-from networks.reading.sheet import Sheet
-from networks.reading.stamps import Reading
-from networks.reading.text_files import decode, read_text
-from networks.reading.time_headers import TIME_HEADERS
-from networks.reading.workbooks import open_workbook
+from networks.io.sheets.compression import unpacked
+from networks.io.sheets.formats import read_sheet
+from networks.io.sheets.sheet import Sheet
+from networks.io.sheets.text_files import decode, read_text
+from networks.io.sheets.workbooks import open_workbook
+from networks.io.timeseries.stamps import Reading
+from networks.io.timeseries.time_headers import TIME_HEADERS
 
 
 def read_gauges(

@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from networks.findings import Findings, quoted
 from networks.importers.series.gauge import Gauge
 from networks.importers.series.page import Page
-from networks.reading import steps
-from networks.reading.annotations import bare_rows
-from networks.reading.clocks import DAY, HOUR
-from networks.reading.findings import Findings, quoted
-from networks.reading.long_tables import widened
-from networks.reading.numbers import FIGURE, MISSING, read_numbers
-from networks.reading.series import no_values, timed_rows
-from networks.reading.sheet import DATE, Sheet, header_key, stripped
-from networks.reading.stamps import read_stamps
-from networks.reading.time_columns import sample, time_columns
-from networks.reading.written_units import is_unit
+from networks.io.cells.annotations import bare_rows
+from networks.io.cells.numbers import FIGURE, MISSING, read_numbers
+from networks.io.cells.written_units import is_unit
+from networks.io.sheets.sheet import DATE, Sheet, header_key, stripped
+from networks.io.timeseries import steps
+from networks.io.timeseries.clocks import DAY, HOUR
+from networks.io.timeseries.long_tables import widened
+from networks.io.timeseries.series import no_values, timed_rows
+from networks.io.timeseries.stamps import read_stamps
+from networks.io.timeseries.time_columns import sample, time_columns
 from networks.schema import Column
 
 _ANY = Column("value", "number", "a published figure", "any", low=-np.inf)

@@ -8,13 +8,13 @@ import pandas as pd
 from networks import Case, build_case, write_case
 from networks.aggregate import merge_dams, merge_nodes
 from networks.errors import Fault, InputError
-from networks.files import check_free
 from networks.fit import Observations
 from networks.importers.downloads import PinnedFiles
 from networks.importers.wecc import grid, production, river, technologies, weather
 from networks.importers.wecc.fleet import FLEET_YEAR, fleet
 from networks.importers.wecc.provenance import provenance
 from networks.importers.wecc.regions import REGIONS, ZONES
+from networks.io.files import check_free
 
 __all__ = ["build_wecc", "import_wecc"]
 

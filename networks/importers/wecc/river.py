@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from networks.hydro.units import volume_per_flow_hour
 from networks.importers.downloads import PinnedFiles
 from networks.importers.wecc.technologies import RAMP
 from networks.importers.wecc.weather import without_leap_days
-from networks.units import volume_per_flow_hour
 
 UNITS = {"volume": "kaf", "flow": "kcfs"}
 KAF_PER_KCFS_HOUR = volume_per_flow_hour("kaf", "kcfs")

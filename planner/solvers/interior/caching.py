@@ -11,7 +11,7 @@ from typing import Any
 
 from numba import config, njit
 
-from planner.fallbacks import fell_back
+from planner.execution.fallbacks import fell_back
 
 _troubles: set[str] = set()
 

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 
 from numba.core import event
 
-from planner.timing import leave_out
+from planner.execution.timing import leave_out
 
 
 class _Clock(event.Listener):

@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from tailrace.flags import CaseFolder, Gap, Json
-from tailrace.terminal import paragraph, print_json, shown, stdout_reserved
+from tailrace.console.flags import CaseFolder, Gap, Json
+from tailrace.console.terminal import paragraph, print_json, shown, stdout_reserved
 
 
 def pypsa(
@@ -29,7 +29,7 @@ def pypsa(
     from networks import summarise
     from networks.importers.pypsa import import_pypsa
     from planner.options import Options
-    from tailrace.verify import verify_pypsa
+    from tailrace.workflows.pypsa_check import verify_pypsa
 
     Options(gap)  # a bad one is refused before anything is written
     with stdout_reserved():

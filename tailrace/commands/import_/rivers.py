@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tailrace.flags import CaseFolder, Json
-from tailrace.terminal import print_json
+from tailrace.console.flags import CaseFolder, Json
+from tailrace.console.terminal import print_json
 
 if TYPE_CHECKING:
     from networks.importers.rivers.source import Imported
@@ -60,7 +60,7 @@ def brazil(
 
 def _write_river(build: Callable[[], "Imported"], out: Path, as_json: bool) -> None:
     from networks import summarise
-    from networks.files import check_free
+    from networks.io.files import check_free
 
     check_free(out)
     imported = build()

@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tailrace.flags import Json
-from tailrace.terminal import paragraph, print_json, table
+from tailrace.console.flags import Json
+from tailrace.console.terminal import paragraph, print_json, table
 
 
 def series(

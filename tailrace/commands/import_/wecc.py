@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Option
 
-from tailrace.flags import CaseFolder, Json
-from tailrace.terminal import print_json, stdout_reserved
+from tailrace.console.flags import CaseFolder, Json
+from tailrace.console.terminal import print_json, stdout_reserved
 
 
 def wecc(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.files import unprotect
+from networks.findings import quoted
 from networks.importers.pypsa.inward import plant
 from networks.importers.pypsa.inward.branches import add_branches
 from networks.importers.pypsa.inward.cascades import add_cascades
@@ -19,8 +19,8 @@ from networks.importers.pypsa.inward.conversion import Conversion
 from networks.importers.pypsa.inward.lost_load import price_lost_load
 from networks.importers.pypsa.inward.stores import add_stores
 from networks.importers.pypsa.ledger import Difference, Ledger
-from networks.reading.case import build_case
-from networks.reading.findings import quoted
+from networks.io.case_reader import build_case
+from networks.io.files import unprotect
 from networks.schema import MAIN
 
 

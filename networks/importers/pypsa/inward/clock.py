@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 from networks.errors import Fault, InputError
 from networks.importers.pypsa.ledger import Ledger
-from networks.reading import steps
-from networks.reading.clocks import HOUR
+from networks.io.timeseries import steps
+from networks.io.timeseries.clocks import HOUR
 
 _YEAR, _LEAP_YEAR = 8760, 8784
 

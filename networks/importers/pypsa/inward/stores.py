@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from networks.hydro.units import volume_per_flow_hour
 from networks.importers.pypsa.inward.assets import Asset
 from networks.importers.pypsa.inward.capacity import bounds, set_capacity
 from networks.importers.pypsa.inward.conversion import Conversion, Row, technology
 from networks.importers.pypsa.inward.plant import set_running_cost
-from networks.units import volume_per_flow_hour
 
 _STATE = {
     "StorageUnit": ("cyclic_state_of_charge", "state_of_charge_initial"),

@@ -8,8 +8,8 @@ import pandas as pd
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.files import protect
 from networks.importers.pypsa.ledger import Ledger
+from networks.io.files import protect
 
 MOST_VALUES = 200_000_000
 

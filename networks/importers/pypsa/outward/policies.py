@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from networks.derived.policy_members import counted, listed, split_names
 from networks.importers.pypsa.outward.parts import Parts
-from networks.members import counted, listed, split_names
 
 _NO_PLACE = {
     "credits": "credits",

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from networks.capacity import Limits
 from networks.case import Case
+from networks.derived.capacity_limits import Limits
 from networks.importers.pypsa.loops import TRACE, on_loops
 from networks.importers.pypsa.network_files import LOST_LOAD
 from networks.importers.pypsa.outward.parts import Parts

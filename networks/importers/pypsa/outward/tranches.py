@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from networks.capacity import Limits, shared_limits
+from networks.derived.capacity_limits import Limits, shared_limits
 from networks.importers.pypsa.outward.parts import Parts
 
 

@@ -1,0 +1,1 @@
+"""Rules that span cells, rows or tables, which a case must pass once it has been read."""

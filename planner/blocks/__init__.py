@@ -1,5 +1,0 @@
-"""Solve the model a year at a time, with proven bounds."""
-
-from planner.blocks.rounds import schedule_in_blocks, solve_in_blocks
-
-__all__ = ["schedule_in_blocks", "solve_in_blocks"]

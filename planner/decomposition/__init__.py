@@ -1,0 +1,5 @@
+"""Solve the model a year at a time, with proven bounds."""
+
+from planner.decomposition.iterations import schedule_in_blocks, solve_in_blocks
+
+__all__ = ["schedule_in_blocks", "solve_in_blocks"]

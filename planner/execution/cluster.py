@@ -1,0 +1,215 @@
+"""Run tasks on Dask: on this machine, or on any cluster by its address."""
+
+import threading
+import time
+import uuid
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary, WeakValueDictionary
+
+from planner.execution import connection
+from planner.execution.solver_process import Request
+from planner.execution.supervisor import (
+    ATTEMPTS,
+    PLANNER,
+    POOLS,
+    Outcome,
+    Parcel,
+    Patience,
+    Pool,
+    Stopped,
+    work,
+)
+from planner.execution.tasks import Arrays, OutOfTime, Shared, SolveError, Task, model_version
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+RESUBMISSIONS = 10  # of one task whose inputs were lost with a worker
+WORKER_WAIT = 900.0  # seconds that a cluster may have no worker, as in a batch queue
+
+
+@dataclass(eq=False)
+class _Job:
+    """A task in flight, and the threads that wait for it."""
+
+    task: Task
+    priority: int
+    waiters: int = 0
+    attempt: int = 0
+    losses: int = 0
+    future: "Future | None" = None
+    value: Arrays | Exception | None = None
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
+class Cluster:
+    """Several threads may stream at once. Dask starts with the first task, so `workers` can be set late."""
+
+    def __init__(
+        self,
+        workers: int = 1,
+        scheduler: str | None = None,
+        warn: Callable[[str], None] = lambda text: None,
+        patience: Patience | None = None,
+        preload: Sequence[str] = PLANNER,
+    ) -> None:
+        self.workers, self._address, self._warn = workers, scheduler, warn
+        self._patience = patience or Patience()
+        self._lock = threading.RLock()
+        self._closed = threading.Event()
+        self._stack = ExitStack()
+        self._client: Client | None = None
+        self._jobs: dict[str, _Job] = {}
+        # A shared value stays on the cluster for as long as the caller holds a `Shared` with its key.
+        self._sent: WeakValueDictionary[str, Any] = WeakValueDictionary()
+        self._holders: WeakKeyDictionary[Shared, Any] = WeakKeyDictionary()
+        self._workers_seen = time.monotonic()
+        self._has_workers = scheduler is None
+        self._next_census = 0.0
+        self._pool = "" if scheduler else uuid.uuid4().hex
+        if scheduler is None:
+            POOLS[self._pool] = Pool(preload)
+            POOLS[self._pool].warm(min(workers, 2))
+
+    def connect(self) -> "Client":
+        with self._lock:
+            if self._closed.is_set():
+                raise Stopped
+            if self._client is None and self._address:
+                self._client = connection.join(self._address, self._stack)
+            elif self._client is None:
+                self._client = connection.start_local(self.workers, self._stack)
+            return self._client
+
+    def close(self) -> None:
+        """Stop every task and process. Threads that are streaming raise `Stopped`."""
+        self._closed.set()
+        if self._pool and (pool := POOLS.pop(self._pool, None)):
+            pool.close()
+        with self._lock, suppress(OSError):
+            self._stack.close()
+
+    def stream(
+        self, tasks: Sequence[Task], deadline: float | None
+    ) -> Generator[tuple[int, Arrays], None, None]:
+        """Each task's position and result, as it ends. Whatever is still running at the end is stopped."""
+        # A narrow batch is a solve's serial stage: the sooner it ends, the sooner there is work for all.
+        waiting = {position: self._join(task, -len(tasks)) for position, task in enumerate(tasks)}
+        pause = 0.001
+        try:
+            while waiting:
+                if deadline is not None and time.monotonic() >= deadline:
+                    raise OutOfTime
+                self._count_workers()
+                for position, job in list(waiting.items()):
+                    value = self._advance(job)
+                    if isinstance(value, Exception):
+                        raise value
+                    if value is not None:
+                        yield position, value
+                        self._leave(waiting.pop(position))
+                if waiting and self._closed.wait(pause):
+                    raise Stopped
+                pause = min(1.2 * pause, 0.05)
+        finally:
+            for job in waiting.values():
+                self._leave(job)
+
+    def _join(self, task: Task, priority: int) -> _Job:
+        key = task.key
+        with self._lock:
+            job = self._jobs.setdefault(key, _Job(task, priority))
+            job.waiters += 1
+            return job
+
+    def _leave(self, job: _Job) -> None:
+        with self._lock:
+            job.waiters -= 1
+            if not job.waiters:
+                del self._jobs[job.task.key]
+                if job.future is not None:
+                    job.future.release()
+
+    def _count_workers(self) -> None:
+        """Notice a remote cluster that has lost its scheduler, or has had no worker for too long."""
+        now = time.monotonic()
+        if self._address is None or now < self._next_census:
+            return
+        client = self.connect()
+        try:
+            self._has_workers = client.status == "running" and bool(client.nthreads())
+        except Exception:
+            self._has_workers = False
+        if self._closed.is_set():
+            raise Stopped
+        if client.status != "running":
+            raise SolveError(f"The scheduler at {self._address} was lost. Restart it, and run this again.")
+        if self._has_workers:
+            self._workers_seen = now
+        elif now - self._workers_seen > WORKER_WAIT:
+            raise SolveError(f"The cluster at {self._address} has no workers. Start some with `dask worker`.")
+        elif now - self._workers_seen > 3:
+            self._warn(f"The cluster at {self._address} has no workers. Waiting for one.")
+        self._next_census = now + 1
+
+    def _advance(self, job: _Job) -> Arrays | Exception | None:
+        """Submit the job, collect it, or submit it again. Gives None until it has ended."""
+        from distributed import KilledWorker
+
+        with job.lock:
+            if job.value is not None:
+                return job.value
+            try:
+                if job.future is None and self._has_workers:
+                    job.future = self._submit(job)
+                if job.future is None or not job.future.done():
+                    return None
+                outcome: Outcome | None = job.future.result(timeout=60)
+                reason = "it was called off"
+            except KilledWorker:
+                outcome, reason = None, "its workers kept dying"
+                job.attempt += 1
+            except Exception as error:  # Dask has many names for a lost worker, input or connection
+                if self._client is None:
+                    raise
+                outcome, reason = None, str(error).strip() or type(error).__name__
+            if self._closed.is_set():
+                raise Stopped
+            job.future = None
+            if outcome is not None:
+                for incident in outcome.incidents:
+                    self._warn(f"{job.task.label}: {incident}, so the task was run again.")
+                for fallback in outcome.fallbacks:
+                    self._warn(fallback)
+                job.value = outcome.value
+            elif job.losses >= RESUBMISSIONS or job.attempt >= ATTEMPTS:
+                job.value = SolveError(f"The cluster could not run {job.task.label}: {reason}")
+            else:
+                job.losses += 1
+                self._next_census = 0.0
+                self._closed.wait(0.02 * job.losses**2)  # while the scheduler learns what it has lost
+            return job.value
+
+    def _submit(self, job: _Job) -> "Future":
+        client, task = self.connect(), job.task
+        parcels = [self._send(arg) for arg in task.args if isinstance(arg, Shared)]
+        hollow = tuple(Shared(arg.key, None) if isinstance(arg, Shared) else arg for arg in task.args)
+        request = Request(replace(task, args=hollow), job.attempt, model_version() if self._address else None)
+        key = f"{task.function.__name__}-{uuid.uuid4().hex}"
+        return client.submit(
+            work, self._pool, request, self._patience, *parcels, key=key, priority=job.priority
+        )
+
+    def _send(self, shared: Shared) -> "Future":
+        """The value on the cluster. It is sent again only if every worker that held it is lost."""
+        with self._lock:
+            future = self._sent.get(shared.key)
+            if future is None or future.status != "finished":
+                parcel = Parcel(shared.key, shared.value)
+                [future] = self.connect().scatter([parcel], hash=False, timeout=5)
+                self._sent[shared.key] = future
+            self._holders[shared] = future
+            return future

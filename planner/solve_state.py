@@ -1,0 +1,135 @@
+"""One solve in progress: its inputs, its clock, and the best that it has found so far."""
+
+import copy
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from networks.case import Case
+from networks.derived.margins import with_peaks
+from networks.plan import Plan
+from networks.weather import chances, end_to_end, in_weather
+from planner.execution.tasks import Arrays, Progress, Runner, SolveError, Task
+from planner.hydro.linearisation import ENVELOPE, Linearisation
+from planner.lp.bounds import crossed, crossing
+from planner.lp.scaling import Scales
+from planner.methods.admission import admitted
+from planner.options import Options
+from planner.results.result import relative_gap
+
+_ROUNDING = 1e-8  # the gap that floating-point arithmetic leaves at an exact optimum
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    name: str
+    chance: float
+    case: Case
+
+
+@dataclass(eq=False)
+class Job:
+    """`schedule` holds what was read from the investment program, and then from each stretch of hours.
+
+    Once made, its `case` has the hours of all its `weathers`, one after another, and its `plan` is one that
+    the case allows.
+    """
+
+    case: Case
+    plan: Plan | None
+    options: Options
+    runner: Runner
+    progress: Callable[[Progress], None] | None
+
+    linearisation: Linearisation = ENVELOPE
+    lower: float | None = None
+    upper: float | None = None
+    schedule: list[Arrays] = field(default_factory=list)
+    guess: Plan | None = None
+    hints: Arrays = field(default_factory=dict)
+    timings: dict[str, float] = field(default_factory=lambda: {"build": 0.0, "solve": 0.0})
+
+    def __post_init__(self) -> None:
+        self.began = time.monotonic()
+        case = with_peaks(self.case)
+        if self.plan is not None:
+            self.plan = admitted(case, self.plan)
+        self.weathers = [
+            Weather(name, chance, in_weather(case, name)) for name, chance in chances(case).items()
+        ]
+        self.case = end_to_end(case)
+        self.scales = replace(Scales.of(self.case), hours=len(case.hours))
+
+    def variant(self, linearisation: Linearisation, gap: float | None = None) -> "Job":
+        """A linear job within this one, on its clock. It has bounds of its own, but shows this one's."""
+        job = copy.copy(self)
+        job.linearisation, job.hints = linearisation, dict(self.hints)
+        job.lower, job.upper, job.schedule = None, None, []
+        job.options = self.options if gap is None else replace(self.options, gap=gap)
+        job.progress = lambda said: self.tell(said.stage, said.done, said.total)
+        return job
+
+    @property
+    def closed(self) -> bool:
+        if self.lower is None or self.upper is None:
+            return False
+        return relative_gap(self.lower, self.upper) <= max(self.options.gap, _ROUNDING)
+
+    @property
+    def tolerance(self) -> float:
+        """The gap to which each LP is solved."""
+        return float(np.clip(self.options.gap / 10, 1e-9, 2e-4))
+
+    def run(self, stage: str, tasks: Sequence[Task]) -> list[Arrays]:
+        limit, done = self.options.time_limit, 0
+
+        def one_done() -> None:
+            nonlocal done
+            done += 1
+            self.tell(stage, done, len(tasks))
+
+        self.tell(stage, 0, len(tasks))
+        try:
+            results = self.runner.run(tasks, None if limit is None else self.began + limit, one_done)
+        except SolveError as error:
+            if not self.case.extras or "feasible point" not in str(error):
+                raise
+            raise SolveError(self._extras_unmet(stage, error)) from error
+        for result in results:
+            self.timings["solve"] += float(result["solver_seconds"])
+            self.timings["build"] += float(result["seconds"] - result["solver_seconds"])
+        return results
+
+    def _extras_unmet(self, stage: str, error: SolveError) -> str:
+        names = ", ".join(extra.name for extra in self.case.extras)
+        said = f"no feasible schedule was found that keeps your extras ({names}), as {error}"
+        if stage == "solving":
+            return said
+        return f"{said}. A shortfall with a price gives them a way out, and --method whole may find one"
+
+    def tell(self, stage: str, done: int = 0, total: int = 0) -> None:
+        if self.progress:
+            self.progress(Progress(stage, done, total, self.lower, self.upper))
+
+    def offer_schedule(self, schedule: list[Arrays]) -> float:
+        """Keep a checked schedule if it is the cheapest so far. Returns its cost."""
+        cost = float(sum(piece["parts"].sum() for piece in schedule))
+        if self.upper is None or cost < self.upper:
+            self.upper, self.schedule = cost, schedule
+            self._reconcile()
+        return cost
+
+    def offer_bound(self, bound: float) -> None:
+        """Keep a proven bound, in dollars, if it is the highest so far."""
+        if np.isfinite(bound) and (self.lower is None or bound > self.lower):
+            self.lower = bound
+            self._reconcile()
+
+    def _reconcile(self) -> None:
+        if self.lower is not None and self.upper is not None and self.lower > self.upper:
+            lower, self.lower = self.lower, self.upper
+            if crossed(lower, self.upper, sum(np.abs(piece["parts"]).sum() for piece in self.schedule)):
+                self.lower = None
+                raise SolveError(f"{crossing(lower, self.upper)}, so that bound is not trusted")

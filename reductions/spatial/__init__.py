@@ -1,0 +1,1 @@
+"""Reductions of the grid: zones, and a copper plate."""

@@ -1,0 +1,1 @@
+"""Reductions of time: representative days, longer steps and myopic planning."""

@@ -1,0 +1,1 @@
+"""What each reduction costs: the solves that measure regret, and its arithmetic."""

@@ -1,0 +1,86 @@
+"""Progress on standard error: a live display on a terminal, and a line now and then in a log."""
+
+import sys
+import threading
+import time
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from planner.execution.tasks import Progress
+from planner.results.result import Result, relative_gap
+from scenarios.session import Watcher
+from tailrace.console.terminal import duration, money, percent, tell
+
+LOG_SECONDS = 15  # between a log's lines for one solve, unless its gap moves
+
+
+class Display(Watcher):
+    """Use it in a `with` block. Warnings are shown even when it is `quiet`."""
+
+    def __init__(self, quiet: bool = False) -> None:
+        self._quiet = quiet
+        self._began = time.monotonic()
+        self._lock = threading.Lock()
+        self._running: dict[str, str] = {}
+        self._logged: dict[str, tuple[float, str]] = {}
+        self._live: Live | None = None
+
+    def __enter__(self) -> "Display":
+        console = Console(file=sys.stderr, force_jupyter=False)
+        if not self._quiet and sys.stderr.isatty() and not console.is_dumb_terminal:
+            self._live = Live(console=console, get_renderable=self._render, transient=True)
+            self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._quiet = True
+        if self._live:
+            self._live.stop()
+
+    def progress(self, label: str, progress: Progress) -> None:
+        step = progress.stage + (f" {progress.done}/{progress.total}" if progress.total > 1 else "")
+        gap = ""
+        if progress.lower is not None and progress.upper is not None:
+            gap = f"gap {percent(relative_gap(progress.lower, progress.upper))}, "
+        line = self._running[label] = f"{label}: {gap}{step}"
+        if self._live or self._quiet or progress.stage == "done":
+            return
+        now = time.monotonic()
+        then, last_gap = self._logged.get(label, (-LOG_SECONDS, ""))
+        if now - then >= LOG_SECONDS or gap != last_gap:
+            self._logged[label] = (now, gap)
+            self._say(f"{self._clock()} {line}")
+
+    def finished(self, label: str, result: Result) -> None:
+        self._running.pop(label, None)
+        if not self._quiet:
+            state = (
+                "done"
+                if result.status == "optimal"
+                else result.status.replace("_", " ").replace("local", "local optimum")
+            )
+            facts = f"{money(result.cost)}, gap {percent(result.gap)}, {duration(result.seconds)} of work"
+            self._say(f"{self._clock()} {label}: {state}" + (f", {facts}" if result.cost is not None else ""))
+
+    def warn(self, text: str) -> None:
+        self._say(f"Warning: {text}")
+
+    def note(self, text: str) -> None:
+        self._say(f"Note: {text}")
+
+    def _say(self, line: str) -> None:
+        with self._lock:
+            if self._live:
+                self._live.console.print(Text(line), soft_wrap=True)
+            else:
+                tell(line)
+
+    def _clock(self) -> str:
+        minutes, seconds = divmod(int(time.monotonic() - self._began), 60)
+        return f"[{minutes:02}:{seconds:02}]"
+
+    def _render(self) -> Text:
+        lines = list(self._running.values()) or ["working"]
+        return Text("\n".join(f"{self._clock()} {line}" for line in lines), style="dim")

@@ -1,0 +1,133 @@
+"""Results as text for a terminal of 80 columns."""
+
+from planner.results.assembly import by_weather, shadow_prices
+from planner.results.result import FINISHED, Result
+from scenarios.regret.report import Regret, RegretReport
+from tailrace.console.terminal import duration, energy, money, paragraph, percent, table
+
+SHORT_PARTS = {"generation_capacity": "gen. capacity", "transmission_capacity": "line capacity"}
+MOST_SHORTFALLS = 8
+INVISIBLE = 5e-6  # a share that prints as 0.000%
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _verdict(result: Result) -> list[str]:
+    if result.status == "optimal":
+        return []
+    if result.status == "local":
+        return [paragraph(result.message)]
+    return [paragraph(f"NOT FINISHED ({_words(result.status)}). {result.message}")]
+
+
+def result_text(title: str, result: Result) -> str:
+    blocks = [paragraph(title), *_verdict(result)]
+    rows = [["Cost, discounted", money(result.cost)]]
+    rows += [[f"  {_words(part)}", money(amount)] for part, amount in result.costs.items()]
+    rows += [["Proven lower bound", money(result.lower_bound)], ["Gap", percent(result.gap)]]
+    if "lost_load_mwh" in result.totals:
+        rows.append(["Lost load", energy(result.totals["lost_load_mwh"])])
+    if result.totals.get("loss_of_load_hours"):
+        rows.append(["Hours with lost load", f"{result.totals['loss_of_load_hours']:,.1f}"])
+    if result.totals.get("curtailment_mwh", 0) >= 0.5:
+        rows.append(["Curtailment", energy(result.totals["curtailment_mwh"])])
+    if "emissions_t" in result.totals:
+        rows.append(["Emissions", f"{result.totals['emissions_t']:z,.0f} t"])
+    rows.append(["Work, on one core", duration(result.seconds)])
+    blocks.append(table(rows, "<>"))
+    blocks += [*_weather(result), *_shadow_prices(result)]
+    if len(result.shortfalls):
+        blocks.append(_shortfalls(result))
+    blocks += [paragraph(f"Warning: {warning}") for warning in result.warnings]
+    return "\n\n".join(blocks)
+
+
+def _weather(result: Result) -> list[str]:
+    rows = [
+        [name, f"{chance:.0%}", money(cost), energy(lost), f"{hours:,.1f}"]
+        for name, chance, cost, lost, hours in by_weather(result).itertuples(index=False)
+    ]
+    return (
+        [table([["Weather", "Chance", "Cost", "Lost load", "Hours"], *rows], "<>>>>", rule=1)] if rows else []
+    )
+
+
+def _shadow_prices(result: Result) -> list[str]:
+    """Each policy's first and last year."""
+    rows = []
+    for (kind, name, unit), own in shadow_prices(result).groupby(["kind", "name", "unit"], sort=False):
+        ends = [f"{price:z,.2f} in {year}" for year, price in own[["year", "price"]].itertuples(index=False)]
+        rows.append([f"{name}: {_words(kind)}", unit, ends[0], ends[-1] if len(ends) > 1 else ""])
+    return [table([["Shadow price", "Unit", "First", "Last"], *rows], "<<>>", rule=1)] if rows else []
+
+
+def _shortfalls(result: Result) -> str:
+    missed = result.shortfalls.sort_values("cost", ascending=False, kind="stable")
+    rows = [["Limit missed", "Year", "Amount", "Cost"]]
+    for row in missed.head(MOST_SHORTFALLS).to_dict("records"):
+        amount = f"{row['amount']:,.{0 if row['amount'] >= 100 else 2}f} {row['unit']}"
+        rows.append([f"{row['name']}: {_words(row['limit'])}", str(row["year"]), amount, money(row["cost"])])
+    more = len(missed) - MOST_SHORTFALLS
+    return table(rows, "<>>>", rule=1) + (
+        f"\nand {more} more, which --out and --json list" if more > 0 else ""
+    )
+
+
+def regret_text(report: RegretReport) -> str:
+    reference = report.reference
+    head = paragraph(f"{report.case}: the full model's cost is {money(reference.cost)}.")
+    if reference.cost is not None:
+        lost = energy(reference.totals.get("lost_load_mwh"))
+        head += f"\nGap {percent(reference.gap)}, lost load {lost}, time {duration(reference.seconds)}."
+    rows = [
+        ["", "", "Proven", "Objective", "Lost", "", "Mostly"],
+        ["Reduction", "Regret", "interval", "error", "load", "Time", "from"],
+        *map(_cells, report.reductions),
+    ]
+    remarks = "\n".join(map(paragraph, _remarks(report)))
+    return "\n\n".join(filter(None, [head, *_verdict(reference), table(rows, "<>>>>><", 2), remarks]))
+
+
+def undecided(row: Regret) -> bool:
+    return (
+        row.regret is not None
+        and not row.resolved
+        and (row.regret_high is None or row.regret_high >= INVISIBLE)
+    )
+
+
+def _cells(row: Regret) -> list[str]:
+    mark = "!" if row.status not in FINISHED else "*" if undecided(row) else " "
+    part = row.main_part if row.regret and row.regret >= INVISIBLE else None
+    return [
+        row.name,
+        percent(row.regret) + mark,
+        f"{percent(row.regret_low).rstrip('%')}-{percent(row.regret_high)}",
+        percent(row.objective_error, "+"),
+        energy(row.lost_load_mwh),
+        duration(row.seconds),
+        SHORT_PARTS.get(part, _words(part)) if part else "-",
+    ]
+
+
+def _remarks(report: RegretReport) -> list[str]:
+    remarks = []
+    if any(undecided(row) and row.status in FINISHED for row in report.reductions):
+        hint = "" if report.reference.status == "local" else " A smaller --gap narrows it."
+        remarks.append(f"* The interval cannot tell this regret from zero.{hint}")
+    remarks += [f"! {row.name} is not finished. {row.message}" for row in report.reductions if row.message]
+    if report.reference_from:
+        remarks.append(f"The plan of {report.reference_from} was the cheapest found, so it is the reference.")
+    for row in report.reductions:
+        if row.same_plan_as:
+            other = "the full model" if row.same_plan_as == "reference" else row.same_plan_as
+            remarks.append(f"{row.name} gives the same plan as {other}.")
+    remarks += dict.fromkeys(f"Note: {note}" for row in report.reductions for note in row.notes)
+    known = set(report.reference.warnings)
+    remarks += [f"Warning: {warning}" for warning in (*report.reference.warnings, *report.warnings)]
+    for row in report.reductions:
+        own = row.costed.warnings if row.costed and not row.same_plan_as else ()
+        remarks += [f"Warning, with the plan of {row.name}: {text}" for text in own if text not in known]
+    return remarks

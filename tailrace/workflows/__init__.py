@@ -1,0 +1,1 @@
+"""One run of each kind, from its inputs to its results, for Python and the commands alike."""

@@ -1,0 +1,240 @@
+"""`equivalent`: read the inputs, build and score the equivalents, and write the case."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from networks import read_case, write_case
+from networks.case import Case
+from networks.errors import Fault, InputError
+from networks.io.files import write_csv
+from networks.io.timeseries.dated import Given, read_prices
+from planner.options import Options
+from planner.results.notebook import Displayed
+from planner.scheduling.options import ScheduleOptions
+from reductions.hydro.equivalents import periods, read_groups
+from reductions.hydro.equivalents.methods import BUDGET, Recipe, build
+from reductions.hydro.equivalents.prices import own_prices
+from reductions.hydro.equivalents.runoff import with_runoff
+from reductions.hydro.equivalents.scoring import score
+from reductions.hydro.equivalents.training import Training
+from reductions.hydro.equivalents.work import Work
+from scenarios.session import Session
+from tailrace.console.progress import Display
+from tailrace.console.terminal import duration, energy, money, paragraph, plain, table, to_json
+from tailrace.report import add_report
+from tailrace.results.folders import FORMAT, RECORD
+from tailrace.results.out_folder import check_out, results_folder
+
+Location = str | os.PathLike[str]
+FIT = "fit"  # the folder, within the written case, that has the figures
+
+
+@dataclass(frozen=True, eq=False)
+class EquivalentResult(Displayed):
+    """The new `case`, and how it compares with the original.
+
+    `metrics` has a row for each `set` (`train` or `test`) whose `scenario` is `all`, and one for each
+    scenario. `schedules` has both models' net output in each of their hours. `fit_seconds` is the work of
+    making the equivalent, with the original's training schedules; `search_seconds` is the part that the
+    budget limits.
+    """
+
+    case: Case
+    original: str
+    method: str
+    equivalents: list[dict[str, Any]] = field(repr=False)
+    metrics: pd.DataFrame = field(repr=False)
+    schedules: pd.DataFrame = field(repr=False)
+    fit_seconds: float
+    search_seconds: float
+    settings: dict[str, Any] = field(repr=False)
+    tasks: dict[str, int] = field(repr=False)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def train(self) -> dict[str, Any]:
+        return self._whole("train")
+
+    @property
+    def test(self) -> dict[str, Any]:
+        return self._whole("test")
+
+    def _whole(self, name: str) -> dict[str, Any]:
+        rows = self.metrics[self.metrics["set"] == name]
+        return {"scenarios": len(rows) - 1} | rows.iloc[0].drop(["set", "scenario"]).to_dict()
+
+    def record(self) -> dict[str, Any]:
+        """What `--json` prints and `fit/run.json` keeps."""
+        figures = ("method", "equivalents", "train", "test", "fit_seconds", "search_seconds", "warnings")
+        return plain(
+            {"format": FORMAT, "command": "equivalent", "status": "done", "case": self.original}
+            | {name: getattr(self, name) for name in ("notes", "settings", "tasks")}
+            | {"equivalent": {name: getattr(self, name) for name in figures}}
+        )
+
+
+def equivalent(
+    case: Case | Location,
+    method: str = "default",
+    *,
+    prices: Given | None = None,
+    price_column: str | None = None,
+    price_year: int | None = None,
+    train: str | Sequence[str] = (),
+    test: str | Sequence[str] = (),
+    months: Sequence[int] = (),
+    scenario_hours: int | None = None,
+    groups: Location | Mapping[str, Sequence[str]] = "rivers",
+    stations: int | None = None,
+    clusters: int | None = None,
+    runoff: Given | None = None,
+    annual_energy: str | Path | Mapping[str, float] | None = None,
+    head: str | None = None,
+    budget: float = BUDGET,
+    seed: int = 0,
+    out: Location | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    store: Location | bool = True,
+    quiet: bool = False,
+) -> EquivalentResult:
+    """Replace each river, or each group of dams, by an equivalent, and score it on held-out hours.
+
+    The keywords are the flags of `tailrace equivalent`. Without `prices`, they come from a quick solve of the
+    case. Bad input raises `InputError`.
+    """
+    ScheduleOptions(head)
+    if isinstance(groups, Mapping):
+        recipe = Recipe(
+            method, stations, clusters, {name: list(groups[name]) for name in groups}, budget, seed
+        )
+    else:
+        recipe = Recipe(method, stations, clusters, read_groups(os.fspath(groups)), budget, seed)
+    if out is not None:
+        check_out(Path(out), overwrite, [case, prices, groups, runoff, annual_energy], equivalent=True)
+    display = Display(quiet)
+    session = Session(Options(), workers=workers, scheduler=scheduler, store=store, watcher=display)
+    original = _with_inflow(
+        case if isinstance(case, Case) else read_case(os.fspath(case)), runoff, annual_energy
+    )
+    try:
+        recipe.parts(original)
+    except InputError as error:
+        raise InputError(replace(each, file=each.file or original.name) for each in error.faults) from None
+    train, test = ([each] if isinstance(each, str | int) else list(each) for each in (train, test))
+    training_set, test_set = periods.split(original, train, test, months, scenario_hours)
+    given = _read_prices(original, prices, price_column, price_year, [*training_set, *test_set])
+
+    with session, display, session.job("equivalent") as job:
+        for note in original.notes:
+            display.note(note)
+        find_prices = partial(own_prices, original, job) if given is None else given.to_numpy
+        training = Training(original, training_set, find_prices, Work(job), head, seed)
+        built = build(recipe, training)
+        fit_seconds = job.seconds
+        about = (
+            f"Hydro equivalents of {original.name}, by the method {method}. {original.settings.description}"
+        )
+        new = built.case.with_settings(
+            name=f"{original.name}, {method} equivalent", description=about.strip()
+        )
+        scores = score(training, replace(built, case=new), test_set)
+    settings = {"train": train, "test": test, "months": list(months), "scenario_hours": scenario_hours}
+    settings |= {"prices": "own" if given is None else "given", "head": head, "budget": budget, "seed": seed}
+    result = EquivalentResult(
+        new,
+        original.name,
+        method,
+        built.details(original),
+        scores.metrics,
+        scores.schedules,
+        fit_seconds,
+        built.searched,
+        settings,
+        dict(session.tasks),
+        (*original.notes, *built.notes),
+        (*scores.warnings, *session.warnings),
+    )
+    if out is not None:
+        _write(Path(out), result, overwrite)
+    return result
+
+
+def _with_inflow(case: Case, runoff: Given | None, annual: str | Path | Mapping[str, float] | None) -> Case:
+    if runoff is not None and annual is not None:
+        return with_runoff(case, runoff, annual)
+    if runoff is not None or annual is not None:
+        raise InputError(Fault("--runoff and --annual-energy", "only one is given", "Give both, or neither."))
+    return case
+
+
+def _read_prices(
+    case: Case, prices: Given | None, column: str | None, year: int | None, scenarios: periods.Scenarios
+) -> pd.DataFrame | None:
+    """The file need only cover the scenarios. Other hours are NaN."""
+    if prices is None:
+        if column is not None or year is not None or not case.load.to_numpy().any():
+            problem = "the case has no load to give prices" if column is year is None else "no file is given"
+            raise InputError(Fault("--prices", problem, "Give a table of `time` and prices."))
+        return None
+    rows = sorted(row for each in scenarios for row in each.tolist())
+    return read_prices(prices, case.take_hours(rows), column, year).set_axis(rows).reindex(case.hours.index)
+
+
+def _write(folder: Path, result: EquivalentResult, overwrite: bool) -> None:
+    with results_folder(folder, overwrite) as draft:
+        write_case(result.case, draft)
+        (draft / FIT).mkdir()
+        write_csv(result.metrics, draft / FIT / "metrics.csv", float_format="%.10g")
+        write_csv(
+            result.schedules,
+            draft / FIT / "schedules.csv",
+            float_format="%.10g",
+            date_format="%Y-%m-%d %H:%M",
+        )
+        (draft / FIT / RECORD).write_text(to_json(result.record()) + "\n", encoding="utf-8")
+    add_report(folder)
+
+
+def equivalent_text(result: EquivalentResult) -> str:
+    stations = [["Station", "Node", "River", "MW", "Storage", "Pump MW"]]
+    for each in result.equivalents:
+        kind = ", ".join(filter(None, [each["topology"], each["type"]]))
+        for station in each["stations"]:
+            sizes = [
+                f"{station['capacity_mw']:,.1f}",
+                energy(station["storage_mwh"]),
+                f"{station['pump_mw']:,.1f}",
+            ]
+            stations.append([station["name"], each["node"], kind, *sizes])
+    if not any(station["pump_mw"] for each in result.equivalents for station in each["stations"]):
+        stations = [row[:-1] for row in stations]
+
+    def share(name: str, form: str = ".2%") -> list[str]:
+        return ["none" if pd.isna(each[name]) else format(each[name], form) for each in sets]
+
+    sets = (result.train, result.test)
+    fit = [
+        ["", "Training", "Held out"],
+        ["Scenarios", *(f"{each['scenarios']:,}" for each in sets)],
+        ["Hours", *(f"{each['hours']:,}" for each in sets)],
+        ["Hourly error, MW", *share("mean_error_mw", ",.2f")],
+        ["Hourly error, of the highest output", *share("hourly_error")],
+        ["Error in total energy", *share("energy_error")],
+        *([f"Peak capture at {level}%", *share(f"peak_capture_{level}", ".1%")] for level in (80, 90, 95)),
+        ["False peaks at 90%", *share("false_peaks_90", ".1%")],
+        ["Revenue of the original", *(money(each["original_revenue"]).replace("$", "") for each in sets)],
+        ["Revenue error", *share("revenue_error", "+z.2%")],
+        ["Solve time, of the original's", *share("time_ratio", ".1%")],
+    ]
+    title = f"{result.original}, by the method {result.method}, in {duration(result.fit_seconds)} of work."
+    shown = table(stations, "<<<>>>"[: len(stations[0])], 1)
+    return "\n\n".join([paragraph(title), shown, table(fit, "<>>", 1)])

@@ -1,0 +1,82 @@
+"""An imported case's cost beside PyPSA's own optimum."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from networks.case import Case
+from networks.importers.pypsa import import_pypsa, pypsa_optimum
+from planner.results.result import FINISHED
+from tailrace.api import plan
+from tailrace.console.terminal import percent
+from tailrace.workflows.planning import Location
+
+_TOLERANCE = 1e-6  # of the cost; both solvers round
+
+
+@dataclass(frozen=True)
+class Verification:
+    """A cost is None if its solve found none, and its status then says why.
+
+    `missed` names the limits that the case missed at a price, as PyPSA cannot.
+    """
+
+    pypsa_cost: float | None
+    pypsa_status: str
+    tailrace_cost: float | None
+    tailrace_status: str
+    lower_bound: float | None
+    missed: tuple[str, ...] = ()
+
+    @property
+    def difference(self) -> float | None:
+        """The case's cost less PyPSA's."""
+        if self.pypsa_cost is None or self.tailrace_cost is None or self.tailrace_status not in FINISHED:
+            return None
+        return self.tailrace_cost - self.pypsa_cost
+
+    @property
+    def relative_difference(self) -> float | None:
+        return None if self.difference is None else self.difference / max(abs(self.pypsa_cost or 0), 1)
+
+    @property
+    def agrees(self) -> bool | None:
+        """Whether PyPSA's optimum lies between the case's bounds. It is None unless both solves finished."""
+        if self.difference is None or self.tailrace_cost is None:
+            return None
+        slack = _TOLERANCE * max(abs(self.tailrace_cost), 1)
+        gap = 0 if self.lower_bound is None else self.tailrace_cost - self.lower_bound
+        return bool(-slack <= self.difference <= gap + slack)
+
+    def to_dict(self) -> dict[str, Any]:
+        derived = ("difference", "relative_difference", "agrees")
+        return vars(self) | {name: getattr(self, name) for name in derived}
+
+    def __str__(self) -> str:
+        theirs, ours = (
+            f"{cost:,.2f}" if cost is not None and status in FINISHED else f"no optimum ({status})"
+            for cost, status in (
+                (self.pypsa_cost, self.pypsa_status),
+                (self.tailrace_cost, self.tailrace_status),
+            )
+        )
+        both = f"PyPSA finds {theirs} and Tailrace {ours}"
+        if self.difference is None:
+            return f"Not verified: {both}."
+        both += f", a difference of {self.difference:+z,.2f} ({percent(self.relative_difference, '+')})."
+        if self.agrees:
+            return f"Verified: {both}"
+        missed = f" The case misses these limits at a price: {', '.join(self.missed)}." if self.missed else ""
+        return f"The costs differ: {both}{missed}"
+
+
+def verify_pypsa(network: Any, case: Case | Location | None = None, **options: Any) -> Verification:
+    """Solve a PyPSA network, or its file, and the case that was imported from it. The network is not changed.
+
+    Without a `case`, the network is imported first. The options are those of `tailrace.plan`, but the
+    `gap` is 1e-6 and `workers` is 0 unless you give them.
+    """
+    case = import_pypsa(network)[0] if case is None else case
+    options = {"gap": 1e-6, "workers": 0, **options}
+    result = plan(case, **options)
+    missed = tuple(dict.fromkeys(result.shortfalls["limit"]))
+    return Verification(*pypsa_optimum(network), result.cost, result.status, result.lower_bound, missed)
