@@ -113,14 +113,16 @@ class Case:
         span = self.settings.years
         return pd.RangeIndex(span.first, span.first + span.count)
 
-    def sized_apart(self) -> np.ndarray:
+    def independently_sized(self) -> np.ndarray:
         """By store, whether its energy is sized apart from its power."""
         return self.storage["duration_hours"].isna().to_numpy()
+
+    sized_apart = independently_sized
 
     @property
     def storage_energy(self) -> pd.DataFrame:
         """The stores whose energy is sized apart, as a table of capacities with MWh in place of MW."""
-        stores = self.storage[self.sized_apart()].rename_axis("storage_energy")
+        stores = self.storage[self.independently_sized()].rename_axis("storage_energy")
         none = dict.fromkeys(("max_growth", "max_build_mw", "min_mw", "fixed_cost_per_kw_year"), np.nan)
         return stores.assign(**none, **{name: stores[own] for name, own in _OF_ENERGY.items()})
 
@@ -234,7 +236,7 @@ class Case:
     def yearly(self, table: str, column: str) -> pd.DataFrame:
         """A number for each year and name: from the values by year, or else the table's own. Blank is NaN."""
         if table == "storage_energy" and column in _OF_ENERGY:
-            apart = self.sized_apart()
+            apart = self.independently_sized()
             of_all = self.yearly("storage", _OF_ENERGY[column])
             return pd.DataFrame(
                 of_all.to_numpy()[:, apart], of_all.index, of_all.columns[apart].rename(table)

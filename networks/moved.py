@@ -144,7 +144,15 @@ MODULES = {
 }
 
 # A name that has left its module, or has been renamed, as "old.module.name": "new.module.name".
-NAMES: dict[str, str] = {}
+NAMES = {
+    "networks.weather.chances": "networks.weather.probabilities",
+    "networks.changes.bench.Bench": "scenarios.changes.editor.CaseEditor",
+    "planner.job.Job": "planner.solve_state.SolveState",
+    "scenarios.lanes.Lanes": "planner.execution.thread_pool.ThreadPool",
+    "scenarios.supervisor.Parcel": "planner.execution.supervisor.Broadcast",
+    "scenarios.supervisor.Patience": "planner.execution.supervisor.StallLimits",
+    "tailrace.runs.Job": "tailrace.workflows.planning.StartedRun",
+}
 
 
 def new_path(module: str) -> str:

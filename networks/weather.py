@@ -9,7 +9,7 @@ from networks.errors import Fault, InputError
 from networks.schema import SERIES
 
 
-def chances(case: Case) -> dict[str, float]:
+def probabilities(case: Case) -> dict[str, float]:
     """The probability of each weather that counts. A case without weather has one, with no name."""
     weights = {name: each.weight for name, each in case.settings.weather.items() if each.weight} or {"": 1.0}
     return {name: weight / sum(weights.values()) for name, weight in weights.items()}
@@ -23,7 +23,7 @@ def in_weather(case: Case, name: str) -> Case:
 
 def each_weather(case: Case) -> list[tuple[float, Case]]:
     """The weathers that count, each with its chance, in the order of a result's hours."""
-    return [(chance, in_weather(case, name)) for name, chance in chances(case).items()]
+    return [(probability, in_weather(case, name)) for name, probability in probabilities(case).items()]
 
 
 def in_each_weather(case: Case, change: Callable[[Case], Case]) -> Case:

@@ -10,7 +10,7 @@ import numpy as np
 from networks.case import Case
 from networks.derived.margins import with_peaks
 from networks.plan import Plan
-from networks.weather import chances, end_to_end, in_weather
+from networks.weather import end_to_end, in_weather, probabilities
 from planner.execution.tasks import Arrays, Progress, Runner, SolveError, Task
 from planner.hydro.linearisation import ENVELOPE, Linearisation
 from planner.lp.bounds import crossed, crossing
@@ -25,12 +25,12 @@ _ROUNDING = 1e-8  # the gap that floating-point arithmetic leaves at an exact op
 @dataclass(frozen=True, eq=False)
 class Weather:
     name: str
-    chance: float
+    probability: float
     case: Case
 
 
 @dataclass(eq=False)
-class Job:
+class SolveState:
     """`schedule` holds what was read from the investment program, and then from each stretch of hours.
 
     Once made, its `case` has the hours of all its `weathers`, one after another, and its `plan` is one that
@@ -57,12 +57,13 @@ class Job:
         if self.plan is not None:
             self.plan = admitted(case, self.plan)
         self.weathers = [
-            Weather(name, chance, in_weather(case, name)) for name, chance in chances(case).items()
+            Weather(name, probability, in_weather(case, name))
+            for name, probability in probabilities(case).items()
         ]
         self.case = end_to_end(case)
         self.scales = replace(Scales.of(self.case), hours=len(case.hours))
 
-    def variant(self, linearisation: Linearisation, gap: float | None = None) -> "Job":
+    def variant(self, linearisation: Linearisation, gap: float | None = None) -> "SolveState":
         """A linear job within this one, on its clock. It has bounds of its own, but shows this one's."""
         job = copy.copy(self)
         job.linearisation, job.hints = linearisation, dict(self.hints)

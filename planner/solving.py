@@ -21,7 +21,7 @@ from planner.results.diagnostics import some
 from planner.results.extraction import read_plan
 from planner.results.least_waste import tidy
 from planner.results.result import Result, Status
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 from planner.solvers import check_solver
 
 
@@ -45,7 +45,9 @@ def solve(
     expands = plan is None and bool(topology.open.any())
     if topology.looped.any():
         case = topology.at(topology.low if plan is None else topology.held(admitted(case, plan)))
-    job = Job(case, plan, options, runner or InProcess(), progress, hints=dict(start.hints) if start else {})
+    job = SolveState(
+        case, plan, options, runner or InProcess(), progress, hints=dict(start.hints) if start else {}
+    )
     method = choose_method(case, options)
     try:
         if expands:
@@ -63,15 +65,15 @@ def solve(
     return _result(job, method, "stalled", "The gap asked for could not be proven. Ask for a wider --gap.")
 
 
-def _solve(job: Job) -> bool:
+def _solve(job: SolveState) -> bool:
     """Solve on the job's own network. Returns whether that ended at a local optimum of the dams' curves."""
-    if Production(job.case).bent.any():
+    if Production(job.case).nonlinear.any():
         return solve_successively(job)
     solve_linear(job)
     return False
 
 
-def _local(job: Job) -> str:
+def _local(job: SolveState) -> str:
     if job.lower is None:
         why = "A lower bound needs a max_turbine_flow at each dam whose curve is not concave."
     else:
@@ -79,7 +81,7 @@ def _local(job: Job) -> str:
     return f"The optimum is local. {why}"
 
 
-def _local_network(job: Job, topology: Topology) -> str:
+def _local_network(job: SolveState, topology: Topology) -> str:
     lines = some(job.case.lines.index[topology.open.any(axis=0)])
     said = (
         f"Building {lines} changes the DC power flow, so the plan was found by iteration, and a cheaper one "
@@ -90,10 +92,12 @@ def _local_network(job: Job, topology: Topology) -> str:
             " The lower bound holds for every plan. It has those lines as controlled links, "
             "and so may be loose."
         )
-    return f"{_local(job)} {said}" if Production(job.case).bent.any() else f"The optimum is local. {said}"
+    return (
+        f"{_local(job)} {said}" if Production(job.case).nonlinear.any() else f"The optimum is local. {said}"
+    )
 
 
-def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
+def _result(job: SolveState, method: str, if_open: Status, message: str) -> Result:
     details: dict[str, Any] = {}
     plan = job.plan or job.guess
     if job.schedule:
@@ -115,7 +119,7 @@ def _result(job: Job, method: str, if_open: Status, message: str) -> Result:
     )
 
 
-def _at_ceiling(job: Job, plan: Plan) -> tuple[str, ...]:
+def _at_ceiling(job: SolveState, plan: Plan) -> tuple[str, ...]:
     """Capacity is bounded far above any real need, so reaching that bound shows a fault in the case."""
     peak = job.scales.power_ceiling / POWER_CEILING
     return tuple(

@@ -170,13 +170,13 @@ class Session:
         if known and known[0] is case:
             self.watcher.finished(label, known[1])
             return known[1]
-        job = _Job(self, label)
+        job = _ReductionContext(self, label)
         return job.finish(job.solve(case, plan, start=start))
 
     @contextmanager
-    def job(self, label: str) -> Iterator["_Job"]:
+    def job(self, label: str) -> Iterator["_ReductionContext"]:
         """A reduction's context, for work that ends in no solve of its own."""
-        job = _Job(self, label)
+        job = _ReductionContext(self, label)
         yield job
         with self._lock:
             self.tasks.update(job._runner.counts)
@@ -186,7 +186,7 @@ class Session:
 
         A plan that the full case does not allow makes it `failed`.
         """
-        job = _Job(self, label)
+        job = _ReductionContext(self, label)
         try:
             if (left := self.time_left()) is not None and left <= 0:
                 raise OutOfTime
@@ -216,7 +216,7 @@ def _restored(case: Case, restore: Callable[[Plan], Plan], plan: Plan) -> Plan:
         raise error.as_failure() from None
 
 
-class _Job:
+class _ReductionContext:
     """The solves behind one result, timed together. It is also the `Context` that a reduction is given.
 
     It remembers the results that are as exact as the run asks, for as long as their case or plan is in use.

@@ -90,7 +90,8 @@ def _flexible_shares(case: Case, part: pd.Series) -> pd.Series:
     if flexible.empty:
         return flexible["share"]
     energy = pd.DataFrame(
-        chance * each.hours["weight"] @ each.demand().clip(lower=0) for chance, each in each_weather(case)
+        probability * each.hours["weight"] @ each.demand().clip(lower=0)
+        for probability, each in each_weather(case)
     ).sum()
     return flexible["share"] * flexible["node"].map(energy.groupby(part).transform(shares))
 

@@ -38,7 +38,7 @@ def _free_plant(case: Case, draft: Draft) -> Iterator[Doubt]:
         low, high = limits.range()
         free = case.annuity(table).to_numpy() == 0
         if table == "storage":
-            free[:, case.sized_apart()] &= case.annuity("storage_energy").to_numpy() == 0
+            free[:, case.independently_sized()] &= case.annuity("storage_energy").to_numpy() == 0
         written = (
             draft.given(table, "annual_cost_per_mw") | draft.given(table, "capital_cost_per_kw")
         ).to_numpy(bool)

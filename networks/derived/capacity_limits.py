@@ -117,7 +117,7 @@ def first_build_year(case: Case, table: str) -> np.ndarray:
 def _closed(case: Case, table: str) -> np.ndarray:
     """A store's energy closes in step with its power."""
     if table == "storage_energy":
-        apart = case.sized_apart()
+        apart = case.independently_sized()
         power, energy = (case.storage[name].to_numpy()[apart] for name in ("initial_mw", "initial_mwh"))
         return _closed(case, "storage")[:, apart] * energy / np.where(power > 0, power, 1)
     assets, rows = getattr(case, table), case.retirements

@@ -17,7 +17,7 @@ from planner.decomposition.subproblems import at_links
 from planner.execution.tasks import Arrays, SolveError
 from planner.execution.timing import timed
 from planner.lp.program import Program
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 from planner.solvers import solve_lp
 
 _NEAR = 0.05  # of a year's emissions: a cap this close is counted, and a change this large is counted again
@@ -26,7 +26,7 @@ _CAUTION = 1.1  # a cleaner plan hides a little more, and a tonne too many costs
 
 
 def hidden_emissions(
-    job: Job, horizon: Horizon, alone: list[np.ndarray], solve: Callable[[list[np.ndarray]], Arrays]
+    job: SolveState, horizon: Horizon, alone: list[np.ndarray], solve: Callable[[list[np.ndarray]], Arrays]
 ) -> list[np.ndarray]:
     """For each year, what to add to each policy row of the coarse model, which `solve` takes those for."""
     hidden = [np.zeros(len(year.program.value["policy.name"])) for year in horizon.years]
@@ -39,7 +39,7 @@ def hidden_emissions(
     return hidden
 
 
-def _count(job: Job, horizon: Horizon, alone: list[np.ndarray], answer: Arrays) -> list[np.ndarray]:
+def _count(job: SolveState, horizon: Horizon, alone: list[np.ndarray], answer: Arrays) -> list[np.ndarray]:
     value = dict(zip(answer["name"], answer["value"], strict=True))
     hidden, tasks, near = [], [], []
     for index, year in enumerate(horizon.years):

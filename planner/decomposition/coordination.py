@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from planner.execution.tasks import Arrays, Task
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
 
 def join(
-    job: Job,
+    job: SolveState,
     stage: str,
     links: Sequence[np.ndarray],
     values: pd.Series,

@@ -10,7 +10,7 @@ from planner.decomposition.aggregation import Detail
 from planner.execution.tasks import Arrays, Shared, Task
 from planner.methods.build import build_programs, stretches
 from planner.methods.problem_size import variables_per_hour
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
 
 @dataclass(eq=False)
@@ -35,7 +35,7 @@ class Year:
 
 
 class Horizon:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: SolveState) -> None:
         self.investment, *programs = build_programs(job, by_year=True)
         self._per_hour = variables_per_hour(job.case)
         self.years = [

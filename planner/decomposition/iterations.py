@@ -13,16 +13,16 @@ from planner.decomposition.coordination import join
 from planner.decomposition.horizon import Horizon
 from planner.decomposition.master import lower_bound, year_from_cuts
 from planner.decomposition.subproblems import bound_year, schedule_year
-from planner.decomposition.trial_point import HAIR, Proposal, propose
+from planner.decomposition.trial_point import TOLERANCE, Proposal, propose
 from planner.execution.tasks import Arrays, Task
 from planner.lp.program import Piece
 from planner.methods.monolithic import solve_whole
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
 _LARGEST_COARSE = 8_000_000  # variables, unless three years have more; memory sets this
 
 
-def solve_in_blocks(job: Job) -> None:
+def solve_in_blocks(job: SolveState) -> None:
     horizon = Horizon(job)
     recalled = horizon.recall(job.hints)
     if not recalled:
@@ -42,7 +42,7 @@ def solve_in_blocks(job: Job) -> None:
                 return
 
 
-def schedule_in_blocks(job: Job) -> None:
+def schedule_in_blocks(job: SolveState) -> None:
     """The upper pass alone, with the ramps and the level of detail that `job.hints` give."""
     horizon = Horizon(job)
     horizon.recall_ramps(job.hints)
@@ -54,7 +54,7 @@ def schedule_in_blocks(job: Job) -> None:
             return
 
 
-def _proposals(job: Job, horizon: Horizon, level: int) -> Iterator[Proposal]:
+def _proposals(job: SolveState, horizon: Horizon, level: int) -> Iterator[Proposal]:
     """Ever finer ones. Where the coarse model would be the full one, that is solved whole instead."""
     while horizon.coarse_size(level) <= max(_LARGEST_COARSE, 3 * horizon.years[0].size):
         job.hints["level"] = np.array(level)
@@ -65,7 +65,7 @@ def _proposals(job: Job, horizon: Horizon, level: int) -> Iterator[Proposal]:
         level += 1
 
 
-def _first_level(job: Job) -> int:
+def _first_level(job: SolveState) -> int:
     """The coarsest model that closes the gap in one round on the Western case.
 
     Merged hours hide some emissions, which are counted only where the plan is free.
@@ -75,7 +75,7 @@ def _first_level(job: Job) -> int:
 
 
 class _Rounds:
-    def __init__(self, job: Job, horizon: Horizon) -> None:
+    def __init__(self, job: SolveState, horizon: Horizon) -> None:
         self._job, self._horizon = job, horizon
         self._settings = (job.options.solver, job.tolerance)
         self._freed: set[str] = set()
@@ -100,7 +100,7 @@ class _Rounds:
         pieces = zip([proposal.investment, *found], proposal.shadow_prices, strict=True)
         job.offer_schedule([piece | {"shadow_prices": prices} for piece, prices in pieces])
         worth = job.case.hourly(job.case.discount()) * job.case.hours["weight"].to_numpy()
-        worth *= np.repeat([weather.chance for weather in job.weathers], job.scales.hours)
+        worth *= np.repeat([weather.probability for weather in job.weathers], job.scales.hours)
         job.hints["price"] = np.vstack([each["dual.power_balance"] for each in found]) / worth[:, None]
         self.prove(proposal)
 
@@ -111,7 +111,7 @@ class _Rounds:
         pull it away, it is free in later rounds. A store is not held: at size 0 its duals are arbitrary.
         """
         links, years = proposal.links, self._horizon.years
-        at_limit = np.minimum(links["value"] - links["lower"], links["upper"] - links["value"]) < HAIR
+        at_limit = np.minimum(links["value"] - links["lower"], links["upper"] - links["value"]) < TOLERANCE
         held = at_limit & links["capacity"] & ~links.index.isin(self._freed)
         held &= ~links.index.str.startswith(("storage_", "allowance"))
         ends = [links["value"].where(held, links[end]) for end in ("lower", "upper")]
@@ -122,7 +122,7 @@ class _Rounds:
         for year, result in zip(years, self._job.run("lower bound", tasks), strict=True):
             year.learn(result)
         lowest = self.prove(proposal)
-        self._freed |= set(links.index[held & ~(np.abs(lowest - links["value"]) < 5 * HAIR)])
+        self._freed |= set(links.index[held & ~(np.abs(lowest - links["value"]) < 5 * TOLERANCE)])
 
     def prove(self, proposal: Proposal) -> np.ndarray:
         """Offer the bound that the cuts so far give, and return the links' values at it."""

@@ -14,9 +14,9 @@ from planner.decomposition.horizon import Horizon
 from planner.decomposition.state_targets import settle_capacity
 from planner.execution.tasks import Arrays, Shared, Task
 from planner.results.extraction import read_plan
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
-HAIR = 2e-4  # how short of a limit an interior point stops, in units where the peak load is about 100
+TOLERANCE = 2e-4  # how short of a limit an interior point stops, in units where the peak load is about 100
 _ROUGH = 1e-4  # the gap for a coarse model whose answer only guides the next one
 
 
@@ -36,7 +36,7 @@ class Proposal:
     shadow_prices: list[np.ndarray]
 
 
-def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
+def propose(job: SolveState, horizon: Horizon, level: int) -> Proposal:
     """Solve the coarse model, with the hours grouped by the latest plan and prices."""
     net_load, price = _net_load(job.case, job.plan or job.guess), job.hints.get("price")
     travel = int(np.ceil(job.case.river().travel.max(initial=0)))
@@ -70,7 +70,8 @@ def propose(job: Job, horizon: Horizon, level: int) -> Proposal:
     links["capacity"] = links.index.isin(names)
     # Clear the capacities that are all but 0, and the outputs that lean on them.
     links.loc[
-        (links["value"] < np.where(links["capacity"], HAIR, 3 * HAIR)) & (links["lower"] == 0), "value"
+        (links["value"] < np.where(links["capacity"], TOLERANCE, 3 * TOLERANCE)) & (links["lower"] == 0),
+        "value",
     ] = 0.0
     task = Task(
         "settle the capacity", settle_capacity, (horizon.investment, links["value"][names].to_numpy())

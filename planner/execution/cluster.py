@@ -15,10 +15,10 @@ from planner.execution.supervisor import (
     ATTEMPTS,
     PLANNER,
     POOLS,
+    Broadcast,
     Outcome,
-    Parcel,
-    Patience,
     Pool,
+    StallLimits,
     Stopped,
     work,
 )
@@ -32,7 +32,7 @@ WORKER_WAIT = 900.0  # seconds that a cluster may have no worker, as in a batch 
 
 
 @dataclass(eq=False)
-class _Job:
+class _Submission:
     """A task in flight, and the threads that wait for it."""
 
     task: Task
@@ -53,16 +53,16 @@ class Cluster:
         workers: int = 1,
         scheduler: str | None = None,
         warn: Callable[[str], None] = lambda text: None,
-        patience: Patience | None = None,
+        stall_limits: StallLimits | None = None,
         preload: Sequence[str] = PLANNER,
     ) -> None:
         self.workers, self._address, self._warn = workers, scheduler, warn
-        self._patience = patience or Patience()
+        self._stall_limits = stall_limits or StallLimits()
         self._lock = threading.RLock()
         self._closed = threading.Event()
         self._stack = ExitStack()
         self._client: Client | None = None
-        self._jobs: dict[str, _Job] = {}
+        self._jobs: dict[str, _Submission] = {}
         # A shared value stays on the cluster for as long as the caller holds a `Shared` with its key.
         self._sent: WeakValueDictionary[str, Any] = WeakValueDictionary()
         self._holders: WeakKeyDictionary[Shared, Any] = WeakKeyDictionary()
@@ -118,14 +118,14 @@ class Cluster:
             for job in waiting.values():
                 self._leave(job)
 
-    def _join(self, task: Task, priority: int) -> _Job:
+    def _join(self, task: Task, priority: int) -> _Submission:
         key = task.key
         with self._lock:
-            job = self._jobs.setdefault(key, _Job(task, priority))
+            job = self._jobs.setdefault(key, _Submission(task, priority))
             job.waiters += 1
             return job
 
-    def _leave(self, job: _Job) -> None:
+    def _leave(self, job: _Submission) -> None:
         with self._lock:
             job.waiters -= 1
             if not job.waiters:
@@ -155,7 +155,7 @@ class Cluster:
             self._warn(f"The cluster at {self._address} has no workers. Waiting for one.")
         self._next_census = now + 1
 
-    def _advance(self, job: _Job) -> Arrays | Exception | None:
+    def _advance(self, job: _Submission) -> Arrays | Exception | None:
         """Submit the job, collect it, or submit it again. Gives None until it has ended."""
         from distributed import KilledWorker
 
@@ -193,14 +193,14 @@ class Cluster:
                 self._closed.wait(0.02 * job.losses**2)  # while the scheduler learns what it has lost
             return job.value
 
-    def _submit(self, job: _Job) -> "Future":
+    def _submit(self, job: _Submission) -> "Future":
         client, task = self.connect(), job.task
-        parcels = [self._send(arg) for arg in task.args if isinstance(arg, Shared)]
+        broadcasts = [self._send(arg) for arg in task.args if isinstance(arg, Shared)]
         hollow = tuple(Shared(arg.key, None) if isinstance(arg, Shared) else arg for arg in task.args)
         request = Request(replace(task, args=hollow), job.attempt, model_version() if self._address else None)
         key = f"{task.function.__name__}-{uuid.uuid4().hex}"
         return client.submit(
-            work, self._pool, request, self._patience, *parcels, key=key, priority=job.priority
+            work, self._pool, request, self._stall_limits, *broadcasts, key=key, priority=job.priority
         )
 
     def _send(self, shared: Shared) -> "Future":
@@ -208,8 +208,8 @@ class Cluster:
         with self._lock:
             future = self._sent.get(shared.key)
             if future is None or future.status != "finished":
-                parcel = Parcel(shared.key, shared.value)
-                [future] = self.connect().scatter([parcel], hash=False, timeout=5)
+                broadcast = Broadcast(shared.key, shared.value)
+                [future] = self.connect().scatter([broadcast], hash=False, timeout=5)
                 self._sent[shared.key] = future
             self._holders[shared] = future
             return future

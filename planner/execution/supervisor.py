@@ -20,7 +20,7 @@ class Stopped(BaseException):
 
 
 @dataclass(frozen=True)
-class Patience:
+class StallLimits:
     """When a solver has stalled: it used no CPU for `idle` seconds, or far too much for the size of its task.
 
     Counting CPU time keeps a busy or sleeping machine from changing the answer.
@@ -35,7 +35,7 @@ class Patience:
 
 
 @dataclass(frozen=True, eq=False)
-class Parcel:
+class Broadcast:
     """A `Shared` value on the cluster. The wrapper keeps Dask from taking lists and dicts apart."""
 
     key: str
@@ -93,7 +93,7 @@ class Pool:
 POOLS: dict[str, Pool] = {"": Pool()}
 
 
-def work(pool: str, request: Request, patience: Patience, *parcels: Parcel) -> Outcome | None:
+def work(pool: str, request: Request, stall_limits: StallLimits, *broadcasts: Broadcast) -> Outcome | None:
     """The function that Dask runs. Gives None if the task was called off."""
     from distributed import get_worker
 
@@ -103,27 +103,31 @@ def work(pool: str, request: Request, patience: Patience, *parcels: Parcel) -> O
     def wanted() -> bool:
         return state is not None and state.state not in ("cancelled", "released", "forgotten")
 
-    shared = {parcel.key: parcel.value for parcel in parcels}
+    shared = {broadcast.key: broadcast.value for broadcast in broadcasts}
     fallbacks: list[str] = []
     try:
         with fallbacks_to(fallbacks.append):
-            outcome = supervise(POOLS[pool], request, shared, patience, wanted) if pool in POOLS else None
+            outcome = supervise(POOLS[pool], request, shared, stall_limits, wanted) if pool in POOLS else None
     except Stopped:
         return None
     return outcome and replace(outcome, fallbacks=tuple(dict.fromkeys(fallbacks)))
 
 
 def supervise(
-    pool: Pool, request: Request, shared: Mapping[str, Any], patience: Patience, wanted: Callable[[], bool]
+    pool: Pool,
+    request: Request,
+    shared: Mapping[str, Any],
+    stall_limits: StallLimits,
+    wanted: Callable[[], bool],
 ) -> Outcome:
     """A killed process is tried once more as it was, which keeps the answer. Other faults raise `attempt`."""
     incidents: list[str] = []
     killed_before = False
     while request.attempt < ATTEMPTS:
         with pool.borrow() as process:
-            allowance = patience.allowance(request.task.size, request.attempt)
+            allowance = stall_limits.allowance(request.task.size, request.attempt)
             try:
-                with _Watch(process, allowance, patience.idle * 4**request.attempt, wanted) as watch:
+                with _Watch(process, allowance, stall_limits.idle * 4**request.attempt, wanted) as watch:
                     return Outcome(process.run(request, shared), tuple(incidents))
             except Died as death:
                 if watch.called_off or pool.closed:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 _T = TypeVar("_T")
 
 
-class Lanes:
+class ThreadPool:
     """Runs jobs a few at a time, so that one's serial stage overlaps another's blocks.
 
     Jobs start in the order added, the `later` ones after all others. One that waits only for jobs that start

@@ -49,11 +49,11 @@ def operations_program(
     start: int = 0,
     linearisation: Linearisation = ENVELOPE,
     weather: int = 0,
-    chance: float = 1.0,
+    probability: float = 1.0,
 ) -> Program:
     """The program of `case.hours`, which begin `start` hours into the horizon."""
     with _strict_linopy():
-        model = Model(case, scales, start, linearisation, weather, chance)
+        model = Model(case, scales, start, linearisation, weather, probability)
         plant, stores = add_generation(model), add_storage(model)
         add_transmission(model)
         _, hydro = _add_river(model)

@@ -27,7 +27,7 @@ def add_hydro(model: Model, water: Water | None) -> Labels:
     production = Production(case)
     curves, planes = production.curves, model.linearisation.planes(case, model.scales)
     # A plane can fall below 0 where its curve does not.
-    negative = (curves.constant < 0) | (curves.bent if water else planes.constant[0] < 0)
+    negative = (curves.constant < 0) | (curves.nonlinear if water else planes.constant[0] < 0)
     negative |= production.has_head & (model.linearisation.kind == "chords")
     most = model.scales.power_ceiling
     beyond = model.variable("production_missed", coords, unit, ceiling=most, where=negative)

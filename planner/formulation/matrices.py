@@ -94,7 +94,7 @@ def _axis(labels: Mapping[str, Labels], declared: Mapping[str, Declared], hours:
 
 
 def _cost_parts(model: Model, column_of: Labels, scale: np.ndarray) -> sp.csr_array:
-    discount = model.case.discount().to_numpy() * model.chance
+    discount = model.case.discount().to_numpy() * model.probability
     entries = [(np.zeros(0), np.zeros(0, np.int32), np.zeros(0, np.int32))]
     for part, years, prices, labels in model.costs:
         year, column = np.searchsorted(model.case.years, years).astype(np.int32), column_of[labels]

@@ -38,7 +38,7 @@ class Declared:
 class Model:
     """The model of `case.hours`, which begin `start` hours into the horizon.
 
-    They are those of the `weather` with this number, and their costs count with its `chance`.
+    They are those of the `weather` with this number, and their costs count with its `probability`.
     """
 
     case: Case
@@ -46,7 +46,7 @@ class Model:
     start: int = 0
     linearisation: Linearisation = ENVELOPE
     weather: int = 0
-    chance: float = 1.0
+    probability: float = 1.0
     variables: dict[str, Declared] = field(default_factory=dict)
     constraints: dict[str, Declared] = field(default_factory=dict)
     costs: list[tuple[str, np.ndarray, np.ndarray, Labels]] = field(default_factory=list)

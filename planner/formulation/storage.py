@@ -36,7 +36,7 @@ def add_storage(model: Model) -> Stores:
         none = np.zeros((len(model.hours), 0), np.int32)
         return Stores(none, none, none, [], [], np.zeros(0))
     power, ceiling = capacity_each_hour(model, "storage")
-    apart, per_size = case.sized_apart(), stores["duration_hours"].fillna(1).to_numpy()
+    apart, per_size = case.independently_sized(), stores["duration_hours"].fillna(1).to_numpy()
     size, full = power.copy(), ceiling * per_size
     size[:, apart], full[apart] = capacity_each_hour(model, "storage_energy")
 

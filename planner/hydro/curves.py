@@ -26,11 +26,11 @@ class Curves:
         return cls(*(in_use[name].to_numpy(float) for name in COEFFICIENTS))
 
     @property
-    def bent(self) -> np.ndarray:
-        return (self.flow2 != 0) | self.bent_by_storage
+    def nonlinear(self) -> np.ndarray:
+        return (self.flow2 != 0) | self.nonlinear_in_storage
 
     @property
-    def bent_by_storage(self) -> np.ndarray:
+    def nonlinear_in_storage(self) -> np.ndarray:
         return (self.storage2 != 0) | (self.flow_storage != 0)
 
     @property

@@ -22,14 +22,14 @@ class Production:
             self.below[dam] = station.below if station.below >= 0 else self.below[dam]
 
     @property
-    def bent(self) -> np.ndarray:
+    def nonlinear(self) -> np.ndarray:
         """The dams whose power no LP holds exactly."""
-        return self.curves.bent | self.has_head
+        return self.curves.nonlinear | self.has_head
 
     @property
     def head_dependent(self) -> np.ndarray:
         """The dams with head curves, or whose power changes with storage."""
-        found = self.has_head | self.curves.bent_by_storage | (self.curves.storage != 0)
+        found = self.has_head | self.curves.nonlinear_in_storage | (self.curves.storage != 0)
         for dam, planes in self.concave.items():
             found[dam] = planes[:, 2].any()
         return found
@@ -37,8 +37,8 @@ class Production:
     @property
     def sets_a_head(self) -> np.ndarray:
         """The reservoirs whose storage bends some dam's power."""
-        bent = self.has_head | self.curves.bent_by_storage
-        return np.isin(np.arange(len(bent)), np.r_[self.home[bent], self.below[bent]])
+        nonlinear = self.has_head | self.curves.nonlinear_in_storage
+        return np.isin(np.arange(len(nonlinear)), np.r_[self.home[nonlinear], self.below[nonlinear]])
 
     def power(
         self, flow: np.ndarray, storage: np.ndarray, spill: np.ndarray, below: np.ndarray | None = None

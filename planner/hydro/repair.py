@@ -20,16 +20,16 @@ from planner.lp.certificates import FEASIBILITY, violation
 from planner.lp.program import PAID, RIVER_PARTS, Kind, Program
 from planner.methods.build import build_programs
 from planner.results.extraction import Schedule
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
 _YIELDING = 5e-3  # of the usual price for missing an output, which makes it a tenth of that of lost load
 
 
-def water_of(job: Job, schedule: Sequence[Arrays]) -> Linearisation:
+def water_of(job: SolveState, schedule: Sequence[Arrays]) -> Linearisation:
     return Schedule(job.case, schedule).water()
 
 
-def true_schedule(linear: Job) -> list[Arrays] | None:
+def true_schedule(linear: SolveState) -> list[Arrays] | None:
     """From the schedule of a job that has one. None if its years could not be joined again."""
     investment, *stretches = linear.schedule
     job = linear.variant(water_of(linear, linear.schedule))

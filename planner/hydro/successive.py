@@ -17,10 +17,10 @@ from planner.hydro.linearisation import ENVELOPE, WATER, Linearisation, envelope
 from planner.hydro.repair import true_schedule, water_of
 from planner.methods.linear import schedule_linear, solve_linear
 from planner.results.result import relative_gap
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
 
-def solve_successively(job: Job) -> bool:
+def solve_successively(job: SolveState) -> bool:
     """Whether a local optimum was reached. The job holds the best schedule and the bound in any event."""
     case, key = job.case, digest(job.case)
     earlier = job.hints if str(job.hints.get("case")) == key else {}
@@ -38,7 +38,7 @@ def solve_successively(job: Job) -> bool:
         settled = job.closed or _descend(job, water_of(job, relaxed.schedule))
     if job.schedule:
         best = water_of(job, job.schedule)
-        if not job.closed and Curves.of(case).concave.all() and Curves.of(case).bent.any():
+        if not job.closed and Curves.of(case).concave.all() and Curves.of(case).nonlinear.any():
             _relax(job, replace(best, kind="tangents", reach=0.02), job.options.gap)
         job.hints |= best.schedule
     if job.lower is not None and job.upper is not None:
@@ -46,7 +46,7 @@ def solve_successively(job: Job) -> bool:
     return settled
 
 
-def _relax(job: Job, planes: Linearisation, gap: float) -> Job:
+def _relax(job: SolveState, planes: Linearisation, gap: float) -> SolveState:
     """Solve with planes above the curves. Any schedule so far is one of the relaxation too."""
     relaxed = job.variant(planes, gap)
     relaxed.upper = job.upper
@@ -61,13 +61,13 @@ def _relax(job: Job, planes: Linearisation, gap: float) -> Job:
     return relaxed
 
 
-def _offer(job: Job, linear: Job) -> float:
+def _offer(job: SolveState, linear: SolveState) -> float:
     """The true cost of a linear model's schedule."""
     schedule = true_schedule(linear)
     return job.offer_schedule(schedule) if schedule else np.inf
 
 
-def _descend(job: Job, point: Linearisation) -> bool:
+def _descend(job: SolveState, point: Linearisation) -> bool:
     def step(planes: Linearisation) -> Step | None:
         linear = job.variant(planes)
         schedule_linear(linear)

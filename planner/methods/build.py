@@ -13,7 +13,7 @@ from planner.execution.timing import timed
 from planner.lp.scaling import Scales
 from planner.methods.feasible_plans import investments_of
 from planner.methods.problem_size import variables_per_hour
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Stretch:
     hours: np.ndarray
 
 
-def stretches(job: Job, by_year: bool) -> list[Stretch]:
+def stretches(job: SolveState, by_year: bool) -> list[Stretch]:
     """For each weather, each year or the whole horizon."""
     found = []
     for number, weather in enumerate(job.weathers):
@@ -37,7 +37,7 @@ def stretches(job: Job, by_year: bool) -> list[Stretch]:
     return found
 
 
-def build_programs(job: Job, by_year: bool) -> list[Shared]:
+def build_programs(job: SolveState, by_year: bool) -> list[Shared]:
     """The investment program, then the operations of each stretch, packed."""
     case, scales = job.case, job.scales
     args: tuple[Any, ...] = (investments_of(case), scales, job.plan, len(job.weathers))
@@ -51,7 +51,7 @@ def build_programs(job: Job, by_year: bool) -> list[Shared]:
             int(each.rows[0]),
             planes,
             each.weather,
-            weather.chance,
+            weather.probability,
         )
         tasks.append(Task(f"build {each.name}", _operations, args, len(each.rows) * variables_per_hour(case)))
     results = job.run("building", tasks)

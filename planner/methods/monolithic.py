@@ -10,11 +10,11 @@ from planner.lp.joint import Joint
 from planner.lp.program import Program
 from planner.methods.build import build_programs
 from planner.methods.problem_size import variables_per_hour
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 from planner.solvers import solve_lp
 
 
-def solve_whole(job: Job) -> None:
+def solve_whole(job: SolveState) -> None:
     programs = build_programs(job, by_year=False)
     size = len(job.case.hours) * variables_per_hour(job.case)
     # Near its optimum a model is flat, so a loose gap would leave the plan itself vague.

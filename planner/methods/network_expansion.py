@@ -15,7 +15,7 @@ from networks.plan import Plan
 from planner.execution.tasks import Arrays, SolveError
 from planner.methods.network_topology import Topology
 from planner.results.extraction import read_plan
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
 _ROUNDS = 12  # from one start
 _SWITCHES = 8  # tries of the best plan with one candidate more or less
@@ -24,7 +24,7 @@ _SWITCHES = 8  # tries of the best plan with one candidate more or less
 class Expansion:
     """`solve` finds a job's schedule and bounds. `job` is left with the best plan, on its own network."""
 
-    def __init__(self, job: Job, topology: Topology, solve: Callable[[Job], object]) -> None:
+    def __init__(self, job: SolveState, topology: Topology, solve: Callable[[SolveState], object]) -> None:
         self._job, self._topology, self._solve = job, topology, solve
         self._tried: set[bytes] = set()
         self._error: SolveError | None = None
@@ -51,7 +51,7 @@ class Expansion:
         if self._error and not job.schedule:
             raise self._error
 
-    def _attempt(self, inner: Job) -> None:
+    def _attempt(self, inner: SolveState) -> None:
         """A user's own constraint may rule one network out, and leave others."""
         try:
             self._solve(inner)
@@ -77,7 +77,7 @@ class Expansion:
             step = np.where(topology.candidate, built, _extrapolated(held, built, before))
             held, before, last = step.clip(topology.low, topology.high), (held, built), cost
 
-    def _cost(self, planned: Job) -> tuple[np.ndarray, float]:
+    def _cost(self, planned: SolveState) -> tuple[np.ndarray, float]:
         """The lines of a solve's plan, and the plan's true cost. The best plan so far is kept."""
         job, topology = self._job, self._topology
         plan = read_plan(job.case, planned.schedule[0])
@@ -92,11 +92,13 @@ class Expansion:
             job.offer_schedule(_with_shadow_prices(costed.schedule, planned.schedule))
         return held, costed.upper
 
-    def _within(self, case: Case, plan: Plan | None = None) -> Job:
+    def _within(self, case: Case, plan: Plan | None = None) -> SolveState:
         """A job on this one's clock, which shows this one's bounds. Two of their gaps make up its own."""
         job = self._job
         options = replace(job.options, gap=job.options.gap / 2)
-        inner = Job(case, plan, options, job.runner, lambda said: job.tell(said.stage, said.done, said.total))
+        inner = SolveState(
+            case, plan, options, job.runner, lambda said: job.tell(said.stage, said.done, said.total)
+        )
         inner.began, inner.timings = job.began, job.timings
         return inner
 

@@ -1,7 +1,7 @@
 """The size of a case, the method that suits it, and the memory that it will take."""
 
 from networks.case import Case
-from networks.weather import chances
+from networks.weather import probabilities
 from planner.options import Options
 
 _LARGEST_WHOLE = 500_000  # variables; above this, blocks are faster
@@ -45,4 +45,4 @@ def memory_needed(case: Case, options: Options, workers: int = 1) -> tuple[int, 
 
 
 def _hours(case: Case) -> int:
-    return len(case.hours) * len(chances(case))
+    return len(case.hours) * len(probabilities(case))

@@ -14,7 +14,7 @@ from planner.results.extraction import Schedule, to_dataset
 from planner.results.result import COST_PARTS, Result
 from planner.results.waste import Waste, curtailment
 from planner.results.waste_causes import Account
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
 _POLICIES = {
     "standard": ("standards", "$/MWh"),
@@ -27,7 +27,7 @@ _POLICIES = {
 _BY_WEATHER = ("chance", "cost", "lost_load_mwh", "loss_of_load_hours")
 
 
-def outcome(job: Job, plan: Plan) -> dict[str, Any]:
+def outcome(job: SolveState, plan: Plan) -> dict[str, Any]:
     """The fields of a `Result`. Sums are expected values."""
     investment, *pieces = job.schedule
     count = len(pieces) // len(job.weathers)
@@ -35,18 +35,24 @@ def outcome(job: Job, plan: Plan) -> dict[str, Any]:
     wasted = Account()
     for number, weather in enumerate(job.weathers):
         own = pieces[number * count : (number + 1) * count]
-        schedule = Schedule(weather.case, [investment, *own], weather.chance)
+        schedule = Schedule(weather.case, [investment, *own], weather.probability)
         dataset = to_dataset(schedule, plan).assign(_features(schedule, plan))
         found = diagnostics.totals(weather.case, dataset, job.scales)
         found |= wasted.add(schedule, dataset, Waste.of(schedule, plan))
         short = diagnostics.shortfalls(schedule, job.scales)
         if weather.name:
-            cost = investment["parts"].sum() + sum(piece["parts"].sum() for piece in own) / weather.chance
-            by_weather.append((weather.chance, cost, found["lost_load_mwh"], found["loss_of_load_hours"]))
+            cost = (
+                investment["parts"].sum() + sum(piece["parts"].sum() for piece in own) / weather.probability
+            )
+            by_weather.append(
+                (weather.probability, cost, found["lost_load_mwh"], found["loss_of_load_hours"])
+            )
             names = ("hour", np.full(dataset.sizes["hour"], weather.name))
-            dataset = dataset.assign_coords(weight=dataset["weight"] * weather.chance, hour_weather=names)
-            short = _in_weather(short, weather.name, weather.chance, first=not number)
-        totals.update({name: weather.chance * amount for name, amount in found.items()})
+            dataset = dataset.assign_coords(
+                weight=dataset["weight"] * weather.probability, hour_weather=names
+            )
+            short = _in_weather(short, weather.name, weather.probability, first=not number)
+        totals.update({name: weather.probability * amount for name, amount in found.items()})
         datasets.append(dataset)
         missed.append(short)
 
@@ -67,11 +73,11 @@ def outcome(job: Job, plan: Plan) -> dict[str, Any]:
     }
 
 
-def _in_weather(missed: pd.DataFrame, name: str, chance: float, first: bool) -> pd.DataFrame:
+def _in_weather(missed: pd.DataFrame, name: str, probability: float, first: bool) -> pd.DataFrame:
     """A margin is missed by the plan, and so in every weather alike."""
     own = missed["limit"] != "margin"
     missed.loc[own, "name"] += f" ({name})"
-    missed.loc[own, "cost"] *= chance
+    missed.loc[own, "cost"] *= probability
     return missed[own | first]
 
 
@@ -120,7 +126,7 @@ def _features(schedule: Schedule, plan: Plan) -> dict[str, xr.DataArray]:
     return found
 
 
-def _shadow_prices(job: Job) -> dict[str, xr.DataArray]:
+def _shadow_prices(job: SolveState) -> dict[str, xr.DataArray]:
     case, prices = job.case, Counter[tuple[str, str, int]]()
     for piece in job.schedule:
         for key, dual in zip(piece["policies"], piece["shadow_prices"], strict=True):

@@ -18,10 +18,10 @@ from planner.results.result import COST_PARTS
 
 
 class Schedule:
-    """The variables of the whole horizon, in the user's units, in a weather that has this `chance`."""
+    """The variables of the whole horizon, in the user's units, in a weather that has this `probability`."""
 
-    def __init__(self, case: Case, pieces: Sequence[Arrays], chance: float = 1.0) -> None:
-        self.case, self._pieces, self.chance = case, pieces, chance
+    def __init__(self, case: Case, pieces: Sequence[Arrays], probability: float = 1.0) -> None:
+        self.case, self._pieces, self.probability = case, pieces, probability
         self.weight = case.hours["weight"].to_numpy()[:, None]
 
     def hourly(self, name: str, *shape: int) -> np.ndarray:
@@ -39,7 +39,7 @@ class Schedule:
     def price(self, name: str, count: int) -> np.ndarray:
         """The duals of an hourly family, in the dollars of their own year."""
         return self.hourly(f"dual.{name}", count) / (
-            self.chance * self.case.hourly(self.case.discount())[:, None]
+            self.probability * self.case.hourly(self.case.discount())[:, None]
         )
 
     def single(self, name: str, *shape: int) -> np.ndarray:

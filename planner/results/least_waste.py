@@ -22,7 +22,7 @@ from planner.lp.program import Kind, Program
 from planner.methods.build import build_programs, stretches
 from planner.results.extraction import Schedule, read_plan
 from planner.results.waste import Waste, cannot_spill, idle_dams
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 from planner.solvers import Infeasible, solve_lp
 
 _TRACE = 1e-2  # of an hour's waste, in units where the peak load is about 100
@@ -33,27 +33,27 @@ _POWER = ("dispatch", "online", "started", "hydro", "forward", "backward", "char
 _POWER_TOO = ("day_charge", "generators_reserve", "dams_reserve", "storage_reserve", "extra_")
 
 
-def tidy(job: Job) -> None:
+def tidy(job: SolveState) -> None:
     """Change the job's schedule in place. If that cannot be done in time, the schedule stands."""
     investment, *pieces = job.schedule
     plan, by_year = read_plan(job.case, investment), len(pieces) > len(job.weathers)
-    bent, count = Production(job.case).bent.any(), len(pieces) // len(job.weathers)
+    nonlinear, count = Production(job.case).nonlinear.any(), len(pieces) // len(job.weathers)
     todo: dict[int, tuple[np.ndarray, bool]] = {}
     for index, stretch in enumerate(stretches(job, by_year)):
         if not index % count:
             weather = job.weathers[stretch.weather]
             own = [investment, *pieces[index : index + count]]
-            waste = Waste.of(Schedule(weather.case, own, weather.chance), plan)
+            waste = Waste.of(Schedule(weather.case, own, weather.probability), plan)
             idle = waste.turbines * idle_dams(weather.case, waste.turbines, waste.released)
             of_power = (waste.lines.sum(axis=1) + waste.stores.sum(axis=1)) / job.scales.power
             of_water = waste.pumps.sum(axis=1) / job.scales.power + idle.sum(axis=1) / job.scales.flow
         power, water = of_power[stretch.rows], of_water[stretch.rows]
         if ((hours := power + water > _TRACE) * (power + water)).mean() > _MATTERS:
-            todo[index] = hours, bool(not bent and water.mean() > _MATTERS)
+            todo[index] = hours, bool(not nonlinear and water.mean() > _MATTERS)
     if not todo:
         return
     with suppress(OutOfTime, SolveError):
-        _, *programs = build_programs(job.variant(water_of(job, job.schedule)) if bent else job, by_year)
+        _, *programs = build_programs(job.variant(water_of(job, job.schedule)) if nonlinear else job, by_year)
         tasks = []
         for index, (hours, with_water) in todo.items():
             values = {name: array for name, array in pieces[index].items() if name.startswith("value.")}

@@ -72,12 +72,12 @@ class Account:
             (_STORES, waste.stores, case.storage),
             (_PUMPS, waste.pumps, case.pumps),
         ):
-            energy = schedule.chance * weight[:, None] * hourly
+            energy = schedule.probability * weight[:, None] * hourly
             self._count(what, assets.index, energy.sum(axis=0))
-            if energy.sum() > MATTERS * schedule.chance * (weight @ load):
+            if energy.sum() > MATTERS * schedule.probability * (weight @ load):
                 for (cause, name), amount in _blame(case, dataset, energy.sum(axis=1), what).items():
                     self.causes.update({(what, cause, name): amount})
-        self.add_idle(case, waste.turbines, waste.released, schedule.chance)
+        self.add_idle(case, waste.turbines, waste.released, schedule.probability)
         return {
             "fictitious_loss_mwh": float(weight @ waste.lines.sum(axis=1)),
             "simultaneous_charge_mwh": float(weight @ waste.stores.sum(axis=1)),
@@ -85,8 +85,8 @@ class Account:
             "idle_turbine_volume": float(weight @ waste.turbines.sum(axis=1) * case.volume_per_flow_hour),
         }
 
-    def add_idle(self, case: Case, idle: np.ndarray, released: np.ndarray, chance: float = 1.0) -> None:
-        weight = chance * case.hours["weight"].to_numpy() * case.hourly(case.spans())
+    def add_idle(self, case: Case, idle: np.ndarray, released: np.ndarray, probability: float = 1.0) -> None:
+        weight = probability * case.hours["weight"].to_numpy() * case.hourly(case.spans())
         volume, river = weight @ idle * case.volume_per_flow_hour, case.river()
         self._count(_TURBINES, case.dams.index, volume)
         for dam in np.flatnonzero(idle_dams(case, idle, released)):

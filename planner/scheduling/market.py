@@ -73,7 +73,7 @@ class Market:
         self.solves += 1
         self.tell(f"linear model {self.solves}")
         lp, solver, tolerance = lp or program.lp, self.options.solver, 1e-8
-        if self.production.bent.any():
+        if self.production.nonlinear.any():
             tolerance = float(np.clip(self.options.gap / 100, 1e-9, 1e-5))
             solver = "interior" if solver == "auto" and len(lp.row_lower) > _SIMPLEX_ROWS else solver
         return solve_lp(

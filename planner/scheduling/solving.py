@@ -52,11 +52,13 @@ def schedule(
     prices, left = by_node(case, prices), countdown(options.time_limit)
     case = _river_alone(case, prices)
     production = Production(case)
-    head = options.head or ("successive" if (production.head_dependent | production.bent).any() else "fixed")
+    head = options.head or (
+        "successive" if (production.head_dependent | production.nonlinear).any() else "fixed"
+    )
 
     def run(head: str, kept: np.ndarray) -> ScheduleResult:
-        curved = production.head_dependent | (production.bent & (head != "successive"))
-        if head in _METHODS and (fitted := kept & production.curves.bent).any():
+        curved = production.head_dependent | (production.nonlinear & (head != "successive"))
+        if head in _METHODS and (fitted := kept & production.curves.nonlinear).any():
             problem = f"{head} needs head curves, and {case.dams.index[fitted][0]!r} has a quadratic fit"
             raise InputError(Fault("--head", problem, "Use successive, or leave it out of --head-stations."))
         market = Market(

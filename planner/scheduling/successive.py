@@ -20,7 +20,7 @@ def relaxation(market: Market, timed: bool = True) -> tuple[Solved, float | None
 def schedule_successively(market: Market) -> Outcome:
     best, lower = relaxation(market)
     gap = max(market.options.gap, 1e-7)
-    if not market.production.bent.any():
+    if not market.production.nonlinear.any():
         if lower is not None and relative_gap(lower, best.cost) <= gap:
             return Outcome("optimal", best, lower=lower)
         return Outcome("stalled", best, "The gap asked for could not be proven.", lower)

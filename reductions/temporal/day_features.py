@@ -29,8 +29,8 @@ class DayFeatures:
     def __init__(self, case: Case, calendar: bool) -> None:
         self.case = case
         self.sites = weather_sites(case)
-        chances, weathers = zip(*each_weather(case), strict=True)
-        self.chances = np.array(chances)
+        probabilities, weathers = zip(*each_weather(case), strict=True)
+        self.probabilities = np.array(probabilities)
 
         def by_weather(series: Callable[[Case], pd.DataFrame]) -> np.ndarray:
             return np.stack([series(each).to_numpy(float) for each in weathers], axis=1)
@@ -69,4 +69,4 @@ class DayFeatures:
         low, high = values.min(axis=(0, 1, 2)), values.max(axis=(0, 1, 2))
         # A series that moves only by rounding is constant, and must not be stretched into a feature.
         varies = high - low > 1e-12 * np.maximum(np.abs(low), np.abs(high))
-        return (values - low) / np.where(varies, high - low, np.inf) * np.sqrt(self.chances)[:, None]
+        return (values - low) / np.where(varies, high - low, np.inf) * np.sqrt(self.probabilities)[:, None]

@@ -15,7 +15,7 @@ from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.io.plan_file import system_size
 from planner.execution.tasks import OutOfTime, SolveError
-from planner.execution.thread_pool import Lanes
+from planner.execution.thread_pool import ThreadPool
 from planner.hydro.production import Production
 from planner.lp.bounds import crossed, crossing
 from planner.results.result import FINISHED, Result, Status
@@ -44,13 +44,13 @@ def find_alternatives(
         return report(None, reference, tuple(Alternative(*each, reference.status, why) for each in wanted))
     budget = reference.cost + within * abs(reference.cost)
     share_between_threads(model)
-    lanes = Lanes(session.admit(model))
+    pool = ThreadPool(session.admit(model))
     searches = [
         _Search(session, cheapest, sense, name, _in_model(case, cheapest, name, year), budget)
         for sense, name in wanted
     ]
-    found = [lanes.add(search.run) for search in searches]
-    lanes.run()
+    found = [pool.add(search.run) for search in searches]
+    pool.run()
     return report(budget, reference, tuple(_restored(each.result(), cheapest) for each in found))
 
 
@@ -99,7 +99,7 @@ class _Search:
         self._sense, self._name, self._sign = sense, name, 1 if sense == "most" else -1
         self._reference = self._best = cheapest.result
         self._start, self._least_cost = self._sign * amount.held(cheapest.own_plan), cheapest.result.cost
-        linear = not Production(amount.case).bent.any()
+        linear = not Production(amount.case).nonlinear.any()
         self._curve = Curve(budget, float("inf"), linear, [(self._start, self._least_cost)])
         self._solves = 0
 

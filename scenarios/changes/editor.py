@@ -46,7 +46,7 @@ def over(years: Any, value: float | ByYear) -> np.ndarray:
     return np.full(np.shape(years), value)
 
 
-class Bench:
+class CaseEditor:
     """Tables and series are copied when first asked for. A row's key stays the same in every scenario.
 
     Rows in `removed` stay until the end, so that a dam's inflow is scaled before it is passed on, whichever

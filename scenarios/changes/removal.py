@@ -6,32 +6,32 @@ import numpy as np
 
 from networks.derived.policy_members import split_names
 from networks.schema import MAIN, SERIES, WATER_LIMITS, Table
-from scenarios.changes.editor import Bench, Row, plain, row_name
+from scenarios.changes.editor import CaseEditor, Row, plain, row_name
 
 
-def carry_out(bench: Bench, table: Table, key: str) -> None:
+def carry_out(editor: CaseEditor, table: Table, key: str) -> None:
     """Another asset that names the row is left alone, so the checks refuse it."""
-    change, row = bench.removed[table.name].pop(key), bench.rows(table.name).pop(key)
-    bench.changed[table.name, key, "removed"].append(change)
+    change, row = editor.removed[table.name].pop(key), editor.rows(table.name).pop(key)
+    editor.changed[table.name, key, "removed"].append(change)
     if len(table.key) > 1:
         return
     name = row[table.key[0]]
     if table.name == "dams":
-        for plant_key, plant in list(bench.rows("dams").items()):
+        for plant_key, plant in list(editor.rows("dams").items()):
             if plant["draws_from"] == name:
-                bench.notes.append(f"{row_name(table, plant)} draws from {name!r}, and goes with it.")
-                bench.removed["dams"][plant_key] = change
-                carry_out(bench, table, plant_key)
-        _pass_water_on(bench, row)
-        _forget_dam(bench, name)
+                editor.notes.append(f"{row_name(table, plant)} draws from {name!r}, and goes with it.")
+                editor.removed["dams"][plant_key] = change
+                carry_out(editor, table, plant_key)
+        _pass_water_on(editor, row)
+        _forget_dam(editor, name)
     for other in MAIN.values():
         for owned in [
-            key for key, each in bench.rows(other.name).items() if _belongs(other, each, table, name)
+            key for key, each in editor.rows(other.name).items() if _belongs(other, each, table, name)
         ]:
-            del bench.rows(other.name)[owned]
-            bench.removed[other.name].pop(owned, None)
+            del editor.rows(other.name)[owned]
+            editor.removed[other.name].pop(owned, None)
     for series in (series.name for series in SERIES.values() if series.names_from == table.name):
-        bench.drop_columns(series, [name])
+        editor.drop_columns(series, [name])
 
 
 def _belongs(table: Table, row: Row, owner: Table, name: str) -> bool:
@@ -43,17 +43,17 @@ def _belongs(table: Table, row: Row, owner: Table, name: str) -> bool:
     )
 
 
-def _pass_water_on(bench: Bench, dam: Row) -> None:
+def _pass_water_on(editor: CaseEditor, dam: Row) -> None:
     """With no dam there, all of the water takes the path of its spill, which is the river's own bed."""
     name = dam["dam"]
     if dam["draws_from"]:
         return
     below, hours = _spill_path(dam)
-    for above in bench.rows("dams").values():
+    for above in editor.rows("dams").values():
         spill_to, spill_hours = _spill_path(above)
         apart = above["spill_to"] or not math.isnan(above["spill_travel_hours"])
         if above["downstream"] == name:
-            _keep_tailwater(bench, above, dam)
+            _keep_tailwater(editor, above, dam)
             above["downstream"], above["travel_hours"] = (
                 below,
                 above["travel_hours"] + hours if below else 0.0,
@@ -67,12 +67,12 @@ def _pass_water_on(bench: Bench, dam: Row) -> None:
                 above["spill_to"] and (spill_to or "sea"),
                 spill_hours,
             )
-    for inflow in bench.series("inflow").values():
+    for inflow in editor.series("inflow").values():
         if below and name in inflow:
-            arriving = _delayed(inflow[name].to_numpy(float), bench.base.hours["weight"].to_numpy(), hours)
+            arriving = _delayed(inflow[name].to_numpy(float), editor.base.hours["weight"].to_numpy(), hours)
             inflow[below] = inflow.get(below, 0.0) + arriving
     goes = f"reaches {below!r} after {hours:g} h" if below else "runs to the sea"
-    bench.notes.append(f"Dam {name!r} is removed: the water that came to it, and its own inflow, {goes}.")
+    editor.notes.append(f"Dam {name!r} is removed: the water that came to it, and its own inflow, {goes}.")
 
 
 def _spill_path(dam: Row) -> tuple[str, float]:
@@ -87,23 +87,23 @@ def _delayed(flow: np.ndarray, weight: np.ndarray, hours: float) -> np.ndarray:
     return np.interp(steps - hours, steps, flow * weight) / weight
 
 
-def _keep_tailwater(bench: Bench, plant: Row, dam: Row) -> None:
+def _keep_tailwater(editor: CaseEditor, plant: Row, dam: Row) -> None:
     """A plant with no tailwater of its own would otherwise gain all the head of the dam that is gone."""
 
     def rows_of(table: str, name: str) -> list[Row]:
-        return [row for row in bench.living(table).values() if row["dam"] == name]
+        return [row for row in editor.living(table).values() if row["dam"] == name]
 
     name, levels = plant["dam"], [plain(row["level_m"]) for row in rows_of("levels", dam["dam"])]
     if levels and rows_of("efficiency", name) and not rows_of("tailwater", name):
-        bench.rows("tailwater")[f"below/{name}"] = {"dam": name, "flow": 0.0, "level_m": min(levels)}
-        bench.notes.append(
+        editor.rows("tailwater")[f"below/{name}"] = {"dam": name, "flow": 0.0, "level_m": min(levels)}
+        editor.notes.append(
             f"The tailwater of {name!r} is now {min(levels):g} m, the lowest level of {dam['dam']!r}."
         )
 
 
-def _forget_dam(bench: Bench, name: str) -> None:
+def _forget_dam(editor: CaseEditor, name: str) -> None:
     """A reserve whose list would be left empty keeps the name, since an empty list means all dams."""
-    bench.drop_columns("limits", [f"{name}:{limit}" for limit in WATER_LIMITS])
-    for reserve in bench.rows("reserves").values():
+    editor.drop_columns("limits", [f"{name}:{limit}" for limit in WATER_LIMITS])
+    for reserve in editor.rows("reserves").values():
         others = [member for member in split_names(reserve["dams"]) if member != name]
         reserve["dams"] = "+".join(others) or reserve["dams"]

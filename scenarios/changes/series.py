@@ -20,14 +20,14 @@ from networks.io.timeseries.series import TIME_HEADERS, by_hour, filled, in_orde
 from networks.schema import MAIN, Series
 from networks.settings import READING_KEYS, Settings
 from scenarios.changes.change import Change
-from scenarios.changes.editor import Bench, over
+from scenarios.changes.editor import CaseEditor, over
 from scenarios.changes.entry import YEAR, Entry
 from scenarios.changes.filters import NAME, matches
 
 
-def pick_columns(bench: Bench, change: Change, series: Series) -> list[str]:
+def pick_columns(editor: CaseEditor, change: Change, series: Series) -> list[str]:
     """With `set` a column may be new. With `file`, none picked means all that it has."""
-    known, wanted = _known(bench, series), change.given.get("columns")
+    known, wanted = _known(editor, series), change.given.get("columns")
     if wanted is None:
         if not known and "file" not in change.given:
             raise change.entry.error(
@@ -51,16 +51,16 @@ def _among(wanted: Entry, known: list[str], series: Series) -> list[str]:
     return [name for name, picked in zip(known, found, strict=True) if picked]
 
 
-def _known(bench: Bench, series: Series) -> list[str]:
-    names = bench.columns(series.name)
+def _known(editor: CaseEditor, series: Series) -> list[str]:
+    names = editor.columns(series.name)
     if series.names_from and series.value.default is not None:
-        names += [row[MAIN[series.names_from].key[0]] for row in bench.rows(series.names_from).values()]
+        names += [row[MAIN[series.names_from].key[0]] for row in editor.rows(series.names_from).values()]
     return list(dict.fromkeys(names))
 
 
-def change_series(bench: Bench, change: Change, series: Series, columns: list[str]) -> None:
+def change_series(editor: CaseEditor, change: Change, series: Series, columns: list[str]) -> None:
     """The change is made in every weather."""
-    given, case = change.given, bench.base
+    given, case = change.given, editor.base
     years = case.years
     if "years" in given:
         years = years[matches(given["years"], YEAR, years.tolist(), "the horizon")]
@@ -70,18 +70,18 @@ def change_series(bench: Bench, change: Change, series: Series, columns: list[st
     year = case.hours["year"].to_numpy()
     hours = np.isin(year, years)
     if "file" in given:
-        read = _from_file(bench, change, series, columns, years)
+        read = _from_file(editor, change, series, columns, years)
         columns = list(read.columns)
-    known = bench.columns(series.name)
+    known = editor.columns(series.name)
     for column in columns:
         if column not in known and series.value.default is None and not hours.all():
             fix = f"{suggest(column, known)} A new column needs all years."
             raise change.entry.error(f"{series.name} has no column {quoted(column)}", fix.strip())
         for each in years:
-            bench.changed[series.name, str(each), column].append(change)
+            editor.changed[series.name, str(each), column].append(change)
     if case.settings.weather and given.keys() & {"file", "set"}:
-        bench.notes.append(f"The {series.name} that it sets is the same in every weather.")
-    for frame in bench.series(series.name).values():
+        editor.notes.append(f"The {series.name} that it sets is the same in every weather.")
+    for frame in editor.series(series.name).values():
         values = frame.reindex(columns=columns, fill_value=0.0).to_numpy(float, copy=True)
         if "file" in given:
             values[hours] = read.to_numpy(float)
@@ -108,21 +108,21 @@ def _same_hours(case: Case, entry: Entry, hours: np.ndarray) -> np.ndarray:
 
 
 def _from_file(
-    bench: Bench, change: Change, series: Series, columns: list[str], years: pd.Index
+    editor: CaseEditor, change: Change, series: Series, columns: list[str], years: pd.Index
 ) -> pd.DataFrame:
     """The file is read as the case's own would be, for a horizon from the first year picked to the last."""
     entry, name, findings = change.given["file"], series.name, Findings()
     span = {"first": int(years[0]), "count": int(years[-1] - years[0] + 1)}
-    settings = _reading(bench.base, change, name, span)
+    settings = _reading(editor.base, change, name, span)
     path = None if isinstance(entry.value, pd.DataFrame) else change.folder / Path(entry.text()).expanduser()
-    hours = bench.base.hours[bench.base.hours["year"].isin(years)]
+    hours = editor.base.hours[editor.base.hours["year"].isin(years)]
     try:
         if path is None:
             sheet = from_frame(name, entry.value, findings)
         else:
             sheet = read_sheet(path, name, TIME_HEADERS, settings.encoding, findings)
         sheet = widened(sheet, name)
-        found = value_columns(sheet, replace(series, names_from=""), _known(bench, series), findings)
+        found = value_columns(sheet, replace(series, names_from=""), _known(editor, series), findings)
         for column in (column for column in columns if column not in found):
             findings.add(sheet.file, f"has no column {quoted(column)}", suggest(column, found))
         if not found:
@@ -140,7 +140,7 @@ def _from_file(
     except InputError as error:
         faults = [replace(fault, fix=_beside_file(fault.fix, name)) for fault in error.faults]
         raise entry.quoting(faults) from None
-    bench.notes += findings.notes
+    editor.notes += findings.notes
     return frame
 
 

@@ -11,7 +11,7 @@ from networks.io.settings_reader import Keys, keys_from_yaml, read_settings
 from networks.schema import MAIN
 from networks.settings import READING_KEYS, Settings
 from scenarios.changes.change import Change
-from scenarios.changes.editor import SETTINGS, Bench, over
+from scenarios.changes.editor import SETTINGS, CaseEditor, over
 from scenarios.changes.entry import Entry
 
 _FIXED = {
@@ -22,19 +22,19 @@ _FIXED = {
 }
 
 
-def change_settings(bench: Bench, change: Change) -> None:
+def change_settings(editor: CaseEditor, change: Change) -> None:
     for verb in (verb for verb in ("set", "scale") if verb in change.given):
         for key, entry in change.given[verb].fields().items():
             _check_key(key, entry)
-            value = _as_written(key, entry) if verb == "set" else _scaled(bench, key, entry)
+            value = _as_written(key, entry) if verb == "set" else _scaled(editor, key, entry)
             findings = Findings()
-            settings, _ = read_settings(Keys(SETTINGS, bench.settings | {key: value}), "", findings)
+            settings, _ = read_settings(Keys(SETTINGS, editor.settings | {key: value}), "", findings)
             if findings.faults:
                 raise InputError(entry.fault(fault.problem, fault.fix) for fault in findings.faults)
             if key == "weather":
-                _check_weather(bench, entry, settings)
-            bench.settings[key] = settings.model_dump()[key]
-            bench.changed[SETTINGS, "", key].append(change)
+                _check_weather(editor, entry, settings)
+            editor.settings[key] = settings.model_dump()[key]
+            editor.changed[SETTINGS, "", key].append(change)
 
 
 def _check_key(key: str, entry: Entry) -> None:
@@ -49,9 +49,9 @@ def _check_key(key: str, entry: Entry) -> None:
         )
 
 
-def _check_weather(bench: Bench, entry: Entry, settings: Settings) -> None:
+def _check_weather(editor: CaseEditor, entry: Entry, settings: Settings) -> None:
     """The series were read for the base case's weathers, so a scenario can only pick and weigh those."""
-    known = bench.base.settings.weather
+    known = editor.base.settings.weather
     unread = [name for name, each in settings.weather.items() if name not in known or each.year or each.years]
     if unread or not settings.weather:
         fix = f"Give weights to some of: {', '.join(known)}." if known else "Give the base case its weathers."
@@ -67,8 +67,8 @@ def _as_written(key: str, entry: Entry) -> Any:
     return (keys_from_yaml(SETTINGS, yaml.safe_dump({key: entry.value}), Findings()).values or {})[key]
 
 
-def _scaled(bench: Bench, key: str, entry: Entry) -> Any:
-    factor, value, years = entry.factor(), bench.settings[key], bench.base.years
+def _scaled(editor: CaseEditor, key: str, entry: Entry) -> Any:
+    factor, value, years = entry.factor(), editor.settings[key], editor.base.years
     yearly = isinstance(value, Mapping) and all(isinstance(year, int) for year in value)
     if not yearly and (isinstance(value, bool) or not isinstance(value, int | float)):
         raise entry.error(f"`{key}` holds no number, so it cannot be scaled", "Use `set`.")

@@ -8,13 +8,13 @@ import numpy as np
 from networks.io.cells.numbers import is_written_number
 from networks.schema import IGNORED_COLUMNS, RETIREMENTS, Column, Table
 from scenarios.changes.change import Change
-from scenarios.changes.editor import Bench, Row, Scaled, Yearly, over, plain, row_name
+from scenarios.changes.editor import CaseEditor, Row, Scaled, Yearly, over, plain, row_name
 from scenarios.changes.entry import ByYear, Entry
 from scenarios.changes.removal import carry_out
 
 
-def change_cells(bench: Bench, change: Change, table: Table, picked: list[str]) -> None:
-    rows = {key: bench.rows(table.name)[key] for key in picked if key in bench.rows(table.name)}
+def change_cells(editor: CaseEditor, change: Change, table: Table, picked: list[str]) -> None:
+    rows = {key: editor.rows(table.name)[key] for key in picked if key in editor.rows(table.name)}
     columns = {column.name: column for column in table.columns}
     for verb in (verb for verb in ("set", "scale") if verb in change.given):
         for name, entry in change.given[verb].fields(columns).items():
@@ -22,15 +22,15 @@ def change_cells(bench: Bench, change: Change, table: Table, picked: list[str]) 
             if table.key == (name,):
                 raise entry.error(f"a {name} cannot be renamed", "Remove it, and add another.")
             before = {key: row[name] for key, row in rows.items()}
-            (_set if verb == "set" else _scale)(bench, entry, table, column, list(rows.values()))
+            (_set if verb == "set" else _scale)(editor, entry, table, column, list(rows.values()))
             for key, row in rows.items():
-                bench.changed[table.name, key, name].append(change)
+                editor.changed[table.name, key, name].append(change)
                 for follower in (other.name for other in table.columns if other.default_from == name):
-                    if row[follower] == before[key] and (table.name, key, follower) not in bench.changed:
+                    if row[follower] == before[key] and (table.name, key, follower) not in editor.changed:
                         row[follower] = row[name]  # it was left blank, and took this column's value
 
 
-def add_rows(bench: Bench, change: Change, table: Table) -> None:
+def add_rows(editor: CaseEditor, change: Change, table: Table) -> None:
     """In a table with a row for each year, values by year make those rows, from the first year given."""
     columns = {column.name: column for column in table.columns}
     for item in change.given["add"].items():
@@ -40,7 +40,7 @@ def add_rows(bench: Bench, change: Change, table: Table) -> None:
         yearly = {name: points for name, points in values.items() if isinstance(points, dict)}
         if "year" in table.key and yearly:
             first = min(min(points) for points in yearly.values())
-            years = [values["year"]] if "year" in values else [y for y in bench.base.years if y >= first]
+            years = [values["year"]] if "year" in values else [y for y in editor.base.years if y >= first]
             if table is RETIREMENTS and "year" not in values:  # a row is an event, and not a rule for a year
                 years = sorted({year for points in yearly.values() for year in points})
             rows = [
@@ -52,24 +52,24 @@ def add_rows(bench: Bench, change: Change, table: Table) -> None:
         else:
             rows = [blank | values | {name: Yearly(blank[name], points) for name, points in yearly.items()}]
         for row in rows:
-            _insert(bench, change, item, table, row)
+            _insert(editor, change, item, table, row)
 
 
-def _insert(bench: Bench, change: Change, item: Entry, table: Table, row: Row) -> None:
-    rows = bench.rows(table.name)
+def _insert(editor: CaseEditor, change: Change, item: Entry, table: Table, row: Row) -> None:
+    rows = editor.rows(table.name)
     for key in [key for key, other in rows.items() if all(other[n] == row[n] for n in table.key)]:
-        if key not in bench.removed[table.name]:
-            adders = [other.entry.scenario for other in bench.changed.get((table.name, key, ""), ())]
+        if key not in editor.removed[table.name]:
+            adders = [other.entry.scenario for other in editor.changed.get((table.name, key, ""), ())]
             source = f"scenario {adders[0]!r} also adds" if adders else f"{table.name} already has"
             fix = "Give the new one another name, or change the old one with `set`."
             raise item.error(f"{source} {row_name(table, row)}", fix)
-        carry_out(bench, table, key)
+        carry_out(editor, table, key)
     for column in table.columns:
         if column.default_from and row[column.name] != row[column.name]:
             row[column.name] = row[column.default_from]
     key = f"{item.scenario}/{'/'.join(item.path)}/{row.get('year', '')}"
     rows[key] = row
-    bench.changed[table.name, key, ""].append(change)
+    editor.changed[table.name, key, ""].append(change)
 
 
 def _blank(column: Column) -> Any:
@@ -98,7 +98,7 @@ def _check_yearly(entry: Entry, table: Table, column: Column) -> None:
         raise entry.error(f"`{column.name}` cannot vary by year", fix)
 
 
-def _set(bench: Bench, entry: Entry, table: Table, column: Column, rows: list[Row]) -> None:
+def _set(editor: CaseEditor, entry: Entry, table: Table, column: Column, rows: list[Row]) -> None:
     """What is set takes the place of any values by year, too."""
     value = _value(entry, table, column)
     for row in rows:
@@ -111,7 +111,7 @@ def _set(bench: Bench, entry: Entry, table: Table, column: Column, rows: list[Ro
             row[column.name] = Yearly(math.nan if isinstance(old, str) else old, value)
 
 
-def _scale(bench: Bench, entry: Entry, table: Table, column: Column, rows: list[Row]) -> None:
+def _scale(editor: CaseEditor, entry: Entry, table: Table, column: Column, rows: list[Row]) -> None:
     name = column.name
     if column.kind != "number":
         raise entry.error(f"`{name}` is not an amount, so it cannot be scaled", "Use `set`.")
@@ -120,20 +120,24 @@ def _scale(bench: Bench, entry: Entry, table: Table, column: Column, rows: list[
     if len(blank) == len(rows):
         raise entry.error(f"`{name}` is blank in every row picked, so nothing is scaled", "Use `set`.")
     if blank:
-        bench.notes.append(f"`{name}` is blank in {len(blank)} of the {len(rows)} rows scaled, and stays so.")
+        editor.notes.append(
+            f"`{name}` is blank in {len(blank)} of the {len(rows)} rows scaled, and stays so."
+        )
     for row in rows:
         cell = row[name]
         if isinstance(cell, str | Scaled):
             before = cell.factors if isinstance(cell, Scaled) else 1
-            row[name] = Scaled(plain(cell), before * over(bench.base.years, factor))
+            row[name] = Scaled(plain(cell), before * over(editor.base.years, factor))
         elif not isinstance(factor, dict):
             row[name] = _times(cell, factor)
         elif isinstance(cell, Yearly) or not math.isnan(cell):
             if column.series and not column.by_year:
-                row[name] = Scaled(cell, over(bench.base.years, factor))
+                row[name] = Scaled(cell, over(editor.base.years, factor))
                 continue
             _check_yearly(entry, table, column)
-            row[name] = _times_by_year(cell, factor, row["year"] if "year" in table.key else bench.base.years)
+            row[name] = _times_by_year(
+                cell, factor, row["year"] if "year" in table.key else editor.base.years
+            )
 
 
 def _times(cell: float | Yearly, factor: float) -> float | Yearly:

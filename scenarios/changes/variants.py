@@ -7,7 +7,7 @@ from itertools import combinations
 from networks.case import Case
 from networks.errors import Fault, InputError
 from scenarios.changes.change import Change, table_named
-from scenarios.changes.editor import Bench
+from scenarios.changes.editor import CaseEditor
 from scenarios.changes.entry import Entry
 from scenarios.changes.filters import pick_rows
 from scenarios.changes.finishing import finish
@@ -48,17 +48,17 @@ class Variants:
         """The case, which has passed every check of the reader, and what the user should hear of it."""
         for part in (part for part in scenario.earlier if part not in self._sound):
             self._changed(part)
-        bench = self._changed(scenario)
-        if not bench.changed and not any(bench.removed.values()):
+        editor = self._changed(scenario)
+        if not editor.changed and not any(editor.removed.values()):
             return self._base, ()
         try:
-            case = finish(bench, scenario.entry)
+            case = finish(editor, scenario.entry)
         except InputError as error:
             raise InputError(_within(scenario, fault) for fault in error.faults) from None
-        return case, tuple(dict.fromkeys(bench.notes))
+        return case, tuple(dict.fromkeys(editor.notes))
 
-    def _changed(self, scenario: Scenario) -> Bench:
-        bench, faults = Bench(self._base), list[Fault]()
+    def _changed(self, scenario: Scenario) -> CaseEditor:
+        editor, faults = CaseEditor(self._base), list[Fault]()
         parts = (*scenario.earlier, scenario)
         for part in parts:
             changes = [change for change in part.changes if self._applies(change)]
@@ -67,44 +67,44 @@ class Variants:
                 raise part.entry.error("no change applies, as the case has none of what `if_has` names", fix)
             for change in changes:
                 try:
-                    self._apply(bench, change)
+                    self._apply(editor, change)
                 except InputError as error:
                     faults += [_within(scenario, fault) for fault in error.faults]
-        if faults := faults or _clashes(bench, scenario, parts):
+        if faults := faults or _clashes(editor, scenario, parts):
             raise InputError(faults)
         self._sound.add(scenario)
-        return bench
+        return editor
 
     def _applies(self, change: Change) -> bool:
         for name, entry in change.given["if_has"].fields().items() if "if_has" in change.given else ():
             table = table_named(replace(entry, value=name))
-            held = {row[table.key[0]] for row in Bench(self._base).rows(table.name).values()}
+            held = {row[table.key[0]] for row in CaseEditor(self._base).rows(table.name).values()}
             if any(item.text() not in held for item in entry.items()):
                 return False
         return True
 
-    def _apply(self, bench: Bench, change: Change) -> None:
+    def _apply(self, editor: CaseEditor, change: Change) -> None:
         table, given = change.table, change.given
         if "note" in given:
-            bench.notes.append(given["note"].text())
+            editor.notes.append(given["note"].text())
         if change.series:
             if change not in self._picked:
-                self._picked[change] = pick_columns(bench, change, change.series)
-            change_series(bench, change, change.series, self._picked[change])
+                self._picked[change] = pick_columns(editor, change, change.series)
+            change_series(editor, change, change.series, self._picked[change])
         elif table is None:
-            change_settings(bench, change)
+            change_settings(editor, change)
         elif "add" in given:
-            add_rows(bench, change, table)
+            add_rows(editor, change, table)
         else:
             if change not in self._picked:
-                if not (rows := bench.living(table.name)):
+                if not (rows := editor.living(table.name)):
                     raise given["table"].error(f"the case has no {table.name}", "Use `add` to give it some.")
                 self._picked[change] = pick_rows(given["where"], table, rows) if "where" in given else [*rows]
             if "remove" in given:
-                present = [key for key in self._picked[change] if key in bench.rows(table.name)]
-                bench.removed[table.name] |= dict.fromkeys(present, change)
+                present = [key for key in self._picked[change] if key in editor.rows(table.name)]
+                editor.removed[table.name] |= dict.fromkeys(present, change)
             else:
-                change_cells(bench, change, table, self._picked[change])
+                change_cells(editor, change, table, self._picked[change])
 
 
 def _within(scenario: Scenario, fault: Fault) -> Fault:
@@ -114,11 +114,11 @@ def _within(scenario: Scenario, fault: Fault) -> Fault:
     return replace(fault, problem=f"in {scenario.name!r}, {fault.problem}")
 
 
-def _clashes(bench: Bench, scenario: Scenario, parts: Sequence[Scenario]) -> list[Fault]:
+def _clashes(editor: CaseEditor, scenario: Scenario, parts: Sequence[Scenario]) -> list[Fault]:
     """Two scenarios may change one value only if one builds on the other. One fault for each pair."""
     owner = {change: part for part in parts for change in part.changes}
     faults: dict[tuple[Scenario, Scenario], Fault] = {}
-    for place, changes in bench.changed.items():
+    for place, changes in editor.changed.items():
         for first, second in combinations(changes, 2):
             one, other = owner[first], owner[second]
             if one is not other and one not in other.earlier and (one, other) not in faults:
@@ -127,7 +127,7 @@ def _clashes(bench: Bench, scenario: Scenario, parts: Sequence[Scenario]) -> lis
                     repr(part.name) + (f" (row {row})" if row else "")
                     for part, row in zip((one, other), rows, strict=True)
                 ]
-                problem = f"{names[0]} and {names[1]} both change {bench.describe(place)}"
+                problem = f"{names[0]} and {names[1]} both change {editor.describe(place)}"
                 fix = "Take it out of one, or write a scenario that combines one and then changes the value."
                 faults[one, other] = scenario.entry.fault(problem, fix)
     return list(faults.values())

@@ -11,7 +11,7 @@ from networks.case import Case
 from networks.digest import digest
 from networks.io.plan_file import system_size
 from networks.plan import Plan
-from planner.execution.thread_pool import Lanes
+from planner.execution.thread_pool import ThreadPool
 from planner.results.result import Result
 from reductions import Reduction
 from reductions.plugin import same_plan
@@ -34,14 +34,14 @@ class Solver(Protocol):
 
 def measure_regret(session: Session, case: Case, reductions: Sequence[Reduction]) -> RegretReport:
     """The answer depends on neither the number of workers nor the order in which solves end."""
-    lanes = Lanes(session.admit(case))
-    report = queue_regret(lanes, session, case, reductions, session.options.gap)
-    lanes.run()
+    pool = ThreadPool(session.admit(case))
+    report = queue_regret(pool, session, case, reductions, session.options.gap)
+    pool.run()
     return replace(report(), notes=case.notes, warnings=tuple(session.warnings))
 
 
 def queue_regret(
-    lanes: Lanes, session: Solver, case: Case, reductions: Sequence[Reduction], gap: float
+    pool: ThreadPool, session: Solver, case: Case, reductions: Sequence[Reduction], gap: float
 ) -> Callable[[], RegretReport]:
     """Add the solves to the lanes. What this returns gives the report, once they have run."""
     share_between_threads(case)
@@ -77,9 +77,9 @@ def queue_regret(
         whole = replace(found.reference, dataset=schedules.best.dataset, hints=schedules.best.hints)
         return replace(found, reference=whole)
 
-    reference = lanes.add(partial(session.solve, REFERENCE, case))
-    reduced = [lanes.add(partial(solve_reduced, reduction)) for reduction in distinct]
-    trials = [lanes.add(partial(cost, position), later=True) for position in range(len(distinct))]
+    reference = pool.add(partial(session.solve, REFERENCE, case))
+    reduced = [pool.add(partial(solve_reduced, reduction)) for reduction in distinct]
+    trials = [pool.add(partial(cost, position), later=True) for position in range(len(distinct))]
     return report
 
 

@@ -8,7 +8,7 @@ from functools import partial
 
 from networks.case import Case
 from networks.io.plan_file import system_size
-from planner.execution.thread_pool import Lanes
+from planner.execution.thread_pool import ThreadPool
 from planner.results.result import FINISHED, Result, Status
 from scenarios.regret.harness import plan_key, without_hours
 from scenarios.regret.report import Regret, Trial, compare, worst_status
@@ -69,7 +69,7 @@ class Choice:
 
 
 def cross(
-    session: Session, lanes: Lanes, cases: Mapping[str, Case], best: Mapping[str, Result]
+    session: Session, pool: ThreadPool, cases: Mapping[str, Case], best: Mapping[str, Result]
 ) -> list[Outcome]:
     """`best` is each scenario's own result. Plans that are the same in a future are costed there once."""
 
@@ -99,9 +99,9 @@ def cross(
 
     sizes = {name: system_size(case) for name, case in cases.items()}
     pairs = [(name, future) for future in cases for name in cases]
-    fits = {pair: lanes.add(partial(fitted, *pair)) for pair in pairs}
-    costs: dict[tuple[str, str], Future[Result]] = {pair: lanes.add(partial(cost, *pair)) for pair in pairs}
-    lanes.run()
+    fits = {pair: pool.add(partial(fitted, *pair)) for pair in pairs}
+    costs: dict[tuple[str, str], Future[Result]] = {pair: pool.add(partial(cost, *pair)) for pair in pairs}
+    pool.run()
     outcomes = {}
     for future in cases:
         trials = [Trial(name, best[name], costs[name, future].result()) for name in cases]

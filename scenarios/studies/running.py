@@ -6,7 +6,7 @@ from functools import partial
 
 import planner
 from networks.io.plan_file import system_size
-from planner.execution.thread_pool import Lanes
+from planner.execution.thread_pool import ThreadPool
 from reductions import Reduction
 from scenarios.regret.harness import REFERENCE, plan_key, queue_regret
 from scenarios.regret.report import Regret, RegretReport, Trial, compare
@@ -25,27 +25,27 @@ def run_study(
     """
     cases, gap = planned.cases, session.options.gap
     largest = max(cases.values(), key=lambda case: planner.memory_needed(case, session.options))
-    lanes = Lanes(session.admit(largest) if full else session.side_by_side(largest))
+    pool = ThreadPool(session.admit(largest) if full else session.side_by_side(largest))
     solvers = {name: ScenarioSolver(session, name) for name in cases}
     if not full:
         jobs = {}
         for name, case in cases.items():
             share_between_threads(case)
             for each in reductions:
-                jobs[name, each.name] = lanes.add(partial(solvers[name].solve_reduced, each.name, case, each))
-        lanes.run()
+                jobs[name, each.name] = pool.add(partial(solvers[name].solve_reduced, each.name, case, each))
+        pool.run()
         runs = [
             SweepRun(name, "reduced", Regret(spec, job.result().result, None, notes=job.result().notes))
             for (name, spec), job in jobs.items()
         ]
         return replace(planned, runs=tuple(runs), warnings=tuple(session.warnings))
 
-    queued = {name: queue_regret(lanes, solvers[name], case, reductions, gap) for name, case in cases.items()}
-    lanes.run()
+    queued = {name: queue_regret(pool, solvers[name], case, reductions, gap) for name, case in cases.items()}
+    pool.run()
     reports = {name: report() for name, report in queued.items()}
     found = replace(planned, runs=tuple(run for name in cases for run in _runs(name, reports[name], gap)))
     if best := {name: reports[name].reference for name in planned.future_names}:
-        outcomes = cross(session, lanes, {name: cases[name] for name in best}, best)
+        outcomes = cross(session, pool, {name: cases[name] for name in best}, best)
         size = min(system_size(cases[name]) for name in best)
         keys = {name: plan_key(result.plan, size) for name, result in best.items()}
         found = replace(

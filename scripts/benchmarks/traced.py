@@ -12,11 +12,13 @@ from tailrace.cli import main
 
 def _record_into(batches: list[dict[str, Any]]) -> None:
     from planner.execution.tasks import Arrays, Task
-    from planner.solve_state import Job
+    from planner.solve_state import SolveState
 
-    run = Job.run
+    run = SolveState.run
 
-    def recorded(job: Job, stage: str, tasks: Sequence[Task], *args: Any, **keywords: Any) -> list[Arrays]:
+    def recorded(
+        job: SolveState, stage: str, tasks: Sequence[Task], *args: Any, **keywords: Any
+    ) -> list[Arrays]:
         began = time.monotonic()
         results = run(job, stage, tasks, *args, **keywords)
         times = [
@@ -28,7 +30,7 @@ def _record_into(batches: list[dict[str, Any]]) -> None:
         batches.append({"solve": solve, "stage": stage, "elapsed": time.monotonic() - began, "tasks": times})
         return results
 
-    Job.run = recorded  # type: ignore[assignment]
+    SolveState.run = recorded  # type: ignore[assignment]
 
 
 if __name__ == "__main__":

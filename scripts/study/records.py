@@ -8,7 +8,7 @@ from planner import Options, Result
 from planner.execution.tasks import InProcess
 from planner.lp.program import Piece
 from planner.methods.build import build_programs
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 
 from ..common import Record, Unready
 from .parts import DAM
@@ -72,7 +72,7 @@ def _weekly(case: Case, hourly: np.ndarray) -> list[list[int]]:
 def model_size(case: Case) -> Record:
     """The columns and rows of all the years' programs before presolve, with each link counted once."""
     variables, constraints, links = 0, 0, set()
-    for program in build_programs(Job(case, None, Options(), InProcess(), None), by_year=True):
+    for program in build_programs(SolveState(case, None, Options(), InProcess(), None), by_year=True):
         piece = Piece.unpack(program.value)
         variables += len(piece.lp.cost) - len(piece.links.name)
         constraints += len(piece.lp.row_lower)

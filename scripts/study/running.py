@@ -52,7 +52,7 @@ class PartRun:
 
     def run(self, session: Session) -> bool:
         """Whether every row was finished. Rows overlap, so that one's serial stage leaves no core idle."""
-        lanes = ThreadPoolExecutor(session.admit(self._case))
+        pool = ThreadPoolExecutor(session.admit(self._case))
         share_between_threads(self._case)
         tried: set[str] = set()
         reference = None
@@ -63,12 +63,12 @@ class PartRun:
                 if self._part.kind == "size":
                     work = partial(self._size, session)
                 elif specs:
-                    reference = reference or lanes.submit(self._reference, session)
+                    reference = reference or pool.submit(self._reference, session)
                     work = partial(self._regret, session, reference)
-                for row in [lanes.submit(attempt, spec, partial(work, spec)) for spec in specs]:
+                for row in [pool.submit(attempt, spec, partial(work, spec)) for spec in specs]:
                     row.result()
         finally:
-            lanes.shutdown(wait=False, cancel_futures=True)  # closing the session ends those under way
+            pool.shutdown(wait=False, cancel_futures=True)  # closing the session ends those under way
         return not self.missing() and not self._stalled
 
     def _check(self, spec: str) -> None:

@@ -78,8 +78,8 @@ def _missed(shortfalls: pd.DataFrame, currency: str = "$") -> list[Table]:
 
 def _weathers(result: Result) -> list[Table]:
     rows = [
-        [name, f"{chance:.0%}", money(cost), energy(lost), f"{hours:,.1f}"]
-        for name, chance, cost, lost, hours in by_weather(result).itertuples(index=False)
+        [name, f"{probability:.0%}", money(cost), energy(lost), f"{hours:,.1f}"]
+        for name, probability, cost, lost, hours in by_weather(result).itertuples(index=False)
     ]
     header = ["Weather", "Chance", "Cost", "Lost load", "Hours with lost load"]
     return [Table("The plan in each weather", header, rows, "<>>>>")] if rows else []

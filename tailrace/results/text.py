@@ -46,8 +46,8 @@ def result_text(title: str, result: Result) -> str:
 
 def _weather(result: Result) -> list[str]:
     rows = [
-        [name, f"{chance:.0%}", money(cost), energy(lost), f"{hours:,.1f}"]
-        for name, chance, cost, lost, hours in by_weather(result).itertuples(index=False)
+        [name, f"{probability:.0%}", money(cost), energy(lost), f"{hours:,.1f}"]
+        for name, probability, cost, lost, hours in by_weather(result).itertuples(index=False)
     ]
     return (
         [table([["Weather", "Chance", "Cost", "Lost load", "Hours"], *rows], "<>>>>", rule=1)] if rows else []

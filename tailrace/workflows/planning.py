@@ -123,7 +123,7 @@ def run_regret(source: Case | Location, specs: Sequence[Spec], options: RunOptio
 
 
 @dataclass
-class Job:
+class StartedRun:
     session: Session
     case: Case
     uncut: Case
@@ -149,7 +149,9 @@ class Job:
 
 
 @contextmanager
-def started(command: str, source: Case | Location, specs: Sequence[Spec], given: RunOptions) -> Iterator[Job]:
+def started(
+    command: str, source: Case | Location, specs: Sequence[Spec], given: RunOptions
+) -> Iterator[StartedRun]:
     """Every input is checked, and the workers start while the case is read."""
     options = Options(given.gap, given.solver, given.method, given.time_limit)
     if given.out is not None:
@@ -177,7 +179,7 @@ def started(command: str, source: Case | Location, specs: Sequence[Spec], given:
             "inputs": {"case": _origin(source, uncut), "reductions": [each.name for each in reductions]},
             "versions": _versions(),
         }
-        yield Job(session, case, uncut, reductions, about)
+        yield StartedRun(session, case, uncut, reductions, about)
     workers = None if given.scheduler else session.workers
     about["settings"] = asdict(options) | {
         "years": given.years,
@@ -246,7 +248,7 @@ def _plan_for(plan: Plan | Result | Location, case: Case) -> Plan:
     return check_plan(plan, case) if isinstance(plan, Plan) else read_plan(Path(plan), case)
 
 
-def _shortened(plan: Plan | Result | Location, job: Job, error: InputError) -> Plan:
+def _shortened(plan: Plan | Result | Location, job: StartedRun, error: InputError) -> Plan:
     """With `--years`, a plan for the whole horizon is cut short as the case is."""
     if job.uncut is not job.case:
         with suppress(InputError):

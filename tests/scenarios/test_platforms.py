@@ -17,7 +17,7 @@ from planner.execution.fallbacks import fallbacks_to
 from planner.execution.process_tree import ProcessTree
 from planner.execution.runner import StoredRunner
 from planner.execution.solver_process import Request
-from planner.execution.supervisor import Patience, Pool, supervise
+from planner.execution.supervisor import Pool, StallLimits, supervise
 from planner.execution.tasks import Task
 from planner.solvers.interior import caching
 
@@ -35,7 +35,7 @@ def test_a_solver_behind_an_idle_launcher_has_not_stalled(launcher, monkeypatch)
     monkeypatch.setattr(sys, "executable", launcher)
     with closing(Pool(())) as pool:
         request = Request(Task("busy", busy, (1.5,)), 0, None)
-        outcome = supervise(pool, request, {}, Patience(idle=1), lambda: True)
+        outcome = supervise(pool, request, {}, StallLimits(idle=1), lambda: True)
     assert outcome.incidents == () and outcome.value["attempt"] == 0
 
 

@@ -12,7 +12,7 @@ from planner.execution.tasks import InProcess
 from planner.lp.joint import Joint
 from planner.lp.program import Piece
 from planner.methods.build import build_programs
-from planner.solve_state import Job
+from planner.solve_state import SolveState
 from scenarios.session import Session
 from scripts.common import ROOT
 from scripts.study import __main__ as driver
@@ -144,7 +144,7 @@ def test_the_parts_have_the_rows_that_the_manual_says():
 
 def test_the_size_is_that_of_the_whole_lp_and_the_water_between_years():
     case = toy(years=2)
-    programs = build_programs(Job(case, None, Options(), InProcess(), None), by_year=False)
+    programs = build_programs(SolveState(case, None, Options(), InProcess(), None), by_year=False)
     constraints, variables = Joint([Piece.unpack(each.value) for each in programs]).lp.matrix.shape
     # One hour's release is in transit at the turn of the year: a link, and the row that defines it.
     assert records.model_size(case) == {"variables": variables + 1, "constraints": constraints + 1}

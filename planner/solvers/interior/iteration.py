@@ -18,7 +18,7 @@ from .standard import Standard
 
 FEASIBLE = 4e-7  # the largest miss of a row, in the caller's units; a twin may miss by twice this
 MOST_ITERATIONS = 400
-PATIENCE = 30  # iterations without progress
+STALL_LIMIT = 30  # iterations without progress
 STRIDE = 0.9  # how much of the way to the nearest bound a step goes
 HOPE = 0.4  # how much longer a corrector tries to make the step
 
@@ -52,7 +52,7 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
         ):
             status = "infeasible"
             break
-        if count - marked > PATIENCE:
+        if count - marked > STALL_LIMIT:
             break
         if time.monotonic() > deadline:
             status = "time_limit"

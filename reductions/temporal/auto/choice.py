@@ -47,11 +47,11 @@ def choose_days(case: Case, count: int, plan: Plan, run: xr.Dataset | None, last
             continue
         hours = whole.ravel()
         years = {}
-        for position, (chance, weather) in enumerate(weathers):
+        for position, (probability, weather) in enumerate(weathers):
             ran = None if run is None else run.isel(hour=hours + position * len(case.hours))
-            years[Year(weather.take_hours(hours), number, len(whole), plan, ran)] = chance
+            years[Year(weather.take_hours(hours), number, len(whole), plan, ran)] = probability
         with threadpool_limits(1):  # threads add up in a varying order
-            parts = [np.sqrt(chance) * statistics(year) for year, chance in years.items()]
+            parts = [np.sqrt(probability) * statistics(year) for year, probability in years.items()]
             table = choice.statistics[number] = pd.concat(parts, axis=1)
             first = []
             if last is not None:
@@ -59,7 +59,9 @@ def choose_days(case: Case, count: int, plan: Plan, run: xr.Dataset | None, last
                 first = np.unique(last.prototypes[number]).tolist()
             matcher = Matcher(table.to_numpy(), next(iter(years)).share)
             days, weights = matcher.choose(count, first)
-            distance = np.sum([chance * _distance(year, days) for year, chance in years.items()], axis=0)
+            distance = np.sum(
+                [probability * _distance(year, days) for year, probability in years.items()], axis=0
+            )
             choice.prototypes[number] = matcher.assign(days, weights, distance)
             choice.reasons[number] = _reasons(list(years), table, matcher, days)
     return choice

@@ -129,7 +129,7 @@ class Year:
     def stored_hours(self) -> np.ndarray:
         """How long each store can discharge for. One sized apart that the plan lacks counts as 4 hours."""
         power, hours = self.held("storage"), self.case.storage["duration_hours"].to_numpy(float, copy=True)
-        apart = self.case.sized_apart()
+        apart = self.case.independently_sized()
         hours[apart] = np.where(power[apart] > 1e-3, self.held("storage_energy") / power[apart].clip(1e-3), 4)
         return hours
 

@@ -12,7 +12,7 @@ from networks.derived.policy_members import counted
 from networks.hydro.periods import period_ends, year_end_storage
 from networks.plan import Plan
 from networks.schema import CAPACITIES
-from networks.weather import chances
+from networks.weather import probabilities
 from reductions.disaggregation import as_it_stands, within_shared_limits
 from reductions.temporal.myopic.windows import cut_to
 
@@ -25,8 +25,8 @@ class Past:
         self._limits = {table: Limits.of(case, table).viable() for table in CAPACITIES}
         self.held = {table: np.zeros((0, len(each.initial))) for table, each in self._limits.items()}
         self._dams = case.dams.assign(final_storage=case.final_storage())
-        self._chances = np.array(list(chances(case).values()))
-        self._emitted = np.zeros((len(self._chances), len(case.carbon_caps)))
+        self._probabilities = np.array(list(probabilities(case).values()))
+        self._emitted = np.zeros((len(self._probabilities), len(case.carbon_caps)))
 
     def window(self, span: slice) -> Case:
         """The case of the next years to be planned."""
@@ -67,7 +67,7 @@ class Past:
         def by_weather(name: str) -> np.ndarray:
             values = schedule[name].to_numpy()
             return values.reshape(
-                len(self._chances), len(values) // len(self._chances), -1 if values.size else 0
+                len(self._probabilities), len(values) // len(self._probabilities), -1 if values.size else 0
             )
 
         rates = case.generators["emissions_t_per_mwh"].fillna(0).to_numpy()
@@ -79,9 +79,11 @@ class Past:
 
         # A case has one store of water to start from, so the weathers leave their mean.
         river, calendar = case.river(), window.calendar
-        mean = np.tensordot(self._chances, by_weather("day_storage" if calendar else "storage"), 1)
+        mean = np.tensordot(self._probabilities, by_weather("day_storage" if calendar else "storage"), 1)
         stored = period_ends(window, year_end_storage(window, mean))[0][-1]
-        sent = np.tensordot(self._chances, by_weather("turbine_flow") + by_weather("spill") * ~river.apart, 1)
+        sent = np.tensordot(
+            self._probabilities, by_weather("turbine_flow") + by_weather("spill") * ~river.apart, 1
+        )
         sent = sent[calendar.modelled_hours()] if calendar else sent
         under_way = (river.travel[: len(stored)] - np.arange(len(sent))[::-1, None]).clip(0, 1)
         self._dams = self._dams.assign(

@@ -11,7 +11,7 @@ from case_files import FEATURES, FILES, YAML, content, faults_of, write_files
 from networks import InputError, check_plan, read_case, read_plan, write_case, write_plan
 from networks.io.workbook_writer import write_workbook
 from networks.schema import SERIES, TABLES
-from networks.weather import chances, in_weather
+from networks.weather import in_weather, probabilities
 
 GAS = {"generator": "gas", "initial_mw": 100}
 CELL = {"duration_hours": 2}
@@ -133,9 +133,13 @@ WEATHER = {
 def test_each_weather_reads_its_own_year_and_columns(tmp_path):
     def read(*asked):
         case = read_case(tmp_path, asked)
-        each = {name: in_weather(case, name) for name in chances(case)}
+        each = {name: in_weather(case, name) for name in probabilities(case)}
         return {
-            name: (chances(case)[name], *own.inflow["Top"].unique(), *own.availability["breeze"].unique())
+            name: (
+                probabilities(case)[name],
+                *own.inflow["Top"].unique(),
+                *own.availability["breeze"].unique(),
+            )
             for name, own in each.items()
         }
 

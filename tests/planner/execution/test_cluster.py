@@ -13,7 +13,7 @@ from toy_tasks import IMPORT_PATH, faulty, gated, gone, hog, pids, total, until
 
 from planner.execution.cluster import Cluster
 from planner.execution.runner import StoredRunner
-from planner.execution.supervisor import Patience, Stopped
+from planner.execution.supervisor import StallLimits, Stopped
 from planner.execution.tasks import OutOfTime, Shared, SolveError, Task
 
 
@@ -89,10 +89,12 @@ def test_a_task_that_gives_up_is_not_retried(cluster):
         run(cluster, Task("hopeless", faulty, ("give up", 1)))
 
 
-@pytest.mark.parametrize(("fault", "patience"), [("freeze", Patience(idle=0.7)), ("spin", Patience(base=1))])
-def test_a_stalled_solver_gives_way_to_another(fault, patience):
+@pytest.mark.parametrize(
+    ("fault", "patience"), [("freeze", StallLimits(idle=0.7)), ("spin", StallLimits(base=1))]
+)
+def test_a_stalled_solver_gives_way_to_another(fault, stall_limits):
     warned = []
-    with closing(Cluster(1, warn=warned.append, preload=(), patience=patience)) as cluster:
+    with closing(Cluster(1, warn=warned.append, preload=(), stall_limits=stall_limits)) as cluster:
         assert run(cluster, Task("stuck", faulty, (fault, 1)))[0]["attempt"] >= 1
     assert "stalled" in warned[0]
 

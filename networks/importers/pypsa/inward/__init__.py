@@ -27,9 +27,11 @@ from networks.schema import MAIN
 def to_case(network: Any, file: str, value_of_lost_load: float | None) -> tuple[Case, tuple[Difference, ...]]:
     ledger = Ledger()
     if network.has_scenarios:
-        chances = network.scenario_weightings["weight"]
-        likeliest = chances.idxmax()
-        ledger.left_out(f"every scenario but the likeliest, {likeliest}", *chances.index.drop(likeliest))
+        probabilities = network.scenario_weightings["weight"]
+        likeliest = probabilities.idxmax()
+        ledger.left_out(
+            f"every scenario but the likeliest, {likeliest}", *probabilities.index.drop(likeliest)
+        )
         network = network.get_scenario(likeliest)
     _check_buses(network, file)
     network.calculate_dependent_values()

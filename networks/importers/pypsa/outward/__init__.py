@@ -12,7 +12,7 @@ from networks.importers.pypsa.outward import power
 from networks.importers.pypsa.outward.parts import Parts
 from networks.importers.pypsa.outward.policies import add_policies
 from networks.importers.pypsa.outward.rivers import add_rivers, has_travel_times
-from networks.weather import chances, in_weather
+from networks.weather import in_weather, probabilities
 
 FIXED_COSTS = "fixed costs"
 
@@ -22,7 +22,7 @@ def to_network(pypsa: Any, case: Case, for_spreadsheets: bool = False) -> tuple[
     if case.calendar or (case.steps() != 1).any() or not np.allclose(weights.min(), weights.max()):
         problem = "a network needs hours of equal weight, and this case has others"
         raise InputError(Fault(case.name, problem, "Export the case that it was reduced from."))
-    weathers = chances(case)
+    weathers = probabilities(case)
     likeliest = max(weathers, key=weathers.__getitem__)
     case, weight = in_weather(case, likeliest), case.hours["weight"].to_numpy(float)
     # PyPSA counts a link's delay in the `generators` weighting, so with delays that stays on the clock.
