@@ -135,7 +135,7 @@ class Case:
         return self.replace(settings=Settings.model_validate(self.settings.model_dump() | changes))
 
     def with_extra(self, function: Callable[[Any], object], scope: Scope = "year") -> "Case":
-        """A copy with constraints or costs of your own, which `function` adds: see `docs/extras.md`."""
+        """A copy with constraints or costs of your own, added by `function`: see `docs/how-to/extras.md`."""
         return self.replace(extras=(*self.extras, Extra(function, scope)))
 
     def with_yearly(self, table: str, column: str, values: pd.DataFrame) -> "Case":

@@ -144,12 +144,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--models", nargs="+", choices=MODELS, default=list(MODELS))
     parser.add_argument("--time-limit", type=float, help="seconds for each row; 1800, or 20 with --quick")
     parser.add_argument("--again", action="store_true", help="also run the chosen rows that are saved")
-    parser.add_argument("--results", type=Path, help="where rows are saved; docs/head-models.json")
-    parser.add_argument("--page", type=Path, help="where the table goes; docs/head-models.md")
+    parser.add_argument("--results", type=Path, help="where rows are saved; docs/validation/head-models.json")
+    parser.add_argument("--page", type=Path, help="where the table goes; docs/validation/head-models.md")
     given = parser.parse_args(arguments)
     results, page = given.results, given.page
     if not given.quick:
-        results, page = results or ROOT / "docs/head-models.json", page or ROOT / "docs/head-models.md"
+        results, page = (
+            results or ROOT / "docs/validation/head-models.json",
+            page or ROOT / "docs/validation/head-models.md",
+        )
     periods = QUICK if given.quick else {name: PERIODS[name] for name in given.periods}
     limit = given.time_limit or (20 if given.quick else 1800)
 

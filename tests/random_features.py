@@ -1,4 +1,4 @@
-"""Each feature of `docs/features.md`, as a random change to the arguments of `make_case`."""
+"""Each feature of `docs/reference/features.md`, as a random change to the arguments of `make_case`."""
 
 import numpy as np
 

@@ -77,12 +77,12 @@ def test_every_link_leads_somewhere():
 
 
 def test_every_page_command_and_reduction_is_listed():
-    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(links(PAGES[0]))
-    app, commands = build_app(), (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    assert {page.relative_to(ROOT).as_posix() for page in PAGES[1:]} <= set(links(PAGES[0]))
+    app, commands = build_app(), (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
     assert not [
         each.name
         for each in (*app.registered_commands, *app.registered_groups)
         if f"`tailrace {each.name}" not in commands
     ]
-    reductions = (ROOT / "docs/reductions.md").read_text(encoding="utf-8")
+    reductions = (ROOT / "docs/reference/reductions.md").read_text(encoding="utf-8")
     assert not [name for name in BUILT_IN if f"`{name}" not in reductions]

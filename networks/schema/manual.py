@@ -1,4 +1,4 @@
-"""Writes the tables of `docs/case-format.md` from the schema: `python -m networks.schema.manual PAGE`."""
+"""Writes the tables of `docs/reference/case-format.md`: `python -m networks.schema.manual PAGE`."""
 
 import re
 import sys

@@ -41,12 +41,12 @@ class Result(Displayed):
     - `load`, `unserved` and `price` by `node`;
     - `hydro`, `turbine_flow`, `spill`, `storage` and `water_value` by `dam`.
 
-    A case's features add more, which `docs/model.md` lists. With linked days, `storage` is the mean of
+    Features add more: see `docs/explanation/model.md`. With linked days, `storage` is the mean of
     the days that an hour stands for, and `day_storage` is that at the end of each calendar `day`.
 
     `shortfalls` has a row for each priced limit, asset and year that was missed (`SHORTFALL_COLUMNS`).
     `totals` holds `load_mwh`, `lost_load_mwh`, `loss_of_load_hours`, `emissions_t`, `phantom_output_mwh`,
-    `curtailment_mwh`, and the measures of waste that `docs/lines.md` lists.
+    `curtailment_mwh`, and the measures of waste that `docs/explanation/lines.md` lists.
     `timings` splits the time spent in tasks into `build` and `solve`.
     """
 

@@ -1,4 +1,4 @@
-"""Measure Tailrace against its speed targets, and write the table in docs/performance.md."""
+"""Measure Tailrace against its speed targets, and write the table in docs/validation/performance.md."""
 
 import argparse
 import traceback
@@ -17,7 +17,13 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     add("--work", type=Path, default=ROOT / "build/benchmark", metavar="DIR", help="cases, logs and results")
     add("--data", type=Path, metavar="DIR", help="as for `tailrace import wecc` (default: download them)")
-    add("--docs", type=Path, default=ROOT / "docs/performance.md", metavar="FILE", help="the page to update")
+    add(
+        "--docs",
+        type=Path,
+        default=ROOT / "docs/validation/performance.md",
+        metavar="FILE",
+        help="the page to update",
+    )
     add("--only", metavar="ROW[,ROW...]", help=f"these rows, in the order given: {', '.join(ROWS)}")
     add("--again", action="store_true", help="also measure rows that the work folder already has")
     add("--quick", action="store_true", help="short horizons; prints the table and leaves the page alone")

@@ -1,1 +1,1 @@
-"""The measured tables of docs/equivalents.md."""
+"""The measured tables of docs/validation/equivalents.md."""

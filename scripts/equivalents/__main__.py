@@ -26,7 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared/data", help="the public data")
     parser.add_argument("--rows", nargs="*", default=["*"], help="such as se1/n1, 'brazil/*' or western")
     parser.add_argument("--again", action="store_true", help="also run the chosen rows that are saved")
-    parser.add_argument("--docs", type=Path, default=ROOT / "docs", help="where the page and its files are")
+    parser.add_argument(
+        "--docs", type=Path, default=ROOT / "docs/validation", help="where the page and its files are"
+    )
     parser.add_argument("--store", type=Path, help="keep the solves here, to resume within a row")
     given = parser.parse_args(arguments)
     results = given.docs / "equivalents/results.json"

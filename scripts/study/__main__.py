@@ -1,4 +1,4 @@
-"""Repeat section 5 of Yagi and Sioshansi (2023), and write its tables and pictures in docs/study.md."""
+"""Repeat section 5 of Yagi and Sioshansi (2023), and write its results in docs/validation/study.md."""
 
 import argparse
 import os
@@ -35,7 +35,13 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         "--work", type=Path, default=ROOT / "build/study", metavar="DIR", help="cases, rows and the run store"
     )
     add("--data", type=Path, metavar="DIR", help="as for `tailrace import wecc` (default: download them)")
-    add("--docs", type=Path, default=ROOT / "docs/study.md", metavar="FILE", help="the page to update")
+    add(
+        "--docs",
+        type=Path,
+        default=ROOT / "docs/validation/study.md",
+        metavar="FILE",
+        help="the page to update",
+    )
     add("--store", type=Path, metavar="DIR", help="another run store")
     add("--workers", type=int, metavar="N", help="solver processes (default: one for each core)")
     given = parser.parse_args(argv)

@@ -1,4 +1,4 @@
-"""The planner against the second implementation, on seeded random mixes of `docs/features.md`."""
+"""The planner against the second implementation, on seeded random mixes of `docs/reference/features.md`."""
 
 import dataclasses
 from functools import cache

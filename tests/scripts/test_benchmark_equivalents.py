@@ -6,11 +6,11 @@ from scripts.equivalents.__main__ import main
 from scripts.equivalents.page import tables
 from scripts.equivalents.rows import Rows
 
-SAVED = json.loads((ROOT / "docs/equivalents/results.json").read_text("utf-8"))
+SAVED = json.loads((ROOT / "docs/validation/equivalents/results.json").read_text("utf-8"))
 
 
 def test_the_page_has_the_saved_figures():
-    page = (ROOT / "docs/equivalents.md").read_text("utf-8")
+    page = (ROOT / "docs/validation/equivalents.md").read_text("utf-8")
     for name, text in tables(SAVED).items():
         assert f"\n{text}\n".join(marks(name)) in page
 

@@ -136,7 +136,7 @@ def toy(years=1):
 
 def test_the_parts_have_the_rows_that_the_manual_says():
     counts = {name: len(set(part.specs({AUTO: {"days": [20]}}))) for name, part in PARTS.items()}
-    manual = (ROOT / "docs/study.md").read_text(encoding="utf-8").partition("## Running it")[2]
+    manual = (ROOT / "docs/validation/study.md").read_text(encoding="utf-8").partition("## Running it")[2]
     for name in ("auto", "days", "head", "river", "held-out", "large"):
         stated, gap = cells(manual, f"`{name}`")
         assert (int(stated.split(",")[0]), float(gap)) == (counts[name], PARTS[name].gap)
@@ -249,7 +249,7 @@ def test_the_fit_is_that_of_the_data_sources(shared):
 
 
 def test_the_manual_shows_its_own_rows_and_nothing_else(tmp_path):
-    page, copy = ROOT / "docs/study.md", tmp_path / "study.md"
+    page, copy = ROOT / "docs/validation/study.md", tmp_path / "study.md"
     shutil.copy(page, copy)
     write_page(copy, json.loads(results_file(page).read_text()), DESIGN)
     assert copy.read_text(encoding="utf-8") == page.read_text(encoding="utf-8")

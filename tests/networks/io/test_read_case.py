@@ -267,9 +267,11 @@ def test_summary(case):
 
 
 def test_the_manual_is_in_step_with_the_declarations():
-    page = (Path(__file__).parents[3] / "docs/case-format.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/case-format.md").read_text("utf-8")
     assert "| `max_turbine_flow` |" in page
-    assert manual.refreshed(page) == page, "run: python -m networks.schema.manual docs/case-format.md"
+    assert manual.refreshed(page) == page, (
+        "run: python -m networks.schema.manual docs/reference/case-format.md"
+    )
 
 
 def test_errors_and_files_import_without_pandas():
