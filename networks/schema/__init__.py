@@ -14,6 +14,7 @@ from networks.schema.grid import (
     RETIREMENTS,
     STORAGE,
 )
+from networks.schema.kinds import PLANNED
 from networks.schema.policy import CARBON_CAPS, CREDITS, MARGINS, OPERATING_RESERVES, RESOURCES, STANDARDS
 from networks.schema.river import (
     DAMS,
@@ -28,12 +29,7 @@ from networks.schema.river import (
 )
 
 # The tables of a plan, and what `plan.csv` calls an asset of each.
-CAPACITIES = {
-    "generators": "generator",
-    "lines": "line",
-    "storage": "storage",
-    "storage_energy": "storage_energy",
-}
+CAPACITIES = {table: kind.name for table, kind in PLANNED.items()}
 PLAN = Table(
     "plan",
     "The capacity of every generator, line and store in every year",
