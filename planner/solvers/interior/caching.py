@@ -1,4 +1,4 @@
-"""Finds a place for numba's compiled code where the installation and the user's cache are read-only."""
+"""Find a cache for numba's compiled code when the installation and the user's cache are read-only."""
 
 import getpass
 import os
@@ -17,7 +17,7 @@ _troubles: set[str] = set()
 
 
 def cached(**options: Any) -> Callable[[Any], Any]:
-    """`njit(cache=True)`, which tries beside the source and then the user's cache, but never fails."""
+    """Compile like `njit(cache=True)`, but use a private temporary folder or no cache rather than fail."""
 
     def decorate(function: Any) -> Any:
         with suppress(RuntimeError):
@@ -38,6 +38,7 @@ def cached(**options: Any) -> Callable[[Any], Any]:
 
 
 def report_cache() -> None:
+    """Warn if the compiled code could not be cached in its usual place."""
     for trouble in _troubles:
         fell_back(f"numba's cache is read-only, so {trouble}. Set NUMBA_CACHE_DIR to a folder of your own.")
 

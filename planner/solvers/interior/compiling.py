@@ -1,4 +1,4 @@
-"""Keeps numba's first compiling out of a task's time, or whichever model came first would look slow."""
+"""Leave numba's compile time out of a task's time, or the first model solved would look slow."""
 
 import threading
 import time
@@ -10,7 +10,7 @@ from planner.execution.timing import leave_out
 
 
 class _Clock(event.Listener):
-    """It hears every thread, and compiling one function compiles those that it calls."""
+    """Times the outermost compilation in one thread. Events come from all threads, and are nested."""
 
     def __init__(self) -> None:
         self._thread, self._began = threading.get_ident(), list[float]()
@@ -27,4 +27,5 @@ class _Clock(event.Listener):
 
 
 def uncounted_compiling() -> AbstractContextManager[object]:
+    """A context in which this thread's compile time is not charged to the running task."""
     return event.install_listener("numba:compiler_lock", _Clock())

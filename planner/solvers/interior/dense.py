@@ -5,9 +5,9 @@ from .machine import Pointer, fma, inner, load, shift, splat, store, times
 
 @inner
 def safe_pivot(value: float, floor: float) -> float:
-    """The pivot, unless rounding has eaten it. `floor` has the sign that it must have.
+    """Regularise a pivot that rounding has made too small. `floor` has the sign that it must have.
 
-    A lost pivot belongs to a row that depends on earlier ones, and a large value takes that row out.
+    Such a pivot belongs to a linearly dependent row, and a large value removes that row from the system.
     """
     return value if value * floor > floor * floor else floor * 1e6 + abs(value) * (1.0 if floor > 0 else -1.0)
 

@@ -12,7 +12,7 @@ from .symbolic import Shape
 
 
 class Factor:
-    """Holds the lower triangle of a matrix in `values`, until `decompose` overwrites it."""
+    """A sparse LDLᵀ factor. `values` holds the matrix's lower triangle until `decompose` overwrites it."""
 
     def __init__(self, shape: Shape) -> None:
         self.shape = shape

@@ -16,11 +16,11 @@ from . import kernels
 from .point import Point, Step
 from .standard import Standard
 
-FEASIBLE = 4e-7  # the largest miss of a row, in the caller's units; a twin may miss by twice this
+FEASIBLE = 4e-7  # the primal residual allowed, in the caller's units; a paired row may have twice this
 MOST_ITERATIONS = 400
 STALL_LIMIT = 30  # iterations without progress
-STRIDE = 0.9  # how much of the way to the nearest bound a step goes
-HOPE = 0.4  # how much longer a corrector tries to make the step
+STRIDE = 0.9  # the fraction-to-boundary factor of a step
+HOPE = 0.4  # the increase in step length that a centrality corrector aims for
 
 
 def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
@@ -64,14 +64,14 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
 
 
 def _correctors(point: Point) -> int:
-    """How many correctors are worth trying: the more, the dearer a factorisation is beside a solve."""
+    """The number of centrality correctors to try, which rises with the cost of a factorisation."""
     factor = point.newton.factor
     ratio = factor.flops / (len(factor.values) + 2 * point.newton.matrix.nnz + 1)
     return 1 + sum(ratio > least for least in (40, 120, 400))
 
 
 def _direction(point: Point, spare: Step, step: Step, correctors: int) -> tuple[Step, Step]:
-    """From `spare`, aimed at products of zero, the step to take and the one left over."""
+    """Correct the affine-scaling step in `spare`. Returns the step to take and a free buffer."""
     point.newton.decompose()
     point.solve(spare)
     left = 1 + spare.change(*spare.lengths()) / (point.count * point.mu) if point.mu > 0 else 0.0

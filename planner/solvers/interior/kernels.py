@@ -1,8 +1,8 @@
-"""The loops of an iteration, each fused into one pass, since their speed is that of the memory.
+"""The vector operations of an iteration, each fused into one pass because memory limits their speed.
 
-They work on a run of columns with one bound, or with two. `x` and `s` are the distances to the lower
-and the upper bound, and `z` and `w` are those bounds' duals. A step aims `x * z` at `x * t`, and
-`s * w` at `s * u`. The steps of `z` and `w` follow from those targets, so they are never stored.
+They work on a run of columns with one bound, or with two. `x` and `s` are the distances to the lower and the
+upper bound, and `z` and `w` are those bounds' duals. A step aims `x * z` at `x * t`, and `s * w` at `s * u`.
+The steps of `z` and `w` follow from those targets, so they are never stored.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from .machine import inner, vectorised
 
 
 class Pairs(NamedTuple):
-    """Views of the point, for columns with one bound (`s` and `w` are empty) or with two."""
+    """The complementarity pairs of the columns with one bound (`s` and `w` are empty) or with two."""
 
     x: np.ndarray
     z: np.ndarray
@@ -45,10 +45,10 @@ def _bits(value: float) -> np.int64:
 
 @vectorised
 def weigh(pairs: Pairs, rho: float, dx: np.ndarray) -> tuple[float, float]:
-    """Fill `theta`, and `dx` for targets of zero.
+    """Fill the scaling `theta`, and `dx` for the affine-scaling (predictor) step.
 
-    Returns the sum of the products, and that of the negative reduced costs times their columns' ranges,
-    where a column with no upper bound counts as having the range 1.
+    Returns the sum of the complementarity products, and that of the negative reduced costs times their
+    columns' ranges. A column with no upper bound counts as having the range 1.
     """
     x, z, s, w, reduced, theta, _ = pairs
     products = negative = 0.0
@@ -73,7 +73,7 @@ def _second_order(x: float, z: float, dx: float, mu: float) -> np.float32:
 
 @vectorised
 def aim_second_order(pairs: Pairs, old: Move, new: Move, mu: float) -> None:
-    """Aim at `mu`, less the products that the step with targets of zero leaves out."""
+    """Set the targets of Mehrotra's corrector: `mu`, less the predictor's second-order term."""
     x, z, s, w, reduced, theta, barrier = pairs
     dx, (out, t, u) = old.dx, new
     for j in range(len(x)):
@@ -98,7 +98,7 @@ def _centred(
 
 @vectorised
 def aim_centre(pairs: Pairs, old: Move, new: Move, aim: tuple[float, float, float, float]) -> None:
-    """Move the targets so that, at a primal and a dual step length, products come between two limits."""
+    """Set the targets of Gondzio's corrector, which moves complementarity products between two limits."""
     x, z, s, w, reduced, theta, barrier = pairs
     (dx, old_t, old_u), (out, t, u) = old, new
     for j in range(len(x)):
@@ -112,7 +112,7 @@ def aim_centre(pairs: Pairs, old: Move, new: Move, aim: tuple[float, float, floa
 
 @vectorised
 def reach(pairs: Pairs, move: Move) -> tuple[float, float, float, float, float]:
-    """One over the longest primal and dual steps, and the sums of `dx z`, `x dz` and `dx dz`."""
+    """The ratio test: 1 / the longest primal and dual steps, and the sums of `dx z`, `x dz` and `dx dz`."""
     (x, z, s, w, _, _, _), (dx, t, u) = pairs, move
     primal = dual = 0
     dx_z = x_dz = dx_dz = 0.0

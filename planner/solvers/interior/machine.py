@@ -1,8 +1,8 @@
-"""What the compiled loops need beyond numba: bare pointers, and vectors of four floats.
+"""Raw pointers and SIMD vectors of four floats, as numba intrinsics for the compiled loops.
 
-Indexing a numba array tests for a negative index, which halves the speed of a sparse loop, and
-the compiler vectorises short loops badly. A pointer does not keep its array alive, so take one only
-from an array that the Python caller holds.
+Indexing a numba array tests for a negative index, which halves the speed of a sparse loop, and the compiler
+vectorises short loops badly. A pointer does not keep its array alive, so take one only from an array that the
+Python caller holds.
 """
 
 from typing import Any

@@ -74,7 +74,7 @@ def _merge_twins(
     held: Pointer,
     stamp: int,
 ) -> int:
-    """Merge the nodes of one hash chain that have the same links. Returns the last stamp used."""
+    """Merge the indistinguishable nodes of one hash chain. Returns the last stamp used."""
     while chain[node] >= 0:
         if weight[node] > 0:
             stamp += 1

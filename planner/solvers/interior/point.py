@@ -16,10 +16,10 @@ _LINKING = 10  # a column with more entries has a heavier barrier
 
 
 def barrier_weights(matrix: sp.csc_array) -> np.ndarray:
-    """How hard each column's bounds push.
+    """The weight of each column's barrier term.
 
-    A capacity is pushed by a bound in each of its hours. With a barrier no heavier than theirs it hugs its
-    own bounds, and cuts every step short. The same holds for the slack of a row that has only such columns.
+    A capacity appears in a limit in each of its hours. With the same weight as those, it stays close to its
+    own bounds and shortens every step. The same holds for the slack of a row that has only such columns.
     """
     length = np.diff(matrix.indptr)
     weight, heavy = np.maximum(length / _LINKING, 1.0), length > _LINKING
@@ -33,7 +33,7 @@ def barrier_weights(matrix: sp.csc_array) -> np.ndarray:
 
 
 class Step:
-    """A direction, the longest steps along it, and how it changes the sum of the products."""
+    """A search direction, its longest step lengths, and its effect on complementarity."""
 
     def __init__(self, point: "Point") -> None:
         self.dx, self.dy = np.zeros(len(point.x)), np.zeros(len(point.y))
@@ -47,16 +47,16 @@ class Step:
         self.sums = np.zeros(3)
 
     def lengths(self, share: float = 1.0) -> tuple[float, float]:
-        """This share of the way to the nearest bounds, and at most a full step."""
+        """The primal and dual step lengths: this share of the way to the nearest bounds, and at most 1."""
         return min(share * self.primal, 1.0), min(share * self.dual, 1.0)
 
     def change(self, primal: float, dual: float) -> float:
-        """In the sum of the products, at these step lengths."""
+        """The change in the sum of the complementarity products at these step lengths."""
         return primal * self.sums[0] + dual * self.sums[1] + primal * dual * self.sums[2]
 
 
 class Point:
-    """Strictly within its bounds, though it may miss the rows. `kernels` explains the names."""
+    """A primal-dual iterate: strictly within its bounds, but maybe infeasible. `kernels` has the notation."""
 
     def __init__(self, form: Standard) -> None:
         self.form, self.newton = form, Newton(form.matrix)
@@ -84,7 +84,7 @@ class Point:
         self.mu = 1.0  # the mean product of a distance to a bound and its dual
 
     def start(self, spare: Step) -> None:
-        """Project the middle of the bounds onto the rows, then move well inside, with even products."""
+        """Set the starting point: project the bounds' middle onto the rows, then move inside and centre it."""
         form, newton, x, lower, boxed = self.form, self.newton, self.x, self.lower, self.boxed
         x[:] = 1.0
         x[boxed] = np.minimum(form.upper / 2, 100.0)
@@ -102,7 +102,7 @@ class Point:
         self.w[:] = mu * self.barrier[boxed] / self.s + np.maximum(-form.cost[boxed], 0)
 
     def measure(self, step: Step) -> tuple[float, float]:
-        """The worst miss of a row and the relative gap. Also aims `step` at products of zero."""
+        """The largest primal residual and the relative duality gap. Also makes `step` the predictor."""
         form, newton, free = self.form, self.newton, self.free
         self.missed[:] = self.rhs
         add_product(newton.columns, -1.0, self.x, self.missed)
@@ -122,13 +122,13 @@ class Point:
         return kernels.largest(self.missed, self._row_unit), (abs(cost - bound) + wrong * _CEILING) / scale
 
     def aim(self, kernel: Callable[..., None], old: Step, new: Step, *arguments: object) -> None:
-        """Give `new` the targets that one of the aiming kernels works out from `old`, and solve for it."""
+        """Compute the step `new`, with the complementarity targets that `kernel` derives from `old`."""
         for views in zip(self.pairs, old.moves, new.moves, strict=True):
             kernel(*views, *arguments)
         self.solve(new)
 
     def solve(self, step: Step) -> None:
-        """Complete a step that has been aimed."""
+        """Solve the Newton system for a step whose targets are set, and find its step lengths."""
         step.dx[self.free] = -self.newton.theta[self.free] * self.reduced[self.free]
         self.newton.solve(self.missed, step.dx, step.dy)
         self._reach(step)
@@ -139,7 +139,7 @@ class Point:
         step.sums = found[:, 2:].sum(axis=0)
 
     def refine(self, step: Step, spare: Step, enough: float) -> None:
-        """Correct a step whose rounding errors would miss a row by more than `enough`."""
+        """Apply iterative refinement to a step whose residual is above `enough`."""
         newton, error = self.newton, self._error
         error[:] = self.missed
         add_product(newton.columns, -1.0, step.dx, error)
@@ -167,7 +167,7 @@ class Point:
         self.y += dual * step.dy
 
     def is_ray(self, y: np.ndarray) -> bool:
-        """Whether this sum of the rows asks for more than any `x` of a sane size can give."""
+        """Whether `y` is a Farkas ray, which shows that no `x` of a reasonable size is feasible."""
         slope = self.newton.matrix.T @ y
         rising = np.maximum(slope, 0.0)
         asked, given = self.rhs * y, kernels.dot(rising[self.boxed], self.form.upper)

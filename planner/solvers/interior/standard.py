@@ -1,4 +1,4 @@
-"""A linear program in the form that the iteration works on."""
+"""Convert a linear program to the scaled standard form that the iteration works on."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ class Standard:
     origin: np.ndarray  # the original point, slacks included, at which `x` is zero
 
     def restore(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A point of the original, within its bounds and with duals of the signs that its rows allow."""
+        """Map a solution back to the original LP, within its bounds and with duals of valid sign."""
         lp = self.original
         primal, dual = self.origin.copy(), np.zeros(len(lp.row_lower))
         primal[self.columns] += x * self.column_unit
@@ -104,10 +104,10 @@ def standardise(lp: LP) -> Standard:
 
 
 def _twins(matrix: sp.csc_array, loose: np.ndarray) -> sp.csc_array:
-    """Pairs the inequalities that cancel but for long columns, such as a ramp up and a ramp down.
+    """Pair the inequalities that cancel apart from dense columns, such as a ramp up and a ramp down.
 
-    Adding one to the other changes no iterate, and leaves one row in place of two to link the hours.
-    Rows are matched by a random sum of their entries; a false match would cost only speed.
+    Adding one to the other changes no iterate, and leaves one row in place of two to link the hours. Rows are
+    matched by a random sum of their entries; a false match would cost only speed.
     """
     m, length = matrix.shape[0], np.diff(matrix.indptr)
     one = other = np.empty(0, np.int32)

@@ -1,8 +1,8 @@
-"""The shape of an LDLᵀ factor, worked out once for a pattern.
+"""Symbolic factorisation: the sparsity structure of an LDLᵀ factor, computed once for a pattern.
 
-Columns are grouped in blocks that share a list of rows. The first `scalars` blocks are single short
-columns at the bottom of the elimination tree. The others are fronts, in postorder. Each column is
-stored from its diagonal down, with no padding.
+Columns are grouped in blocks that share a list of rows. The first `scalars` blocks are single short columns
+at the bottom of the elimination tree. The others are fronts, in postorder. Each column is stored from its
+diagonal down, with no padding.
 """
 
 from typing import NamedTuple
@@ -20,7 +20,7 @@ WINDOW = 24
 
 
 class Shape(NamedTuple):
-    """Where everything is in the factor. Nodes are numbered in order of elimination."""
+    """The sparsity structure of the factor. Nodes are numbered in order of elimination."""
 
     scalars: int
     first: np.ndarray  # each block's first column, then the number of columns
@@ -43,7 +43,7 @@ def analyse(graph: sp.csr_array) -> tuple[np.ndarray, Shape]:
         _tree(start, links, order, inverse(order), parent, below, mark)
         return float(np.square(below, dtype=float).sum()), order, parent, below
 
-    # Windows suit a chain of hours, but not a coarse model, whose periods are wide and loosely tied.
+    # Windows suit a chain of hours, but not an aggregated model, with its wide, loosely coupled periods.
     best = attempt(True)
     if best[0] > DEAR * graph.nnz:
         best = min(best, attempt(False), key=lambda each: each[0])
@@ -94,9 +94,9 @@ def offsets(sizes: np.ndarray) -> np.ndarray:
 
 
 def _order(graph: sp.csr_array, in_windows: bool) -> np.ndarray:
-    """Minimum fill within windows of time, then one sweep over their borders.
+    """Order by minimum fill within windows of time, then eliminate their separators in one sweep.
 
-    Hubs would slow the search, so they are left out of it, and join the sweep about where their links end.
+    Dense nodes (hubs) would slow the search, so they are left out and join the sweep where their links end.
     """
     degree = np.diff(graph.indptr)
     is_hub = degree > max(HUB, 10 * graph.nnz / max(len(degree), 1))
