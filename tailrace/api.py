@@ -1,8 +1,7 @@
-"""The public Python functions. Each takes the flags of its command as keywords: see `RunOptions`."""
+"""The public functions that plan, cost a plan and measure regret, and those that take any result."""
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from networks.case import Case
 from networks.plan import Plan
@@ -15,41 +14,218 @@ from tailrace.results.folders import read_folder, read_record, reading
 from tailrace.results.sweep_text import sweep_text
 from tailrace.results.text import regret_text, result_text
 from tailrace.workflows.alternatives import KEY, alternatives_text, read_alternatives
-from tailrace.workflows.planning import Location, RunOptions, Spec, run_evaluate, run_plan, run_regret
+from tailrace.workflows.planning import (
+    Location,
+    RunOptions,
+    Spec,
+    Weathers,
+    run_evaluate,
+    run_plan,
+    run_regret,
+)
 
 
-def plan(case: Case | Location, reduce: Spec | None = None, **options: Any) -> Result:
-    """Find the cheapest plan for a case, a case folder or a bundled case's name.
+def plan(
+    case: Case | Location,
+    reduce: Spec | None = None,
+    *,
+    gap: float = 0.001,
+    solver: str = "auto",
+    method: str = "auto",
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    memory: float | None = None,
+    store: Location | bool = True,
+    years: int | None = None,
+    weather: Weathers | None = None,
+    out: Location | None = None,
+    overwrite: bool = False,
+    quiet: bool = False,
+) -> Result:
+    """Find the cheapest plan for a case.
 
-    With `reduce`, the cost is the reduced model's own, and the plan is for the full case's assets.
+    Args:
+        case: A `Case`, its folder or workbook, or the name of a bundled case.
+        reduce: A reduction to plan with, such as `days:30`. The cost is then the reduced model's own, and the
+            plan is for the full case's assets.
+        gap: Stop at this proven gap between the cost and its lower bound, as a fraction.
+        solver: `auto`, `highs`, `piqp`, `gurobi` or `interior`.
+        method: `auto`, `whole` (one LP) or `blocks` (temporal decomposition).
+        time_limit: Stop after this many seconds, with the best plan so far.
+        workers: The number of solver processes, by default one for each core. 0 solves in this process.
+        scheduler: The address of a Dask cluster to solve on.
+        memory: The GB of memory to plan for, by default what is free.
+        store: The run store, which keeps finished work: a folder, True for the default, False for none.
+        years: Keep only the first so many modelled years.
+        weather: In place of the case's weather: years of its series, `inflow=YEAR`, or names.
+        out: A folder to save the results in, with their report.
+        overwrite: Replace earlier results in `out`.
+        quiet: Log no progress. Notes and warnings are still logged.
 
-    The options are `gap`, `solver`, `method`, `time_limit`, `workers`, `scheduler`, `memory`, `store` (a
-    folder, or False), `years`, `weather`, `out`, `overwrite` and `quiet`. Bad input raises `InputError`.
-    A solve that stops short raises nothing: see the result's `status`.
+    Returns:
+        The `Result`, with the plan, its cost and a proven lower bound. A solve that stops short raises
+        nothing: see its `status`.
+
+    Raises:
+        InputError: An input is wrong. It lists every fault found.
+
+    Example:
+        >>> result = tailrace.plan("tutorial", years=1, workers=0)
+        >>> result.status, result.gap <= 0.001
+        ('optimal', True)
     """
-    return run_plan(case, reduce, RunOptions(**options)).save()
+    return run_plan(case, reduce, RunOptions.among(locals())).save()
 
 
-def evaluate(case: Case | Location, plan: Plan | Result | Location, **options: Any) -> Result:
-    """Cost a fixed plan in the full model. The options are those of `tailrace.plan`."""
-    return run_evaluate(case, plan, RunOptions(**options)).save()
+def evaluate(
+    case: Case | Location,
+    plan: Plan | Result | Location,
+    *,
+    gap: float = 0.001,
+    solver: str = "auto",
+    method: str = "auto",
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    memory: float | None = None,
+    store: Location | bool = True,
+    years: int | None = None,
+    weather: Weathers | None = None,
+    out: Location | None = None,
+    overwrite: bool = False,
+    quiet: bool = False,
+) -> Result:
+    """Cost a fixed plan in the full model.
+
+    Args:
+        case: A `Case`, its folder or workbook, or the name of a bundled case.
+        plan: A `Plan`, a `Result`, a `plan.csv`, or a folder of results that holds one.
+        gap: Stop at this proven gap between the cost and its lower bound, as a fraction.
+        solver: `auto`, `highs`, `piqp`, `gurobi` or `interior`.
+        method: `auto`, `whole` (one LP) or `blocks` (temporal decomposition).
+        time_limit: Stop after this many seconds, with the best plan so far.
+        workers: The number of solver processes, by default one for each core. 0 solves in this process.
+        scheduler: The address of a Dask cluster to solve on.
+        memory: The GB of memory to plan for, by default what is free.
+        store: The run store, which keeps finished work: a folder, True for the default, False for none.
+        years: Keep only the first so many modelled years.
+        weather: In place of the case's weather: years of its series, `inflow=YEAR`, or names.
+        out: A folder to save the results in, with their report.
+        overwrite: Replace earlier results in `out`.
+        quiet: Log no progress. Notes and warnings are still logged.
+
+    Returns:
+        The `Result`, whose bounds are on the cost of this plan. A solve that stops short raises nothing: see
+        its `status`.
+
+    Raises:
+        InputError: An input is wrong. It lists every fault found.
+
+    Example:
+        >>> reduced = tailrace.plan("tutorial", "days:2", years=1, workers=0)
+        >>> tailrace.evaluate("tutorial", reduced, years=1, workers=0).status
+        'optimal'
+    """
+    return run_evaluate(case, plan, RunOptions.among(locals())).save()
 
 
-def regret(case: Case | Location, reduce: Spec | Iterable[Spec], **options: Any) -> RegretReport:
-    """Measure what each reduction costs. The options are those of `tailrace.plan`."""
+def regret(
+    case: Case | Location,
+    reduce: Spec | Iterable[Spec],
+    *,
+    gap: float = 0.001,
+    solver: str = "auto",
+    method: str = "auto",
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    memory: float | None = None,
+    store: Location | bool = True,
+    years: int | None = None,
+    weather: Weathers | None = None,
+    out: Location | None = None,
+    overwrite: bool = False,
+    quiet: bool = False,
+) -> RegretReport:
+    """Measure what each reduction costs.
+
+    Plans with the full model and with each reduced one, and runs every plan through the full model.
+
+    Args:
+        case: A `Case`, its folder or workbook, or the name of a bundled case.
+        reduce: One reduction or several, each a `Reduction` or text such as `head:flow+days:10`.
+        gap: Stop at this proven gap between the cost and its lower bound, as a fraction.
+        solver: `auto`, `highs`, `piqp`, `gurobi` or `interior`.
+        method: `auto`, `whole` (one LP) or `blocks` (temporal decomposition).
+        time_limit: Stop after this many seconds, with the best plan so far.
+        workers: The number of solver processes, by default one for each core. 0 solves in this process.
+        scheduler: The address of a Dask cluster to solve on.
+        memory: The GB of memory to plan for, by default what is free.
+        store: The run store, which keeps finished work: a folder, True for the default, False for none.
+        years: Keep only the first so many modelled years.
+        weather: In place of the case's weather: years of its series, `inflow=YEAR`, or names.
+        out: A folder to save the results in, with their report.
+        overwrite: Replace earlier results in `out`.
+        quiet: Log no progress. Notes and warnings are still logged.
+
+    Returns:
+        The `RegretReport`, with each regret and its proven interval. A solve that stops short raises nothing:
+        see its `status`.
+
+    Raises:
+        InputError: An input is wrong. It lists every fault found.
+
+    Example:
+        >>> report = tailrace.regret("tutorial", ["days:2"], years=1, workers=0)
+        >>> [row] = report.reductions
+        >>> row.name, row.regret_low <= row.regret <= row.regret_high
+        ('days:2', True)
+    """
     specs = [reduce] if isinstance(reduce, str | Reduction) else list(reduce)
-    return run_regret(case, specs, RunOptions(**options)).save()
+    return run_regret(case, specs, RunOptions.among(locals())).save()
 
 
 def load_result(folder: Location) -> Result | RegretReport | AlternativesReport:
-    """Read back what `--out` wrote: a `Result`, or the report of `regret` or `alternatives`."""
+    """Read a folder of results of any kind, which any release saved.
+
+    Args:
+        folder: A folder that `out` or a result's `save` wrote.
+
+    Returns:
+        The result that was saved. For a sweep, a schedule, a simulation or an equivalent, that is as much as
+        its folder keeps. Every kind has `record()`, `tables()`, `text()`, `charts()` and `save()`.
+
+    Raises:
+        InputError: The folder holds no results, or they are damaged.
+
+    Example:
+        >>> result = tailrace.plan("tutorial", years=1, workers=0, out="saved")
+        >>> tailrace.load_result("saved").cost == result.cost
+        True
+    """
     with reading(path := Path(folder)):
         record = read_record(path)
     return read_alternatives(path, record) if KEY in record else read_folder(path)
 
 
 def format_result(outcome: Result | RegretReport | AlternativesReport | SweepReport) -> str:
-    """The table that the commands print."""
+    """Give a result of any kind as the text that its command prints.
+
+    Args:
+        outcome: A result, or a folder of results.
+
+    Returns:
+        Text for a terminal.
+
+    Raises:
+        InputError: This is not a result.
+
+    Example:
+        >>> result = tailrace.plan("tutorial", years=1, workers=0)
+        >>> "Proven lower bound" in tailrace.format_result(result)
+        True
+    """
     if isinstance(outcome, SweepReport):
         return sweep_text(outcome)
     if isinstance(outcome, AlternativesReport):

@@ -30,11 +30,28 @@ def write_report(
     threshold: float | None = None,
     week: object = None,
 ) -> Path:
-    """Write the report of a result or a folder of results, and return its path.
+    """Write the report of a result of any kind: one HTML file that opens offline.
 
-    That is `out`, or else the folder's `report.html`, where an earlier report is replaced. `overwrite`
-    replaces an earlier report at `out`, or any `report.html` of the folder's. The other keywords are the
-    flags of `tailrace report`. A chart that cannot be drawn is named on the page, and in a `ReportWarning`.
+    A chart that cannot be drawn is named on the page, and in a `ReportWarning`.
+
+    Args:
+        results: A result, or a folder of results.
+        out: The file to write. By default the folder's `report.html`, where an earlier report is replaced.
+        overwrite: Replace an earlier report at `out`, or any `report.html` of the folder's.
+        case: The run's case, for results that lack its technologies and places.
+        threshold: The regret that you accept, as a fraction. By default 0.005.
+        week: Show the dispatch from this day. By default the hardest week.
+
+    Returns:
+        The report's path.
+
+    Raises:
+        InputError: The results cannot be read, or a file is in the way.
+
+    Example:
+        >>> result = tailrace.plan("tutorial", years=1, workers=0)
+        >>> tailrace.write_report(result, "plan.html").name
+        'plan.html'
     """
     path, faults = draw_report(results, out, overwrite, case, threshold, week)
     for fault in faults:

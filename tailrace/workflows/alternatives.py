@@ -18,7 +18,7 @@ from tailrace.report import add_report
 from tailrace.results.folders import FORMAT, RECORD, read_folder, reading, write_folder
 from tailrace.results.out_folder import results_folder
 from tailrace.results.records import result_record
-from tailrace.workflows.planning import Location, RunOptions, Spec, started
+from tailrace.workflows.planning import Location, RunOptions, Spec, Weathers, started
 
 KEY = "alternatives"  # of run.json
 CHEAPEST = "cheapest"  # the folder of the reference
@@ -33,14 +33,59 @@ def alternatives(
     least: Names = (),
     year: int | None = None,
     reduce: Spec | None = None,
-    **options: Any,
+    *,
+    gap: float = 0.001,
+    solver: str = "auto",
+    method: str = "auto",
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    memory: float | None = None,
+    store: Location | bool = True,
+    years: int | None = None,
+    weather: Weathers | None = None,
+    out: Location | None = None,
+    overwrite: bool = False,
+    quiet: bool = False,
 ) -> AlternativesReport:
-    """Find plans that cost at most the share `within` more than the best, with the most or least of things.
+    """Find plans that cost little more than the best, with the most or the least of a technology.
 
-    `most` and `least` are technologies. Their MW are the mean over the horizon, or those of `year`. The
-    options are those of `tailrace.plan`.
+    Args:
+        case: A `Case`, its folder or workbook, or the name of a bundled case.
+        within: How much more than the best a plan may cost, as a fraction.
+        most: What to find the most of: a technology, an asset, `lines`, or several joined by `+`. A list
+            gives a plan for each.
+        least: What to find the least of, in the same form.
+        year: Count the MW of this year, in place of the mean over the horizon.
+        reduce: A reduction to plan with. The costs are then the reduced model's own.
+        gap: Stop each solve at this proven gap, or at a tenth of `within` if that is less.
+        solver: `auto`, `highs`, `piqp`, `gurobi` or `interior`.
+        method: `auto`, `whole` (one LP) or `blocks` (temporal decomposition).
+        time_limit: Stop after this many seconds, with the best plan so far.
+        workers: The number of solver processes, by default one for each core. 0 solves in this process.
+        scheduler: The address of a Dask cluster to solve on.
+        memory: The GB of memory to plan for, by default what is free.
+        store: The run store, which keeps finished work: a folder, True for the default, False for none.
+        years: Keep only the first so many modelled years.
+        weather: In place of the case's weather: years of its series, `inflow=YEAR`, or names.
+        out: A folder to save the results in, with their report.
+        overwrite: Replace earlier results in `out`.
+        quiet: Log no progress. Notes and warnings are still logged.
+
+    Returns:
+        The `AlternativesReport`, with the cheapest plan and each alternative. A solve that stops short raises
+        nothing: see its `status`.
+
+    Raises:
+        InputError: An input is wrong. It lists every fault found.
+
+    Example:
+        >>> report = tailrace.alternatives("tutorial", 0.02, most="lines", reduce="days:1", years=1, workers=0)
+        >>> [found] = report.alternatives
+        >>> found.mw > found.best_mw
+        True
     """
-    return run_alternatives(case, within, most, least, year, reduce, RunOptions(**options)).save()
+    return run_alternatives(case, within, most, least, year, reduce, RunOptions.among(locals())).save()
 
 
 @dataclass

@@ -108,8 +108,47 @@ def equivalent(
 ) -> EquivalentResult:
     """Replace each river, or each group of dams, by an equivalent, and score it on held-out hours.
 
-    The keywords are the flags of `tailrace equivalent`. Without `prices`, they come from a quick solve of the
-    case. Bad input raises `InputError`.
+    Args:
+        case: A `Case`, its folder or workbook, or the name of a bundled case.
+        method: How to build it: `default`, `direct`, `composite`, `composite-2`, `two-station`, `two-station-
+            split`, `o1`, `o2-95`, `o2-99`, `n1`, `n1-3`, `n2`, `n3`, `energy` or `clustered`.
+        prices: Prices per MWh, as a file or a table with `time`. By default from a quick solve of the case.
+        price_column: Use this column of the prices at every node.
+        price_year: The year of the prices that the case's first year reads.
+        train: The periods to fit on, such as `2013..2016`.
+        test: The periods to hold out. By default the last third.
+        months: Use only these months, such as `[8, 9, 10]`.
+        scenario_hours: Cut the periods into scenarios of this length. By default up to a year.
+        groups: The dams of each equivalent: `rivers`, `all`, dams such as `A/B/C`, a table of `dam` and
+            `group`, or a dictionary of each group's dams.
+        stations: How many each group gets from the default method. By default 1 to 5.
+        clusters: How many for each node and type. By default at the knee.
+        runoff: Derive the inflow from this file or table of `time` and dams.
+        annual_energy: With `runoff`: each dam's GWh a year, as a dictionary or a file of `dam` and
+            `annual_gwh`.
+        head: The original's head model, as for `schedule`.
+        budget: Seconds of CPU time for the search.
+        seed: The seed of the search.
+        out: A folder to write the new case in, with its scores in `fit`.
+        overwrite: Replace an earlier equivalent in `out`.
+        workers: The number of solver processes, by default one for each core. 0 solves in this process.
+        scheduler: The address of a Dask cluster to solve on.
+        store: The run store, which keeps finished work: a folder, True for the default, False for none.
+        quiet: Log no progress. Notes and warnings are still logged.
+
+    Returns:
+        The `EquivalentResult`, with the new case and its errors.
+
+    Raises:
+        InputError: An input is wrong. It lists every fault found.
+
+    Example:
+        >>> import pandas as pd
+        >>> case = tailrace.read_case("river-tutorial")
+        >>> prices = pd.Series(40.0 + case.hours.index % 24, case.hours["time"])
+        >>> result = tailrace.equivalent(case, "energy", prices=prices, head="fixed", workers=0)
+        >>> len(result.case.dams) < len(case.dams)
+        True
     """
     ScheduleOptions(head)
     if isinstance(groups, Mapping):

@@ -2,9 +2,9 @@
 
 import os
 import platform
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -32,6 +32,7 @@ from tailrace.results.text import regret_text, result_text
 
 Location = str | os.PathLike[str]
 Spec = str | Reduction
+Weathers = str | int | Sequence[str | int]
 PACKAGES = ("tailrace", "linopy", "highspy", "piqp", "gurobipy", "numpy", "scipy", "pandas", "distributed")
 
 _Outcome = TypeVar("_Outcome", Result, RegretReport)
@@ -50,10 +51,15 @@ class RunOptions:
     memory: float | None = None
     store: Location | bool = True
     years: int | None = None
-    weather: Sequence[str | int] | None = None
+    weather: Weathers | None = None
     out: Location | None = None
     overwrite: bool = False
     quiet: bool = False
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "RunOptions":
+        """Pick the options out of a function's arguments."""
+        return cls(**{each.name: arguments[each.name] for each in fields(cls)})
 
 
 @dataclass
@@ -191,7 +197,7 @@ def started(
 
 
 def _inputs(
-    source: Case | Location, specs: Sequence[Spec], years: int | None, weather: Sequence[str | int]
+    source: Case | Location, specs: Sequence[Spec], years: int | None, weather: Weathers
 ) -> tuple[Case, Case, list[Reduction]]:
     """The case as given and as cut to `years`, and the reductions. Raises the faults of all at once."""
     faults: list[Fault] = []

@@ -6,9 +6,8 @@ from typing import Any
 from networks.case import Case
 from networks.importers.pypsa import import_pypsa, pypsa_optimum
 from planner.results.result import FINISHED
-from tailrace.api import plan
 from tailrace.console.terminal import percent
-from tailrace.workflows.planning import Location
+from tailrace.workflows.planning import Location, RunOptions, Weathers, run_plan
 
 _TOLERANCE = 1e-6  # of the cost; both solvers round
 
@@ -69,14 +68,59 @@ class Verification:
         return f"The costs differ: {both}{missed}"
 
 
-def verify_pypsa(network: Any, case: Case | Location | None = None, **options: Any) -> Verification:
-    """Solve a PyPSA network, or its file, and the case that was imported from it. The network is not changed.
+def verify_pypsa(
+    network: Any,
+    case: Case | Location | None = None,
+    *,
+    gap: float = 1e-6,
+    solver: str = "auto",
+    method: str = "auto",
+    time_limit: float | None = None,
+    workers: int | None = 0,
+    scheduler: str | None = None,
+    memory: float | None = None,
+    store: Location | bool = True,
+    years: int | None = None,
+    weather: Weathers | None = None,
+    out: Location | None = None,
+    overwrite: bool = False,
+    quiet: bool = False,
+) -> Verification:
+    """Solve a PyPSA network and the case that was imported from it, and compare their costs.
 
-    Without a `case`, the network is imported first. The options are those of `tailrace.plan`, but the
-    `gap` is 1e-6 and `workers` is 0 unless you give them.
+    Args:
+        network: A `pypsa.Network`, which is not changed, or its file.
+        case: The case that was imported from it. Without one, the network is imported first.
+        gap: Stop at this proven gap between the cost and its lower bound, as a fraction.
+        solver: `auto`, `highs`, `piqp`, `gurobi` or `interior`.
+        method: `auto`, `whole` (one LP) or `blocks` (temporal decomposition).
+        time_limit: Stop after this many seconds, with the best plan so far.
+        workers: The number of solver processes. 0 solves in this process, and None starts one for each core.
+        scheduler: The address of a Dask cluster to solve on.
+        memory: The GB of memory to plan for, by default what is free.
+        store: The run store, which keeps finished work: a folder, True for the default, False for none.
+        years: Keep only the first so many modelled years.
+        weather: In place of the case's weather: years of its series, `inflow=YEAR`, or names.
+        out: A folder to save the results in, with their report.
+        overwrite: Replace earlier results in `out`.
+        quiet: Log no progress. Notes and warnings are still logged.
+
+    Returns:
+        The `Verification`, with both costs and whether they agree.
+
+    Raises:
+        InputError: An input is wrong. It lists every fault found.
+
+    Example:
+        >>> import pypsa
+        >>> network = pypsa.Network()
+        >>> _ = network.add("Bus", "town")
+        >>> _ = network.add("Load", "town", bus="town", p_set=100)
+        >>> _ = network.add("Generator", "gas", bus="town", p_nom=150, marginal_cost=60)
+        >>> tailrace.verify_pypsa(network).agrees
+        True
     """
     case = import_pypsa(network)[0] if case is None else case
-    options = {"gap": 1e-6, "workers": 0, **options}
-    result = plan(case, **options)
+    result = run_plan(case, None, RunOptions.among(locals())).save()
     missed = tuple(dict.fromkeys(result.shortfalls["limit"]))
     return Verification(*pypsa_optimum(network), result.cost, result.status, result.lower_bound, missed)

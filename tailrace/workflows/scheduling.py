@@ -1,5 +1,6 @@
 """`schedule` and `simulate`: pick the period, read the files, ask the planner and write the results."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -94,14 +95,50 @@ def schedule(
     out: str | Path | None = None,
     overwrite: bool = False,
     quiet: bool = False,
-    **options: Any,
+    head: str | None = None,
+    head_stations: str | Sequence[str] = "all",
+    fixed_at: str = "full",
+    gap: float | None = None,
+    solver: str = "auto",
+    time_limit: float | None = None,
 ) -> ScheduleResult:
-    """Schedule a case's river for the most revenue at these prices: a file, or a table with times.
+    """Schedule a case's river for the most revenue at given prices.
 
-    The options are `head`, `head_stations`, `fixed_at`, `gap`, `solver` and `time_limit`. Bad input raises
-    `InputError`. A solve that stops short raises nothing: see the result's `status`.
+    Args:
+        case: A `Case`, its folder or workbook, or the name of a bundled case.
+        prices: Prices per MWh: a file or a table with `time`, and one column or one for each node.
+        start: The first hour, at the initial storage. By default the case's first.
+        end: Stop before this time. By default the case's end.
+        step: The length of a time step, in hours.
+        price_column: Use this column of the prices at every node.
+        price_year: The year of the prices that the case's first year reads.
+        out: A folder to save the results in, with their report.
+        overwrite: Replace earlier results in `out`.
+        quiet: Log no progress. Notes and warnings are still logged.
+        head: The head model: `fixed`, `triangulation`, `bilinear` or `successive`. By default `successive`,
+            if the case has head data.
+        head_stations: The stations that keep their head: `all`, `auto`, or their names. The others' is fixed.
+        fixed_at: Whether a fixed head is that of `full` reservoirs, or that at the `start`.
+        gap: Where to stop, as a fraction. By default 0.001, or 0.01 for `triangulation`.
+        solver: `auto`, `highs`, `piqp`, `gurobi` or `interior`.
+        time_limit: Stop after this many seconds, with the best schedule so far.
+
+    Returns:
+        The `ScheduleResult`, with the flows, their revenue and what they truly give. A solve that stops short
+        raises nothing: see its `status`.
+
+    Raises:
+        InputError: An input is wrong. It lists every fault found.
+
+    Example:
+        >>> import pandas as pd
+        >>> case = tailrace.read_case("river-tutorial")
+        >>> prices = pd.Series(40.0 + case.hours.index % 24, case.hours["time"])
+        >>> result = tailrace.schedule(case, prices, step=6, head="fixed")
+        >>> result.status, result.revenue > 0
+        ('optimal', True)
     """
-    chosen = ScheduleOptions(**options)
+    chosen = ScheduleOptions(head, head_stations, fixed_at, gap, solver, time_limit)
     if out is not None:
         check_out(Path(out), overwrite, [case, prices])
     period = Period.of(case, start, end, step)
@@ -131,9 +168,35 @@ def simulate(
     out: str | Path | None = None,
     overwrite: bool = False,
 ) -> Simulation:
-    """Run the schedule in the folder `flows` through the case's true production.
+    """Run a schedule of flows through a river's true production.
 
-    The folder has `turbine_flow.csv`, and perhaps `spill.csv`, `pump_flow.csv` and the expected `power.csv`.
+    Args:
+        case: A `Case`, its folder or workbook, or the name of a bundled case.
+        flows: A folder with `turbine_flow.csv`, and perhaps `spill.csv`, `pump_flow.csv` and the expected
+            `power.csv`.
+        prices: Prices per MWh: a file or a table with `time`, and one column or one for each node.
+        start: The first hour, at the initial storage. By default the case's first.
+        end: Stop before this time. By default the case's end.
+        step: The length of a time step, in hours.
+        price_column: Use this column of the prices at every node.
+        price_year: The year of the prices that the case's first year reads.
+        out: A folder to save the results in, with their report.
+        overwrite: Replace earlier results in `out`.
+
+    Returns:
+        The `Simulation`, with each station's power, storage and revenue.
+
+    Raises:
+        InputError: An input is wrong. It lists every fault found.
+
+    Example:
+        >>> import pandas as pd
+        >>> case = tailrace.read_case("river-tutorial")
+        >>> prices = pd.Series(40.0 + case.hours.index % 24, case.hours["time"])
+        >>> result = tailrace.schedule(case, prices, step=6, head="fixed", out="flows")
+        >>> simulation = tailrace.simulate(case, "flows", prices, step=6)
+        >>> round(simulation.revenue / result.simulation.revenue, 6)
+        1.0
     """
     if out is not None:
         check_out(Path(out), overwrite, [case, flows, prices])

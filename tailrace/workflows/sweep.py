@@ -18,7 +18,7 @@ from scenarios.studies.running import run_study
 from scenarios.studies.study import Study, read_study
 from tailrace.results.sweep_folder import sweep_record, write_sweep
 from tailrace.results.sweep_text import sweep_text
-from tailrace.workflows.planning import Location, RunOptions, Spec, first_years, started
+from tailrace.workflows.planning import Location, RunOptions, Spec, Weathers, first_years, started
 
 Source = Location | Mapping[str, Any]
 
@@ -30,18 +30,56 @@ def sweep(
     *,
     futures: bool = True,
     dry_run: bool = False,
-    **options: Any,
+    gap: float = 0.001,
+    solver: str = "auto",
+    method: str = "auto",
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    memory: float | None = None,
+    store: Location | bool = True,
+    years: int | None = None,
+    weather: Weathers | None = None,
+    out: Location | None = None,
+    overwrite: bool = False,
+    quiet: bool = False,
 ) -> SweepReport:
     """Run a study's scenarios with each of its reductions, and cost each scenario's plan under the others.
 
-    `study` is a YAML file, the name of an example, or the file's keys as a dictionary. `case`, `reduce` and
-    `years` take the place of the study's own, and `futures=False` leaves out regret across futures. A dry run
-    checks all and solves nothing, and its report has each scenario's case in `cases`.
+    Args:
+        study: A YAML file, the name of an example, or the file's keys as a dictionary.
+        case: The base case, in place of the study's own.
+        reduce: One reduction or several, in place of the study's own.
+        futures: Whether to measure regret across futures.
+        dry_run: Check every scenario and solve nothing. The report has each scenario's case in `cases`.
+        gap: Stop at this proven gap between the cost and its lower bound, as a fraction.
+        solver: `auto`, `highs`, `piqp`, `gurobi` or `interior`.
+        method: `auto`, `whole` (one LP) or `blocks` (temporal decomposition).
+        time_limit: Stop after this many seconds, with the best plan so far.
+        workers: The number of solver processes, by default one for each core. 0 solves in this process.
+        scheduler: The address of a Dask cluster to solve on.
+        memory: The GB of memory to plan for, by default what is free.
+        store: The run store, which keeps finished work: a folder, True for the default, False for none.
+        years: Keep only the first so many modelled years, in place of the study's own count.
+        weather: In place of the case's weather: years of its series, `inflow=YEAR`, or names.
+        out: A folder to save the results in, with their report.
+        overwrite: Replace earlier results in `out`.
+        quiet: Log no progress. Notes and warnings are still logged.
 
-    The options are those of `tailrace.plan`. A run that fails raises nothing: see the report's `status`.
+    Returns:
+        The `SweepReport`, with each run and the plan of least worst regret. A run that fails raises nothing:
+        see its `status`.
+
+    Raises:
+        InputError: An input is wrong. It lists every fault found.
+
+    Example:
+        >>> report = tailrace.sweep("tutorial-study", dry_run=True)
+        >>> report.status, len(report.cases) > 1
+        ('checked', True)
     """
     specs = None if reduce is None else [reduce] if isinstance(reduce, str | Reduction) else list(reduce)
-    return run_sweep(study, case, specs, futures, dry_run, RunOptions(**options)).save()
+    return run_sweep(study, case, specs, futures, dry_run, RunOptions.among(locals())).save()
 
 
 @dataclass
