@@ -1,7 +1,7 @@
 """The Newton (KKT) system of a step: `A dx = p` and `dx = v + theta * Aᵀ dy`.
 
-Sparse columns are eliminated, which gives the normal equations. Dense ones would fill those in, so they stay as
-nodes beside the rows. Vectors over the rows are indexed by node, in order of elimination.
+Sparse columns are eliminated, which gives the normal equations. Dense ones would fill those in, so they stay
+as nodes beside the rows. Vectors over the rows are indexed by node, in order of elimination.
 """
 
 import numpy as np

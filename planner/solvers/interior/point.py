@@ -84,7 +84,7 @@ class Point:
         self.mu = 1.0  # the mean product of a distance to a bound and its dual
 
     def start(self, spare: Step) -> None:
-        """Set the starting point: project the bounds' middle onto the rows, then move inside and centre it."""
+        """Set the starting point: project the bounds' middle onto the rows, then move inside the bounds."""
         form, newton, x, lower, boxed = self.form, self.newton, self.x, self.lower, self.boxed
         x[:] = 1.0
         x[boxed] = np.minimum(form.upper / 2, 100.0)
