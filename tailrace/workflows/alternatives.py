@@ -80,7 +80,7 @@ def alternatives(
         InputError: An input is wrong. It lists every fault found.
 
     Example:
-        >>> report = tailrace.alternatives("tutorial", 0.02, most="lines", reduce="days:1", years=1, workers=0)
+        >>> report = tailrace.alternatives("tutorial", 0.02, most="lines", reduce="days:1", workers=0)
         >>> [found] = report.alternatives
         >>> found.mw > found.best_mw
         True
