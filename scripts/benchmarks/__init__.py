@@ -1,1 +1,1 @@
-"""The benchmark that `scripts/benchmark` runs."""
+"""The driver that `scripts/benchmark` runs, and its `speed` suite."""

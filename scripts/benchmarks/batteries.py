@@ -7,12 +7,11 @@ import pandas as pd
 
 from networks import read_case
 
-from ..common import Record, markdown_table
+from ..common import Record
 from .bench import Bench
-from .table import failure, method, used
+from .table import failure, hardware
 
 ROW = "batteries"
-MOST_TIMES = 3
 BATTERY = {
     "technology": "battery",
     "capital_cost_per_kw": 250,
@@ -50,27 +49,15 @@ def run(bench: Bench) -> Record:
     return found
 
 
-def report(found: Record, quick: bool = False) -> str:
-    without = found["without"]
-    if why := failure(without) or failure(found):
+def report(found: Record) -> str:
+    if why := failure(found["without"]) or failure(found):
         return f"**Failed**: {why}."
-    rows = [
-        (name, used(each), f"{each['cpu_seconds']:.0f} s", f"{each['output']['gap']:.3%}")
-        for name, each in {"Without": without, "With batteries and the cap": found}.items()
-    ]
-    times, work = (found[name] / without[name] for name in ("seconds", "cpu_seconds"))
-    verdict = (
-        ""
-        if quick
-        else f" The target is at most {MOST_TIMES}: {'met' if times <= MOST_TIMES else '**missed**'}."
-    )
+    times, work = (found[name] / found["without"][name] for name in ("seconds", "cpu_seconds"))
     price = [each["price"] for each in found["output"]["shadow_prices"] if each["name"] == "West"][-1]
     held = found["last_year"]
-    text = (
-        f"They take {times:.2f} times as long, and {work:.2f} times the CPU time.{verdict} The plan ends "
+    return (
+        f"With them, the small case's `plan` takes {times:.2f} times as long and {work:.2f} times the CPU "
+        f"time, in {found['peak_gb']:.1f} GB and to a gap of {found['output']['gap']:.3%}. The plan ends "
         f"with {held['storage'] / 1e3:,.1f} GW and {held['storage_energy'] / 1e3:,.0f} GWh of batteries, and "
-        f"the cap's price at ${price:,.0f} a tonne."
+        f"the cap's price at ${price:,.0f} a tonne.\n\n{hardware([found])}"
     )
-    runs = {"without": without | {"machine": found["machine"]}, "with": found}
-    table = markdown_table(("Small case, `plan`", "Time and memory", "CPU time", "Gap"), rows)
-    return "\n\n".join([table, text, *method(runs)])

@@ -6,7 +6,9 @@ import shutil
 import sys
 from pathlib import Path
 
-from ..common import ROOT, Record, Unready, machine, roomy_store_gb, say, write_whole
+from tailrace.console.terminal import plain
+
+from ..common import ROOT, Record, Unready, machine, read_saved, roomy_store_gb, say, write_whole
 from .measure import measure, read_json
 
 QUICK_YEARS, QUICK_DAYS = 3, 35
@@ -14,26 +16,31 @@ _WARM_UP = "plan western-demo --years 2 --method blocks --solver interior --gap 
 
 
 class Bench:
-    def __init__(self, work: Path, data: Path | None = None, quick: bool = False) -> None:
+    """`results` is the file of saved rows. A plain name is that of a file in the work folder."""
+
+    def __init__(
+        self, work: Path, data: Path | None = None, quick: bool = False, results: Path | str | None = None
+    ) -> None:
         self.work, self.quick, self._data = work.resolve() / ("quick" if quick else ""), quick, data
-        self._file = self.work / "results.json"
+        self.file = results if isinstance(results, Path) else self.work / (results or "results.json")
         self._warm = False
 
     def results(self) -> dict[str, Record]:
-        return json.loads(self._file.read_text()) if self._file.exists() else {}
+        return read_saved(self.file, {})
 
     def keep(self, row: str, record: Record) -> None:
-        write_whole(self._file, json.dumps(self.results() | {row: record | {"machine": machine()}}))
+        rows = self.results() | {row: plain(record) | {"machine": machine()}}
+        write_whole(self.file, json.dumps(rows, indent=1, sort_keys=True) + "\n")
 
     def path(self, kind: str, name: str) -> Path:
         (self.work / kind).mkdir(parents=True, exist_ok=True)
         return self.work / kind / name
 
     def python(self, name: str, module: str, *args: object, limit: float | None = None, **env: str) -> Record:
-        """Measure `python -m module`, which imports this checkout whatever else is installed."""
+        """Measure `python -m module`, which imports this checkout unless `env` has a `PYTHONPATH`."""
         command = [sys.executable, "-P", "-m", module, *map(str, args)]
         path = os.pathsep.join(filter(None, (str(ROOT), os.environ.get("PYTHONPATH"))))
-        return measure(command, self.path("runs", name), os.environ | env | {"PYTHONPATH": path}, limit)
+        return measure(command, self.path("runs", name), os.environ | {"PYTHONPATH": path} | env, limit)
 
     def prepare(self, name: str, module: str, *args: object) -> Record:
         """The output of a step that is not timed."""

@@ -1,13 +1,15 @@
-"""Run one process to its end, and measure it with all of its descendants."""
+"""Measure a process with all of its descendants, or a call in this process."""
 
 import json
 import subprocess
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
+from threadpoolctl import threadpool_limits
 
 from ..common import Record
 
@@ -88,6 +90,17 @@ def measure(
         "other_cpu_seconds": max(0.0, _machine_cpu() - busy - tree.cpu_seconds),
         "output": read_json(output),
     }
+
+
+def timed(work: Callable[..., Any], *args: Any, **keywords: Any) -> tuple[Any, Record]:
+    """A call's result, and its times on one thread."""
+    with threadpool_limits(1):
+        began, used = time.perf_counter(), time.process_time()
+        result = work(*args, **keywords)
+        return result, {
+            "wall_seconds": time.perf_counter() - began,
+            "cpu_seconds": time.process_time() - used,
+        }
 
 
 def read_json(path: Path) -> Record:

@@ -1,16 +1,18 @@
 """The saved rows as tables, and the picture."""
 
 from pathlib import Path
-from textwrap import fill
 
 import numpy as np
 
 from reductions.hydro.equivalents.methods import METHODS
+from scripts.benchmarks.table import hardware, regret_cells
 from scripts.common import Record, markdown_table
-from scripts.equivalents.rows import EXAMPLE_HOURS, EXAMPLE_METHODS, WESTERN_YEARS
-from tailrace.console.terminal import duration
 from tailrace.figures.equivalent import LINES
 from tailrace.workflows.equivalents import EquivalentResult
+
+EXAMPLE_METHODS = ("composite", "composite-2", "two-station", "two-station-split")
+EXAMPLE_HOURS = (6, 24)
+WESTERN_YEARS = {6: 2, 35: 1}  # by the number of dams
 
 # What the papers report.
 _EXAMPLE = {"composite": "7.36", "two-station": "2.88 and 3.19", "two-station-split": "1.55 and 1.14"}
@@ -25,11 +27,7 @@ _SE1 = {
     "n3": "7.75%",
 }
 _BRAZIL = {"energy": "10.9%, 94.2%", "clustered": "1.3%, 92.0%"}
-_DEFAULTS = {
-    "default": "`default`",
-    "default-3": "`default`, three stations",
-    "default-1": "`default`, one station",
-}
+_DEFAULTS = ("default", "default-3", "default-1")  # with its own number of stations, with three and with one
 
 
 def tables(rows: dict[str, Record]) -> dict[str, str]:
@@ -41,129 +39,88 @@ def tables(rows: dict[str, Record]) -> dict[str, str]:
         except KeyError as missing:
             if missing.args[0].partition("/")[0] != name:
                 raise
-    machines = sorted({row["machine"]["processor"] for row in rows.values()})
-    return found | {"machine": f"Measured on one thread of: {'; '.join(machines) or 'nothing yet'}."}
+    return found | {"machine": hardware(rows.values())}
 
 
 def _example(rows: dict[str, Record]) -> str:
-    lines = []
+    columns = {
+        f"{hours} hours, {label}": (hours, name)
+        for hours in EXAMPLE_HOURS
+        for name, label in (("train", "training"), ("test", "held out"))
+    }
+    lines, first = [], "Mean error, MWh/h"
     for method in EXAMPLE_METHODS:
-        own = [rows[f"example/{hours}/{method}"] for hours in EXAMPLE_HOURS]
-        errors = [f"{row[name]['mean_error_mw']:.2f}" for row in own for name in ("train", "test")]
-        lines.append([f"`{method}`", _EXAMPLE.get(method, ""), *errors])
-    means = [f"{row['mean_mw'][name]:.1f}" for row in own for name in ("train", "test")]
-    lines.append(["The original's mean output", "78.2", *means])
-    header = [text for hours in EXAMPLE_HOURS for text in (f"{hours} hours", "Held out")]
-    return markdown_table(["Mean error, MWh/h", "The paper", *header], lines)
+        own = {column: (rows[f"example/{hours}/{method}"], name) for column, (hours, name) in columns.items()}
+        errors = {column: f"{row[name]['mean_error_mw']:.2f}" for column, (row, name) in own.items()}
+        lines.append({first: f"`{method}`", "The paper": _EXAMPLE.get(method, "")} | errors)
+    means = {column: f"{row['mean_mw'][name]:.1f}" for column, (row, name) in own.items()}
+    return markdown_table([*lines, {first: "The original's mean output", "The paper": "78.2"} | means])
 
 
 def _se1(rows: dict[str, Record]) -> str:
-    lines = []
-    for method, label in (_DEFAULTS | {name: f"`{name}`" for name in METHODS[1:]}).items():
+    def line(method: str) -> dict[str, str]:
         row = rows[f"se1/{method}"]
-        test = row["test"]
-        lines.append(
-            [
-                label,
-                str(row["stations"]),
-                f"{row['train']['hourly_error']:.2%}",
-                f"**{test['hourly_error']:.2%}**",
-                _SE1.get(method, ""),
-                f"{test['energy_error']:.2%}",
-                " / ".join(f"{100 * test[f'peak_capture_{level}']:.0f}" for level in (80, 90, 95)),
-                "none" if test["false_peaks_90"] is None else f"{test['false_peaks_90']:.0%}",
-                f"{test['revenue_error']:+.2%}",
-                f"{test['time_ratio']:.0%}",
-                f"{row['fit_seconds']:.0f}",
-                f"{row['wall_seconds']:.0f}",
-            ]
-        )
-    header = ["Method", "Stations", "Hourly error in training", "Hourly error", "The paper's", "Energy error"]
-    header += [
-        "Peak capture, % at 80 / 90 / 95",
-        "False peaks at 90%",
-        "Revenue error",
-        "Solve time",
-        "Fit, CPU s",
-        "Whole run, wall s",
-    ]
+        test, false_peaks = row["test"], row["test"]["false_peaks_90"]
+        peaks = (f"{100 * test[f'peak_capture_{level}']:.0f}" for level in (80, 90, 95))
+        return {
+            "Method": "`default`" if method in _DEFAULTS else f"`{method}`",
+            "Stations": str(row["stations"]),
+            "Hourly error in training": f"{row['train']['hourly_error']:.2%}",
+            "Hourly error": f"**{test['hourly_error']:.2%}**",
+            "The paper's": _SE1.get(method, ""),
+            "Over that of `n1`": f"{test['hourly_error'] / rows['se1/n1']['test']['hourly_error']:.2f}",
+            "Of the mean output": f"{test['hourly_error_of_mean']:.1%}",
+            "Energy error": f"{test['energy_error']:.2%}",
+            "Peak capture, % at 80 / 90 / 95": " / ".join(peaks),
+            "False peaks at 90%": "none" if false_peaks is None else f"{false_peaks:.0%}",
+            "Revenue error": f"{test['revenue_error']:+.2%}",
+            "Solve time": f"{test['time_ratio']:.0%}",
+            "Fit, CPU s": f"{row['fit_seconds']:.0f}",
+        }
 
-    def verdicts(row: Record) -> list[str]:
-        test, n1 = row["test"], rows["se1/n1"]["test"]["hourly_error"]
-        judged = (
-            (test["hourly_error"] <= 0.05, f"{test['hourly_error']:.2%}"),
-            (test["energy_error"] <= 0.01, f"{test['energy_error']:.2%}"),
-            (test["peak_capture_90"] >= 0.6, f"{test['peak_capture_90']:.1%}"),
-            (row["fit_seconds"] <= 600, f"{duration(row['fit_seconds'])} of CPU"),
-        )
-        cells = [f"{'met' if met else '**missed**'}: {figure}" for met, figure in judged]
-        return [*cells, f"{test['hourly_error'] / n1:.2f}", f"{test['hourly_error_of_mean']:.1%}"]
-
-    targets = (
-        ("Hourly error", "7.75% at best", "5%"),
-        ("Error in total energy", "0.5% to 3%", "1%"),
-        ("Peak capture at 90%", "29%", "60%"),
-        ("Time to fit", "3.8 to 5.7 hours", "10 minutes"),
-        ("Hourly error over that of `n1`", "", ""),
-        ("Hourly error as a share of the mean output", "", ""),
-    )
-    both = zip(targets, verdicts(rows["se1/default"]), verdicts(rows["se1/default-1"]), strict=True)
-    summary = markdown_table(
-        ["Held out", "Blom and Söder", "Target", "The default", "With one station"],
-        [[*target, three, one] for target, three, one in both],
-    )
-    return f"{summary}\n\n{markdown_table(header, lines)}"
+    return markdown_table(map(line, (*_DEFAULTS, *METHODS[1:])))
 
 
 def _brazil(rows: dict[str, Record]) -> str:
     first = rows["brazil/energy"]
-    seconds, objective = (first["test"][f"original_{name}"] for name in ("seconds", "objective"))
-    lines = [
-        ["Detailed", str(first["dams"]), f"{seconds:.2f}", "100%", f"{objective / 1e6:,.1f}", "100%", "", ""]
-    ]
+
+    def line(model: str, stations: int, test: Record, side: str) -> dict[str, str]:
+        took, earned = test[f"{side}_seconds"], test[f"{side}_objective"]
+        return {
+            "Model": model,
+            "Stations": str(stations),
+            "CPU s": f"{took:.2f}",
+            "Time": f"{took / first['test']['original_seconds']:.1%}",
+            "Objective, million EUR": f"{earned / 1e6:,.1f}",
+            "Objective": f"{earned / first['test']['original_objective']:.1%}",
+        }
+
+    lines = [line("Detailed", first["dams"], first["test"], "original")]
     for method, paper in _BRAZIL.items():
         row = rows[f"brazil/{method}"]
-        took, earned = (row["test"][f"equivalent_{name}"] for name in ("seconds", "objective"))
-        figures = [
-            f"{took:.2f}",
-            f"{took / seconds:.1%}",
-            f"{earned / 1e6:,.1f}",
-            f"{earned / objective:.1%}",
-        ]
-        lines.append(
-            [f"`{method}`", str(row["stations"]), *figures, f"{row['test']['hourly_error']:.1%}", paper]
-        )
-    header = ["Model", "Stations", "CPU s", "Time", "Objective, million EUR", "Objective", "Hourly error"]
+        more = {
+            "Hourly error": f"{row['test']['hourly_error']:.1%}",
+            "Härtel and Korpås: time, objective": paper,
+        }
+        lines.append(line(f"`{method}`", row["stations"], row["test"], "equivalent") | more)
     classes = ", ".join(f"{count} {name}" for name, count in first["topology"].items())
-    table = markdown_table([*header, "Härtel and Korpås: time, objective"], lines)
-    return f"{table}\n\nThe classes of the systems: {classes}."
+    return f"{markdown_table(lines)}\n\nThe classes of the systems: {classes}."
 
 
 def _western(rows: dict[str, Record]) -> str:
     texts = []
     for dams in WESTERN_YEARS:
-        if not (run := rows.get(f"western/{dams}")):
-            continue
-        lines = [
-            [
-                f"`{row['name']}`",
-                str(row["stations"]),
-                f"**{row['regret']:.3%}**",
-                f"{row['regret_low']:.3%} to {row['regret_high']:.3%}",
-                f"{row['objective_error']:+.2%}",
-                f"{row['lost_load_mwh']:,.0f}",
+        if run := rows.get(f"western/{dams}"):
+            full, span = run["reference"], f"{run['years']} years" if run["years"] > 1 else "year"
+            texts += [
+                f"With 3 zones, {dams} dams and the first {span}, the full model costs "
+                f"${full['cost'] / 1e9:.2f} billion, with a gap of {full['gap']:.3%} and "
+                f"{full['lost_load_mwh']:,.0f} MWh of lost load."
+                + ("" if run["status"] == "optimal" else f" The run ended as `{run['status']}`."),
+                markdown_table(
+                    regret_cells(row) | {"Stations": str(row["stations"])} for row in run["reductions"]
+                ),
             ]
-            for row in run["reductions"]
-        ]
-        header = ["Reduction", "Stations", "Regret", "Proven interval", "Objective error", "Lost load, MWh"]
-        full, span = run["reference"], f"{run['years']} years" if run["years"] > 1 else "year"
-        about = (
-            f"With 3 zones, {dams} dams and the first {span}, the full model costs "
-            f"${full['cost'] / 1e9:.2f} billion, with a gap of {full['gap']:.3%} and "
-            f"{full['lost_load_mwh']:,.0f} MWh of lost load. The run ended as `{run['status']}` after "
-            f"{duration(run['cpu_seconds'])} of CPU and {duration(run['wall_seconds'])} on the clock."
-        )
-        texts += [fill(about, 120), markdown_table(header, lines)]
     if not texts:
         raise KeyError("western")
     return "\n\n".join(texts)

@@ -1,7 +1,7 @@
-"""What is measured: each row of each table, by name."""
+"""Measure the hydro equivalents: the three-station example, SE1, Brazil and the Western case's regret."""
 
+import argparse
 import io
-import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,15 +19,15 @@ from networks.importers.rivers.nordic import HM3_PER_HE, build_se1
 from networks.importers.wecc import build_wecc
 from networks.io.timeseries.dated import read_prices
 from reductions.hydro.equivalents.methods import BUDGET, METHODS
-from scripts.common import Record
+from scripts.benchmarks.bench import Bench
+from scripts.benchmarks.driver import Suite
+from scripts.benchmarks.measure import timed
+from scripts.common import PRICES, PUBLIC_DATA, Record
+from scripts.equivalents.page import EXAMPLE_HOURS, EXAMPLE_METHODS, WESTERN_YEARS, draw, tables
 from tailrace.workflows.equivalents import EquivalentResult, equivalent
 
-PRICES = "nordic/prices/elspot-prices_{}_hourly_eur.csv.gz"
-RIVAL_BUDGET, N1_BUDGET = 30, 90  # CPU seconds for the papers' searches. N1 is the default's yardstick
-EXAMPLE_METHODS = ("composite", "composite-2", "two-station", "two-station-split")
-EXAMPLE_HOURS = (6, 24)
+RIVAL_BUDGET, N1_BUDGET = 30, 90  # CPU seconds for the papers' searches. The default is set against N1
 WESTERN_GAP = 1e-4
-WESTERN_YEARS = {6: 2, 35: 1}  # by the number of dams
 WESTERN_SPECS = ("equivalent:direct", "equivalent:energy", "equivalent")
 
 
@@ -70,11 +70,11 @@ def three_stations(data: Path, hours: int) -> tuple[Case, pd.DataFrame, Record]:
 
 @dataclass
 class Rows:
-    """Everything is solved in this process. `pictures` is given the default method's result on SE1."""
+    """Everything is solved in this process. The default method's result on SE1 is drawn in `picture`."""
 
     data: Path
     store: Path
-    pictures: Callable[[EquivalentResult], None]
+    picture: Path
 
     def by_name(self) -> dict[str, Callable[[], Record]]:
         rows = {
@@ -86,8 +86,7 @@ class Rows:
         return rows | {f"western/{dams}": partial(self.western, dams) for dams in WESTERN_YEARS}
 
     def _fit(self, case: Case, method: str, **options: Any) -> tuple[EquivalentResult, Record]:
-        began = time.monotonic()
-        result = equivalent(case, method, workers=0, store=self.store, quiet=True, **options)
+        result, times = timed(equivalent, case, method, workers=0, store=self.store, quiet=True, **options)
         record = result.record()["equivalent"]
         built = record.pop("equivalents")
         record |= {
@@ -98,7 +97,7 @@ class Rows:
             "dams": len(case.dams),
             "budget": result.settings["budget"],
             "tasks": result.tasks,
-            "wall_seconds": time.monotonic() - began,
+            "wall_seconds": times["wall_seconds"],
         }
 
     def example(self, hours: int, method: str) -> Record:
@@ -119,7 +118,7 @@ class Rows:
             case, method, prices=prices, groups="all", stations=stations, budget=budget, **periods
         )
         if method == "default" and stations is None:
-            self.pictures(result)
+            draw(result, self.picture)
         return row
 
     def brazil(self, method: str) -> Record:
@@ -130,26 +129,41 @@ class Rows:
     def western(self, dams: int) -> Record:
         case, _ = build_wecc("small", self.data, dams=dams)
         options = {"years": WESTERN_YEARS[dams], "gap": WESTERN_GAP}
-        began, used = time.monotonic(), time.process_time()
-        report = tailrace.regret(case, WESTERN_SPECS, workers=0, store=self.store, **options)
-        rows = []
-        for row in report.reductions:
-            built = row.details["equivalent"]
-            figures = (
-                "name",
-                "regret",
-                "regret_low",
-                "regret_high",
-                "objective_error",
-                "lost_load_mwh",
-                "main_part",
-            )
-            rows.append(
-                {name: getattr(row, name) for name in figures}
-                | {"stations": sum(len(each["stations"]) for each in built["equivalents"])}
-                | {"search_seconds": built["search_seconds"]}
-            )
-        reference = {"cost": report.reference.cost, "gap": report.reference.gap}
-        reference["lost_load_mwh"] = report.reference.totals["lost_load_mwh"]
-        timed = {"wall_seconds": time.monotonic() - began, "cpu_seconds": time.process_time() - used}
-        return options | timed | {"status": report.status, "reference": reference, "reductions": rows}
+        report, times = timed(tailrace.regret, case, WESTERN_SPECS, workers=0, store=self.store, **options)
+        figures = (
+            "name",
+            "regret",
+            "regret_low",
+            "regret_high",
+            "objective_error",
+            "lost_load_mwh",
+            "main_part",
+        )
+        rows = [
+            {name: getattr(row, name) for name in figures}
+            | {"stations": sum(len(each["stations"]) for each in row.details["equivalent"]["equivalents"])}
+            | {"search_seconds": row.details["equivalent"]["search_seconds"]}
+            for row in report.reductions
+        ]
+        full = report.reference
+        reference = {"cost": full.cost, "gap": full.gap, "lost_load_mwh": full.totals["lost_load_mwh"]}
+        return options | times | {"status": report.status, "reference": reference, "reductions": rows}
+
+
+def flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--store", type=Path, metavar="DIR", help="keep the solves here, to resume within a row"
+    )
+
+
+def rows(bench: Bench, given: argparse.Namespace) -> dict[str, Callable[[], Record]]:
+    """A quick run has the three-station example alone."""
+    found = Rows(
+        given.data or PUBLIC_DATA, given.store or given.scratch / "store", bench.file.with_name("se1.png")
+    )
+    return {
+        name: row for name, row in found.by_name().items() if name.startswith("example") or not given.quick
+    }
+
+
+SUITE = Suite("equivalents.md", rows, tables, "equivalents/results.json", flags)

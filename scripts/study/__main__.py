@@ -12,11 +12,11 @@ from planner import Options
 from scenarios.session import Session
 from tailrace.console.progress import Display
 
-from ..common import ROOT, Record, Unready, roomy_store_gb, run_main, say
+from ..common import DOCS, Record, Unready, add_folders, attempt, roomy_store_gb, run_main, say
 from . import inputs, rows
 from .page import results_file, write_page
 from .parts import QUICK, Design, parts
-from .running import PartRun, attempt
+from .running import PartRun
 
 NAMES = ["fit", *parts(Design())]
 GROUPS = {"sizes": ["sizes-small", "sizes-large"]}
@@ -31,17 +31,8 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--quick", action="store_true", help="tiny cases; its page goes in the work folder")
     add("--page", action="store_true", help="solve nothing, and draw the page from the rows so far")
     add("--missing", action="store_true", help="take the rows behind the page as done too")
-    add(
-        "--work", type=Path, default=ROOT / "build/study", metavar="DIR", help="cases, rows and the run store"
-    )
-    add("--data", type=Path, metavar="DIR", help="as for `tailrace import wecc` (default: download them)")
-    add(
-        "--docs",
-        type=Path,
-        default=ROOT / "docs/validation/study.md",
-        metavar="FILE",
-        help="the page to update",
-    )
+    add_folders(parser, "study")
+    add("--docs", type=Path, default=DOCS / "study.md", metavar="FILE", help="the page to update")
     add("--store", type=Path, metavar="DIR", help="another run store")
     add("--workers", type=int, metavar="N", help="solver processes (default: one for each core)")
     given = parser.parse_args(argv)
@@ -55,10 +46,6 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--gap: give a fraction, such as 0.001 for 0.1%.")
     if given.workers is not None and given.workers < 0:
         parser.error("--workers: give 1 or more, or 0 for this process.")
-    if given.data and not given.data.is_dir():
-        parser.error(f"--data: {given.data} is not a folder.")
-    if given.work.is_file():
-        parser.error(f"--work: {given.work} is a file. Give a folder.")
     if given.docs.suffix != ".md" or given.docs.is_dir():
         parser.error(f"--docs: {given.docs} is not a Markdown file. Give a name that ends in .md.")
     return given

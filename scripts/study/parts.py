@@ -11,8 +11,7 @@ FULL = "full model"  # in place of a spec
 DAM = "Grand Coulee"
 SCALINGS = ("capacity", "linear", "peaks", "rescale")
 FEATURES = ("inflow", "calendar")
-AUTO_REGRET, BUDGET_REGRET = 0.001, 0.002
-AUTO = f"auto:{AUTO_REGRET}"
+AUTO = "auto:0.001"
 
 Specs = Callable[[Mapping[str, Record]], list[str]]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ..common import Record, Unready, machine, write_whole
+from ..common import Record, machine, read_saved, write_whole
 
 KEY = ("kind", "case", "years", "data", "gap", "spec")
 
@@ -26,11 +26,11 @@ def save(folder: Path, row: Record) -> None:
 
 
 def saved(folder: Path) -> list[Record]:
-    return [_read(path) for path in sorted(folder.glob("*.json"))]
+    return [read_saved(path) for path in sorted(folder.glob("*.json"))]
 
 
 def published(file: Path) -> list[Record]:
-    return _read(file) if file.exists() else []
+    return read_saved(file, [])
 
 
 def publish(file: Path, rows: Iterable[Record]) -> None:
@@ -46,10 +46,3 @@ def newest(rows: Iterable[Record]) -> list[Record]:
 
 def _compact(row: Record) -> str:
     return json.dumps(row, separators=(",", ":"), allow_nan=False)
-
-
-def _read(path: Path) -> Record | list[Record]:
-    try:
-        return json.loads(path.read_text(encoding="utf-8"))
-    except ValueError as error:
-        raise Unready(f"{path} is damaged ({error}). Restore it, or delete it to run it again.") from None

@@ -1,32 +1,20 @@
 """Solve the rows that a part lacks, and save each as it ends."""
 
-import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
-from networks import Case, InputError
+from networks import Case
 from planner import Result
 from reductions import parse
 from scenarios.session import Session, share_between_threads
 from tailrace.console.terminal import duration
 
-from ..common import Record, Unready, say
+from ..common import Record, attempt, say
 from . import records
 from .parts import FULL, Part
 from .sheets import sheet_at
-
-
-def attempt(label: str, work: Callable[[], object]) -> bool:
-    """Whether the work was done. Hours of other rows are still worth having if it was not."""
-    try:
-        work()
-    except Exception as error:
-        why = error if isinstance(error, Unready | InputError) else traceback.format_exc()
-        say(f"{label}: not finished: {why}")
-        return False
-    return True
 
 
 class PartRun:

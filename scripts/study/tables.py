@@ -9,10 +9,11 @@ from tailrace.console.terminal import duration, energy, percent
 
 from ..common import Record, markdown_table
 from . import paper
-from .parts import AUTO, AUTO_REGRET, BUDGET_REGRET, FULL, Design, rivals
+from .parts import AUTO, FULL, Design, rivals
 from .sheets import Sheet, verdict
 
 NOT_RUN = "not run"
+TIMED_ELSEWHERE = ("days", "large", "auto")  # their full models are in the sizes or the speed benchmark
 Columns = Mapping[str, Callable[[Regret], str]]
 
 
@@ -25,13 +26,12 @@ def label(spec: str) -> str:
 
 
 def fit(row: Record | None) -> str:
-    forms = ("quadratic", "linear", "flow")
-    ours = [f"{row['hours']:,}", *(f"{row['adjusted_r2'][form]:.4f}" for form in forms)] if row else None
-    theirs = [f"{paper.ADJUSTED_R2[form]:.4f}" if form in paper.ADJUSTED_R2 else "" for form in forms]
-    return markdown_table(
-        ("Adjusted R²", "Hours", *(f"`{form}`" for form in forms)),
-        [("Ours, 2007 to 2016", *(ours or [NOT_RUN, "", "", ""])), ("Paper, 1999 to 2018", "", *theirs)],
-    )
+    ours = {"Adjusted R²": "Ours, 2007 to 2016", "Hours": f"{row['hours']:,}" if row else NOT_RUN}
+    ours |= {
+        f"`{form}`": f"{row['adjusted_r2'][form]:.4f}" for form in ("quadratic", "linear", "flow") if row
+    }
+    theirs = {f"`{form}`": f"{fit:.4f}" for form, fit in paper.ADJUSTED_R2.items()}
+    return markdown_table([ours, {"Adjusted R²": "Paper, 1999 to 2018"} | theirs])
 
 
 def plain(sheet: Sheet, _: Design) -> str:
@@ -58,25 +58,35 @@ def auto(sheet: Sheet, design: Design) -> str:
 
 
 def held_out(sheet: Sheet, design: Design) -> str:
-    texts = [_autos(sheet, design)]
-    for spec, others in rivals(design, sheet.done).items():
-        texts.append(_contest(sheet, spec, others) if others else f"The rivals of `{spec}` are {NOT_RUN}.")
-    return _with_reference(sheet, "\n\n".join(texts))
+    """Each rival has one line, even if both forms of `auto` meet it."""
+    against, regrets = rivals(design, sheet.done), sheet.regrets
+    texts, columns = [], {}
+    for spec, others in against.items():
+        found = {
+            each: verdict(regrets[spec], regrets[each]) for each in others if {spec, each} <= regrets.keys()
+        }
+        columns[f"`{spec}` beats it"] = lambda row, found=found: _answer(found.get(row.name))
+        wins = [proven for won, proven in found.values() if won]
+        texts.append(
+            f"`{spec}` beats {len(wins)} of the {len(found)} methods that were run, and the bounds prove "
+            f"{sum(wins)} of those wins."
+        )
+    contest = _regrets(sheet, [spec for spec in sheet.specs if spec not in against], columns | _outcomes())
+    return _with_reference(sheet, "\n\n".join([_autos(sheet, design), contest, "\n".join(texts)]))
 
 
 def sizes(sheet: Sheet, _: Design) -> str:
-    def line(spec: str) -> list[str]:
-        ours, theirs = [NOT_RUN, "", "", "", ""], ["", "", ""]
+    def line(spec: str) -> dict[str, str]:
+        cells = {"Days": "all" if spec == FULL else label(spec).split()[0], "Years": NOT_RUN}
         if row := sheet.done.get(spec):
-            counts = [f"{row[name]:,}" for name in ("variables", "constraints")]
-            ours = [*_setting(row), *counts, duration(row["own"]["seconds"])]
+            counts = {name.capitalize(): f"{row[name]:,}" for name in ("variables", "constraints")}
+            cells |= _setting(row) | counts | {"Time": duration(row["own"]["seconds"])}
         if stated := paper.SIZES[sheet.part.name].get(spec):
-            theirs = [f"{stated[0]:,}", f"{stated[1]:,}", f"{stated[2]:,} min"]
-        return ["all" if spec == FULL else label(spec).split()[0], *ours, *theirs]
+            cells |= {"Paper's variables": f"{stated[0]:,}", "Paper's constraints": f"{stated[1]:,}"}
+            cells["Paper's time"] = f"{stated[2]:,} min"
+        return cells
 
-    measures = ("Variables", "Constraints", "Time")
-    header = ("Days", "Years", "Gap", *measures, *(f"Paper's {name.lower()}" for name in measures))
-    return markdown_table(header, map(line, sheet.specs))
+    return markdown_table(map(line, sheet.specs))
 
 
 def _outcomes(stated_errors: Mapping[str, str] | None = None) -> Columns:
@@ -92,58 +102,35 @@ def _outcomes(stated_errors: Mapping[str, str] | None = None) -> Columns:
 
 
 def _autos(sheet: Sheet, design: Design) -> str:
-    targets = {design.auto_budget: BUDGET_REGRET, AUTO: AUTO_REGRET}
-
     def used(row: Regret) -> str:
         counts = sheet.done[row.name]["days"]
         least, most = min(counts), max(counts)
         return str(most) if least == most else f"{np.mean(counts):.1f} ({least} to {most})"
 
-    def met(row: Regret) -> str:
-        target = targets[row.name]
-        within = row.regret <= target
-        end = row.regret_high if within else row.regret_low
-        return f"{_share(target)}: {_answer(within, end is not None and (end <= target) == within)}"
-
-    return _regrets(sheet, list(targets), {"Within target": met, "Days a year": used, **_outcomes()})
+    return _regrets(sheet, [design.auto_budget, AUTO], {"Days a year": used, **_outcomes()})
 
 
-def _contest(sheet: Sheet, spec: str, others: Sequence[str]) -> str:
-    ours, regrets = sheet.regrets.get(spec), sheet.regrets
-    verdicts = {other: verdict(ours, regrets[other]) for other in others if ours and other in regrets}
-    beats = {f"`{spec}` beats it": lambda row: _answer(*verdicts[row.name]) if ours else NOT_RUN}
-    text = _regrets(sheet, others, beats | _outcomes())
-    if not verdicts:
-        return text
-    wins = [proven for won, proven in verdicts.values() if won]
-    return (
-        f"{text}\n\n`{spec}` beats {len(wins)} of the {len(verdicts)} methods that were run, and the bounds "
-        f"prove {sum(wins)} of those wins."
-    )
-
-
-def _answer(yes: bool, proven: bool) -> str:
-    return f"{'yes' if yes else '**no**'}, {'proven' if proven else 'not proven'}"
+def _answer(found: tuple[bool, bool] | None) -> str:
+    return f"{'yes' if found[0] else '**no**'}, {'proven' if found[1] else 'not proven'}" if found else ""
 
 
 def _regrets(sheet: Sheet, specs: Sequence[str], columns: Columns) -> str:
     stated = paper.REGRET.get(sheet.part.name)
 
-    def line(spec: str) -> list[str]:
-        name = [
-            f"`{spec}`" if label(spec) == spec else label(spec),
-            *([stated.get(spec, "")] if stated else []),
-        ]
+    def line(spec: str) -> dict[str, str]:
+        cells = {"Reduction": f"`{spec}`" if label(spec) == spec else label(spec)}
+        cells |= {"Paper's regret": stated.get(spec, "")} if stated else {}
         row = sheet.regrets.get(spec)
         if row is None:
-            return [*name, NOT_RUN, *[""] * (3 + len(columns))]
+            return cells | {"Regret": NOT_RUN}
         local = "local" in (row.costed.status, sheet.report.reference.status)
-        regret = percent(row.regret) + (" (local)" if local else "")
-        more = [cell(row) for cell in columns.values()]
-        return [*name, regret, _interval(row), *more, *_setting(sheet.done[spec])]
+        cells |= {
+            "Regret": percent(row.regret) + (" (local)" if local else ""),
+            "Proven interval": _interval(row),
+        }
+        return cells | {name: cell(row) for name, cell in columns.items()} | _setting(sheet.done[spec])
 
-    first = ("Reduction", *(["Paper's regret"] if stated else []))
-    return markdown_table((*first, "Regret", "Proven interval", *columns, "Years", "Gap"), map(line, specs))
+    return markdown_table(map(line, specs))
 
 
 def _interval(row: Regret) -> str:
@@ -152,13 +139,10 @@ def _interval(row: Regret) -> str:
     return f"{percent(row.regret_low or 0.0)} to {percent(row.regret_high)}"
 
 
-def _setting(row: Record) -> list[str]:
+def _setting(row: Record) -> dict[str, str]:
     stalled = any(row[step]["status"] == "stalled" for step in ("own", "costed") if step in row)
-    return [str(row["years"]), _share(row["gap"]) + (", not reached" if stalled else "")]
-
-
-def _share(value: float) -> str:
-    return f"{100 * value:g}%"
+    gap = f"{100 * row['gap']:g}%" + (", not reached" if stalled else "")
+    return {"Years": str(row["years"]), "Gap": gap}
 
 
 def _with_reference(sheet: Sheet, text: str) -> str:
@@ -166,9 +150,11 @@ def _with_reference(sheet: Sheet, text: str) -> str:
         return text
     reference, source = sheet.report.reference, sheet.report.reference_from
     proof = "no proven bound" if reference.gap is None else f"a proven gap of {percent(reference.gap)}"
+    took = (
+        "" if sheet.part.name in TIMED_ELSEWHERE else f" The full model took {duration(reference.seconds)}."
+    )
     return (
         f"{text}\n\nThe reference costs ${reference.cost / 1e9:,.2f} billion, with {proof}, and loses "
-        f"{energy(reference.totals['lost_load_mwh'])} of load. The full model took "
-        f"{duration(reference.seconds)}."
+        f"{energy(reference.totals['lost_load_mwh'])} of load.{took}"
         + (f" The plan of `{source}` cost less than its own, and so is the reference." if source else "")
     )

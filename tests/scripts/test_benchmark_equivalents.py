@@ -1,8 +1,8 @@
 import copy
 import json
 
+from scripts.benchmarks.driver import main
 from scripts.common import ROOT, marks
-from scripts.equivalents.__main__ import main
 from scripts.equivalents.page import tables
 from scripts.equivalents.rows import Rows
 
@@ -15,19 +15,17 @@ def test_the_page_has_the_saved_figures():
         assert f"\n{text}\n".join(marks(name)) in page
 
 
-def test_a_target_is_judged_on_the_held_out_figure():
+def test_errors_are_set_against_the_held_out_error_of_n1():
     rows = copy.deepcopy(SAVED)
-    rows["se1/default"]["test"] |= {"hourly_error": 0.0501, "peak_capture_90": 0.6}
+    rows["se1/default"]["test"] |= {"hourly_error": 0.0501, "hourly_error_of_mean": 0.09}
     rows["se1/n1"]["test"]["hourly_error"] = 0.2004
-    text = tables(rows)["se1"]
-    for cell in ("| 5% | **missed**: 5.01% |", "| 60% | met: 60.0% |", "`n1` |  |  | 0.25 |"):
-        assert cell in text
+    assert "| **5.01%** |  | 0.25 | 9.0% |" in tables(rows)["se1"]
 
 
 def test_a_row_is_saved_and_not_run_again(tmp_path, monkeypatch):
     calls = []
     monkeypatch.setattr(Rows, "example", lambda _, *row: calls.append(row) or {"call": len(calls)})
-    arguments = ["--docs", str(tmp_path), "--rows", "example/6/composite*"]
+    arguments = ["equivalents", "--docs", str(tmp_path), "--rows", "example/6/composite*"]
     assert main(arguments) == main(arguments) == 0
     assert calls == [(6, "composite"), (6, "composite-2")]
     assert main([*arguments, "--again"]) == 0

@@ -107,11 +107,22 @@ def test_held_out_verdicts_are_proven_only_by_bounds():
     verdicts = [cells(text, tables.label(spec))[2] for spec in rivals[:4]]
     assert verdicts == ["yes, proven", "yes, not proven", "**no**, not proven", "**no**, proven"]
     assert "beats 2 of the 4 methods that were run, and the bounds prove 1 of" in text
-    assert cells(text, "`auto:days=15`")[2] == "0.2%: yes, not proven"
+    assert cells(text, "`auto:days=15`")[:3] == ["0.190%", "0.150% to 0.240%", "15"]
 
     sheet = best_sheet(PARTS["held-out"], [*known, held(AUTO, 1000.4, 1000, days=[20, 21, 20])])
     assert sheet.missing == rivals[4:] + eight_methods(21)
-    assert cells(tables.held_out(sheet, DESIGN), f"`{AUTO}`")[2:4] == ["0.1%: yes, proven", "20.3 (20 to 21)"]
+    assert cells(tables.held_out(sheet, DESIGN), f"`{AUTO}`")[2] == "20.3 (20 to 21)"
+
+
+def test_a_rival_of_both_forms_of_auto_has_one_line():
+    def held(spec, cost, lower):
+        return row("held-out", spec, cost, lower, (1000, 999.5), days=[15])
+
+    rival = days(15)
+    known = [held(FULL, 1000, 999.5), held("auto:days=15", 1001, 1000), held(AUTO, 1009, 1008)]
+    text = tables.held_out(best_sheet(PARTS["held-out"], [*known, held(rival, 1005, 1004)]), DESIGN)
+    assert text.count(f"| {tables.label(rival)} |") == 1
+    assert cells(text, tables.label(rival))[2:4] == ["yes, proven", "**no**, proven"]
 
 
 def toy(years=1):

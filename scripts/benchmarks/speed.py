@@ -1,4 +1,4 @@
-"""The runs behind each row of the table."""
+"""Measure the time and memory of commands on the Western cases, and set them against HiGHS and PyPSA."""
 
 import hashlib
 import json
@@ -8,6 +8,8 @@ from functools import partial
 from ..common import Record, Unready, say
 from . import batteries
 from .bench import Bench
+from .driver import Suite
+from .speed_page import tables
 
 GAP = 0.0005
 FULL_GAP = 0.005
@@ -83,12 +85,7 @@ def _against(bench: Bench, name: str, ours: Record, *args: object) -> Record:
 def _highs(bench: Bench) -> Record:
     settings, case = _best_settings(bench), bench.case("small")
     ours = bench.tailrace("highs", "plan", case, "--gap", GAP, "--years", 3)
-    note = (
-        "HiGHS gets the whole LP after Tailrace's presolve, and its time includes building it. Its "
-        "settings are the fastest of simplex, IPX and HiPO, with variants of threads and presolve, on "
-        "slices of one and three "
-        f"weeks: `{_spelt(settings)}`."
-    )
+    note = f"The fastest settings of HiGHS: `{_spelt(settings)}`."
     run = _against(bench, "highs", ours, case, 3, json.dumps(settings))
     peer = run.get("peer")
     if peer and peer["exit"] and peer["stopped"] != "time" and settings != settings | LEAN:
@@ -112,14 +109,7 @@ def _pypsa(bench: Bench) -> Record:
     if None in costs.values() or (apart := abs(costs["pypsa"] / costs["tailrace"] - 1)) > SAME_COST:
         raise Unready(f"the two models differ on a slice: {costs}")
     ours = bench.tailrace("pypsa", "plan", folder / "case", "--gap", GAP)
-    note = (
-        "The PyPSA model is the small case's first hourly year, in PyPSA's own components. It keeps the "
-        "choice of capacity, ramps, cascades, travel times and minimum releases, and has no head effect, "
-        "line losses, retirement cost or standards. On its first three days the two optima differ by "
-        f"{apart:.0e} of the cost. "
-        "PyPSA reads a netCDF file and passes the LP to HiGHS in memory, with HiGHS's fastest settings "
-        "and its presolve on."
-    )
+    note = f"On the first three days, the optima of PyPSA and Tailrace differ by {apart:.0e} of the cost."
     return _against(bench, "pypsa", ours, folder / "network.nc", json.dumps(settings)) | {"note": note}
 
 
@@ -139,3 +129,4 @@ ROWS: dict[str, Callable[[Bench], Record]] = {
     "full": _full,
     "full-regret": _full_regret,
 }
+SUITE = Suite("performance.md", lambda bench, _: {row: partial(ROWS[row], bench) for row in ROWS}, tables)
