@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from networks.aggregate.blend import location, mean, shares, table_like
+from networks.aggregate.blend import ByYear, Group, Row, mean, shares, table_like
 from networks.aggregate.operation import Operation, flow_slope, from_the_top, steady_operation, usable_flow
 from networks.case import COEFFICIENTS, Case
 from networks.errors import Fault, InputError
+from networks.schema import DAMS, MAIN
+from networks.schema.columns import handled
+from networks.schema.handling import Refused
 from networks.settings import FORMS
 from networks.weather import end_to_end, in_each_weather
 
@@ -29,30 +31,20 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
     operation = steady_operation(end_to_end(case))
     curves = {form: case.with_settings(production=form).production_in_use() for form in FORMS}
     slope, usable = flow_slope(case), usable_flow(case)
-    dams: dict[str, dict[str, Any]] = {}
+    dams: dict[str, Row] = {}
     production: dict[tuple[str, str], pd.Series] = {}
+    yearly, varying = ByYear(case), [column for column in handled(DAMS) if column.by_year]
     for name in group.unique():
         members = case.dams[group == name]
         given = case.production[case.production.index.get_level_values("dam").isin(members.index)]
+        merged = _Dams(yearly, "dams", name, members, shares(members["max_mw"]))
         if len(members) == 1:
-            dams[name] = members.iloc[0].to_dict()
+            dams[name] = members.iloc[0].to_dict() | {each.name: merged.common(each) for each in varying}
             production |= {(name, form): row for (_, form), row in given.iterrows()}
-            continue
-        outlets = members[~members["downstream"].isin(members.index)]
-        flow_share, turbine_flow = _flow_shares(
-            operation, slope[members.index], usable[members.index], outlets
-        )
-        dams[name] = _dam(members, outlets) | {"max_turbine_flow": turbine_flow}
-        size = members["max_storage" if members["max_storage"].notna().all() else "initial_storage"]
-        # A member without a form lends its next simpler one. If it has none, the group lacks the form too.
-        powered = given.index.unique("dam")
-        for form in given.index.unique("form"):
-            if (
-                given.index[given.index.isin(FORMS[FORMS.index(form) :], "form")].unique("dam").size
-                == powered.size
-            ):
-                rows = curves[form].loc[members.index, list(COEFFICIENTS)]
-                production[name, form] = _curve(rows, flow_share, shares(size))
+        else:
+            merged.share_flow(operation, slope[members.index], usable[members.index])
+            dams[name] = merged.row()
+            production |= merged.merged_production(given.index, curves)
     for dam in dams.values():
         dam["downstream"] = group.get(dam["downstream"], "")
     index = pd.MultiIndex.from_tuples(list(production), names=["dam", "form"])
@@ -64,6 +56,7 @@ def merge_dams(case: Case, groups: Mapping[str, Sequence[str]]) -> Case:
     return in_each_weather(case, with_inflow).replace(
         dams=table_like(case.dams, dams),
         production=pd.DataFrame(list(production.values()), index, case.production.columns, dtype=float),
+        by_year=yearly.merged({"dams": dams}),
     )
 
 
@@ -99,81 +92,90 @@ def _membership(case: Case, groups: Mapping[str, Sequence[str]]) -> pd.Series:
 
 def features_lost_in_merging(case: Case) -> dict[str, str]:
     """The dams that must stay as they are, each with one reason."""
-    dams = case.dams
-    features = {
-        "its own path for spill": dams.index[(dams["spill_to"] != "") | case.river().apart],
-        "spill from another dam": dams["spill_to"],
-        "several plants on one reservoir": [*dams.index[dams["draws_from"] != ""], *dams["draws_from"]],
-        "a pump": [*case.pumps["from"], *case.pumps["to"]],
-        "segments or planes (head:flow or head:linear, chained first, removes them)": [
-            *case.segments["dam"],
-            *case.planes["dam"],
-        ],
-        "head curves (head:flow or head:linear, chained first, removes them)": [
-            *case.efficiency["dam"],
-            *case.levels["dam"],
-            *case.tailwater["dam"],
-        ],
-        "limits that vary in time": [column.rpartition(":")[0] for column in case.limits],
-        "a share in a reserve": dams.index[case.reserve_members().any(axis=0)],
-    }
-    for column in ("min_spill", "min_storage"):
-        features[f"a {column}"] = dams.index[dams[column] > 0]
-    for column in ("max_spill", "max_release_change", "final_storage", "end_water_value"):
-        features[f"a value under {column}"] = dams.index[dams[column].notna()]
-    return {
-        dam: feature for feature, names in reversed(features.items()) for dam in names if dam in dams.index
-    }
+    dams, own = case.dams, []
+    found = [(dams.index[(dams["spill_to"] != "") | case.river().apart], "its own path for spill")]
+    for table in MAIN.values():
+        for column in handled(table):
+            if isinstance(merge := column.handling[0], Refused):
+                what = merge.what or f"a value under {column.name}"
+                if column.refers_to == "dams":
+                    found.append((getattr(case, table.name)[column.name], what))
+                if table is DAMS:
+                    own.append((dams.index[column.used(dams, case.by_year.get("dams"))], what))
+    found.append(([column.rpartition(":")[0] for column in case.limits], "limits that vary in time"))
+    found.append((dams.index[case.reserve_members().any(axis=0)], "a share in a reserve"))
+    return {dam: what for names, what in reversed(found + own) for dam in names if dam in dams.index}
 
 
-def _dam(members: pd.DataFrame, outlets: pd.DataFrame) -> dict[str, Any]:
-    weights = shares(members["max_mw"])
-    travel, within = members["travel_hours"].to_numpy(float), np.zeros(len(members))
-    last = travel.copy()
-    for dam, below in reversed(from_the_top(members)):
-        if below >= 0:
-            within[dam], last[dam] = travel[dam] + within[below], last[below]
-    inside, leaving = weights @ within, mean(pd.Series(last, members.index), weights)
-    return (
-        outlets.iloc[0].to_dict()
-        | location(members, weights)
-        | {column: weights.groupby(members[column]).sum().idxmax() for column in ("node", "technology")}
-        | {
-            column: members[column].sum(skipna=False)
-            for column in ("max_mw", "max_storage", "initial_storage")
-        }
-        | {
-            column: outlets[column].sum(skipna=False)
-            for column in ("min_release", "max_release", "initial_release")
-        }
-        | {column: mean(members[column], weights) for column in ("capacity_credit", "max_reserve")}
-        | {
-            "travel_hours": leaving + round(inside) if outlets["downstream"].iloc[0] else 0,
-            **{ramp: mean(members[ramp], weights, 1) for ramp in ("ramp", "ramp_4h")},
-            "spill_travel_hours": np.nan,
-            "run_of_river": members["run_of_river"].all(),
-        }
-    )
+class _Dams(Group):
+    """Dams on one river. The outlets are those whose water leaves the group."""
 
+    def share_flow(self, operation: Operation, slope: pd.Series, usable: pd.Series) -> None:
+        """Find each member's turbine flow per unit of the group's, and the group's flow at its full power."""
+        members = self.members.index
+        self._outlets = outlets = self.members[~self.members["downstream"].isin(members)]
+        turbined = operation.mean(operation.turbine_flow[members].clip(upper=usable, axis=1))
+        release = operation.release[outlets.index].sum(axis=1).clip(lower=0)
+        if not (slope @ turbined > 0 and release.any()):  # a dry or idle river says nothing of the shares
+            self._flow, self._limit = (
+                pd.Series(1 / len(outlets), members),
+                self.sum_at_outlets("max_turbine_flow"),
+            )
+            return
+        limit, passed, released = np.inf, turbined.to_numpy(), release.to_numpy()
+        full, slopes = slope @ usable, slope.to_numpy()
+        for _ in range(20):  # the limit causes spill, which the shares make up for, which lowers the limit
+            share = passed / np.average(released.clip(max=limit), weights=operation.hours)
+            limit = full / (slopes @ share)
+        self._flow, self._limit = pd.Series(share, members), limit if np.isfinite(limit) else np.nan
 
-def _flow_shares(
-    operation: Operation, slope: pd.Series, usable: pd.Series, outlets: pd.DataFrame
-) -> tuple[pd.Series, float]:
-    """Each member's turbine flow per unit of the group's, and the group's flow at its full power."""
-    members = slope.index
-    turbined = operation.mean(operation.turbine_flow[members].clip(upper=usable, axis=1))
-    release = operation.release[outlets.index].sum(axis=1).clip(lower=0)
-    if not (slope @ turbined > 0 and release.any()):  # a dry or idle river says nothing of the shares
-        return pd.Series(1 / len(outlets), members), outlets["max_turbine_flow"].sum(skipna=False)
-    limit, passed, released = np.inf, turbined.to_numpy(), release.to_numpy()
-    full, slopes = slope @ usable, slope.to_numpy()
-    for _ in range(20):  # the limit causes spill, which the shares make up for, which lowers the limit
-        share = passed / np.average(released.clip(max=limit), weights=operation.hours)
-        limit = full / (slopes @ share)
-    return pd.Series(share, members), limit if np.isfinite(limit) else np.nan
+    def merged_production(
+        self, given: pd.Index, curves: Mapping[str, pd.DataFrame]
+    ) -> dict[tuple[str, str], pd.Series]:
+        """By form, the sum of the members' functions, with their shares of flow and storage put in.
 
+        A member without a form lends its next simpler one. If it has none, the group lacks the form too.
+        """
+        members, flow, found = self.members, self._flow, {}
+        storage = shares(
+            members["max_storage" if members["max_storage"].notna().all() else "initial_storage"]
+        )
+        factors = dict(
+            zip(COEFFICIENTS, (flow**0, flow, storage, flow**2, storage**2, flow * storage), strict=True)
+        )
+        for form in given.unique("form"):
+            lenders = given[given.isin(FORMS[FORMS.index(form) :], "form")]
+            if lenders.unique("dam").size == given.unique("dam").size:
+                rows = curves[form].loc[members.index]
+                found[self.name, form] = pd.Series({name: rows[name] @ factors[name] for name in factors})
+        return found
 
-def _curve(rows: pd.DataFrame, flow: pd.Series, storage: pd.Series) -> pd.Series:
-    """The sum of the members' functions, with their shares of the group's flow and storage put in."""
-    factors = (flow**0, flow, storage, flow**2, storage**2, flow * storage)
-    return pd.Series({name: rows[name] @ factor for name, factor in zip(COEFFICIENTS, factors, strict=True)})
+    def full_flow(self, column: str) -> float:
+        return self._limit
+
+    def of_most_capacity(self, column: str) -> str:
+        return self.weights.groupby(self.members[column]).sum().idxmax()
+
+    def sum_at_outlets(self, column: str) -> float:
+        return self._outlets[column].sum(skipna=False)
+
+    def way_out(self, column: str) -> str:
+        """All outlets flow to one group, so the first stands for them."""
+        return self._outlets[column].iloc[0]
+
+    def if_all(self, column: str) -> bool:
+        return self.members[column].all()
+
+    def as_release(self, column: str) -> float:
+        """Blank: a dam whose spill takes another time than its release is not merged."""
+        return np.nan
+
+    def travel_time(self, column: str) -> float:
+        """The mean time from the outlets on, plus the mean time inside the group in whole hours."""
+        travel, within = self.members[column].to_numpy(float), np.zeros(len(self.members))
+        last = travel.copy()
+        for dam, below in reversed(from_the_top(self.members)):
+            if below >= 0:
+                within[dam], last[dam] = travel[dam] + within[below], last[below]
+        leaving = mean(pd.Series(last, self.members.index), self.weights)
+        return leaving + round(self.weights @ within) if self.way_out("downstream") else 0

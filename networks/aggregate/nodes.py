@@ -1,25 +1,25 @@
 """Merge nodes into zones."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from networks.aggregate.blend import location, mean, mean_columns, shares, table_like
+from networks.aggregate.blend import ByYear, Group, Row, location, mean, mean_columns, shares, table_like
 from networks.aggregate.ties import with_ties
 from networks.aggregate.zoning import Zoning, unused
 from networks.case import Case
 from networks.derived.capacity_limits import Limits
 from networks.derived.margins import generator_credits
-from networks.derived.policy_members import REGIONAL, follows_series, split_names
-from networks.schema import CAPACITIES
+from networks.derived.policy_members import follows_series, split_names
+from networks.schema import MAIN
+from networks.schema.columns import handled
+from networks.schema.handling import Rule
+from networks.schema.kinds import BUILT
 from networks.weather import each_weather, in_each_weather
-
-Row = dict[str, Any]
-_COSTS = ("annual_cost_per_mw", "capital_cost_per_kw", "fixed_cost_per_kw_year")
 
 
 def merged_assets(case: Case, mapping: Mapping[str, str]) -> dict[str, pd.Series]:
@@ -34,82 +34,59 @@ def merge_nodes(case: Case, mapping: Mapping[str, str]) -> Case:
     """The case with each node moved into the zone that `mapping` names. A node that it leaves out stays.
 
     Loads add up. In a zone of several nodes, like generators or stores become one, and so do parallel lines:
-    capacities add up, and costs, limits and profiles are averaged by initial capacity. Lines inside a zone
-    vanish, with their costs and losses. `Zoning` says what stays apart.
+    each column merges as the schema declares, with means by initial capacity. Lines inside a zone vanish,
+    with their costs and losses. `Zoning` says what stays apart.
     """
     zoning = Zoning(case, mapping)
-    part = zoning.part
-    merged = in_each_weather(case, lambda each: _merged_tables(each, zoning))
-
-    def regions(text: str) -> str:
-        return "+".join(part[split_names(text)].unique()) if text else ""
-
-    def moved(table: str, column: str, change: Any) -> pd.DataFrame:
-        rows = getattr(case, table)
-        return rows.assign(**{column: rows[column].map(change).astype(rows[column].dtype)})
-
-    merged = merged.replace(
-        **{table: moved(table, "nodes", regions) for table in REGIONAL},
-        **{table: moved(table, "node", part) for table in ("dams", "pumps")},
-        flexible_demand=moved("flexible_demand", "node", part).assign(share=_flexible_shares(case, part)),
-        retirements=_retirements(case, zoning),
-    )
-    ties = {(zone, node) for zone, node in zip(zoning.zone, part, strict=True) if zone != node}
+    merged = in_each_weather(case, lambda each: _Merge(each).into(zoning))
+    moved = {
+        table: _moved(case, table, zoning.part) for table in MAIN if table not in ("nodes", "fuels", *BUILT)
+    }
+    merged = merged.replace(**moved | {"retirements": merged_retirements(case, zoning)})
+    ties = {(zone, node) for zone, node in zip(zoning.zone, zoning.part, strict=True) if zone != node}
     return with_ties(_within_reach(merged), sorted(ties))
 
 
-def _merged_tables(case: Case, zoning: Zoning) -> Case:
-    """The nodes and assets of one weather, with their series and values by year."""
-    merge = _Merge(case)
-    tables = {"nodes": {name: merge.node(name, rows) for name, rows in _groups(case.nodes, zoning.part)}}
-    for table, make in (("generators", merge.generator), ("storage", merge.store), ("lines", merge.line)):
-        assets = getattr(case, table)
-        places = {"from": zoning.zone, "to": zoning.zone} if table == "lines" else {"node": zoning.part}
-        placed = assets.assign(**{column: assets[column].map(place) for column, place in places.items()})
-        tables[table] = {name: make(name, rows) for name, rows in _groups(placed, zoning.assets[table])}
-    generators = tables["generators"].values()
-    burnt = {row["fuel"] for row in generators}
-    fuels = tables["fuels"] = {name: row for name, row in merge.fuels.items() if name in burnt}
-
-    def series(columns: dict[str, pd.Series], used: list[Any]) -> pd.DataFrame:
-        return pd.DataFrame({name: columns[name] for name in columns if name in used}, case.hours.index)
-
-    by_year = {**case.by_year, **{table: merge.by_year(table, rows) for table, rows in tables.items()}}
-    return case.replace(
-        **{table: table_like(getattr(case, table), rows) for table, rows in tables.items()},
-        load=pd.DataFrame(merge.load),
-        availability=series(merge.availability, [row["availability"] for row in generators]),
-        fuel_price=series(merge.fuel_price, [row["price_per_mmbtu"] for row in fuels.values()]),
-        by_year={table: rows for table, rows in by_year.items() if len(rows)},
-    )
+def _moved(case: Case, table: str, part: pd.Series) -> pd.DataFrame:
+    """A table whose rows stay apart, with the merged nodes in place of the old."""
+    rows, changes = getattr(case, table), {}
+    for column in handled(MAIN[table]) if len(rows) else ():
+        if column.refers_to == "nodes":
+            changes[column.name] = rows[column.name].map(lambda node: part.get(node, ""))
+        elif column.handling[0] == Rule("region"):
+            changes[column.name] = rows[column.name].map(lambda nodes: region(nodes, part))
+        elif column.handling[0] == Rule("share_of_load"):
+            changes[column.name] = rows[column.name] * rows["node"].map(share_of_load(case, part))
+    return rows.assign(**changes).astype(rows.dtypes) if changes else rows
 
 
-def _flexible_shares(case: Case, part: pd.Series) -> pd.Series:
-    """The shares of the merged load that leave as much energy flexible as before."""
-    flexible = case.flexible_demand
-    if flexible.empty:
-        return flexible["share"]
+def region(nodes: str, part: pd.Series) -> str:
+    return "+".join(part[split_names(nodes)].unique()) if nodes else ""
+
+
+def share_of_load(case: Case, part: pd.Series) -> pd.Series:
+    """Each node's share of the energy that its merged node demands."""
     energy = pd.DataFrame(
         probability * each.hours["weight"] @ each.demand().clip(lower=0)
         for probability, each in each_weather(case)
     ).sum()
-    return flexible["share"] * flexible["node"].map(energy.groupby(part).transform(shares))
+    return energy.groupby(part).transform(shares)
 
 
-def _retirements(case: Case, zoning: Zoning) -> pd.DataFrame:
+def merged_retirements(case: Case, zoning: Zoning) -> pd.DataFrame:
     rows = []
-    for table in ("generators", "lines", "storage") if len(case.retirements) else ():
+    for table, kind in BUILT.items() if len(case.retirements) else ():
         closing = np.diff(Limits.of(case, table).closed, axis=0, prepend=0).T
         added = (
             pd.DataFrame(closing, getattr(case, table).index, case.years).groupby(zoning.assets[table]).sum()
         )
-        rows += [(CAPACITIES[table], name, year, mw) for (name, year), mw in added.stack().items() if mw > 0]
+        rows += [(kind.name, name, year, mw) for (name, year), mw in added.stack().items() if mw > 0]
     return pd.DataFrame(rows, columns=["kind", "name", "year", "mw"]).astype(case.retirements.dtypes)
 
 
 def _within_reach(case: Case) -> Case:
     """A mean rate of growth can be too slow for the sum of the members' `min_mw`, which is then lowered."""
-    for table in ("generators", "lines", "storage"):
+    for table in BUILT:
         limits, assets = Limits.of(case, table), getattr(case, table)
         if not limits.least.any():
             continue
@@ -122,158 +99,147 @@ def _within_reach(case: Case) -> Case:
     return case
 
 
-def _groups(table: pd.DataFrame, names: pd.Series) -> list[tuple[str, pd.DataFrame]]:
-    return [(str(name), rows) for name, rows in table.loc[names.index].groupby(names.to_numpy(), sort=False)]
+def _groups(table: pd.DataFrame, names: pd.Series) -> Iterator[tuple[Any, pd.DataFrame]]:
+    return iter(table.loc[names.index].groupby(names.to_numpy(), sort=False))
 
 
-class _Merge:
-    """Makes the merged rows, and collects the series, fuels and values by year that they refer to."""
+class _Merge(ByYear):
+    """The merge of one weather. It collects the series and fuels that the merged rows refer to."""
 
     def __init__(self, case: Case) -> None:
-        self.case = case
-        self.yearly, self.annual_cost = cache(case.yearly), cache(case.annual_cost)
-        self.demand = cache(case.demand)
+        super().__init__(case)
+        self.annual_cost, self.demand = cache(case.annual_cost), cache(case.demand)
         self.load: dict[str, pd.Series] = {}
-        self.availability = dict(case.availability.items())
-        self.fuel_price = dict(case.fuel_price.items())
-        self.fuels: dict[str, Row] = case.fuels.to_dict("index")
-        self.varying: dict[tuple[str, str], dict[str, pd.Series]] = {}
+        self.availability, self.fuel_price = dict(case.availability.items()), dict(case.fuel_price.items())
         self.prices = case.yearly("fuels", "price_per_mmbtu").fillna(0)
-        for fuel, row in self.fuels.items():
-            if not isinstance(row["price_per_mmbtu"], str):
-                row |= self._yearly("fuels", fuel, "price_per_mmbtu", self.prices[fuel])
+        self.fuels: dict[str, Row] = {}
+        for fuel in case.fuels.index:
+            self.add_fuel(fuel, pd.Series(1.0, [fuel]))
 
-    def node(self, name: str, members: pd.DataFrame) -> Row:
-        scales = self.yearly("nodes", "load_scale")[members.index]
-        load, scale = self.case.load[members.index], scales.iloc[:, 0]
-        if scales.ne(scale, axis=0).any(axis=None):
-            load, scale = self.demand()[members.index], pd.Series(1.0, scale.index)
-        self.load[name] = load.sum(axis=1)
-        row = members.iloc[0].to_dict() | location(members, load.abs().mean())
-        return row | self._yearly("nodes", name, "load_scale", scale)
+    def add_fuel(self, name: str, weights: pd.Series) -> None:
+        self.fuels[name] = _Fuels(self, "fuels", name, self.case.fuels.loc[weights.index], weights).row()
 
-    def line(self, name: str, members: pd.DataFrame) -> Row:
-        weights = shares(members["initial_mw"])
-        row = self._asset("lines", name, members, weights)
-        if len(members) > 1:
-            in_service = members["reactance"][weights > 0]
-            row["reactance"] = 1 / (1 / in_service).sum(skipna=False)
-        return row | {
-            column: mean(members[column], weights) for column in ("loss_at_capacity", "reverse_share")
-        }
+    def into(self, zoning: Zoning) -> Case:
+        case, tables = self.case, {table: dict[str, Row]() for table in ("nodes", *BUILT)}
+        for name, nodes in _groups(case.nodes, zoning.part):
+            tables["nodes"][name] = _Nodes(
+                self, "nodes", name, nodes, shares(case.load[nodes.index].abs().mean())
+            ).row()
+        for table in BUILT:
+            for name, rows in _groups(zoning.placed(table), zoning.assets[table]):
+                tables[table][name] = _Assets(self, table, name, rows, shares(rows["initial_mw"])).row()
 
-    def store(self, name: str, members: pd.DataFrame) -> Row:
-        weights = shares(members["initial_mw"])
-        row = self._asset("storage", name, members, weights) | {"initial_mwh": members["initial_mwh"].sum()}
-        row |= self._total("storage", name, "max_mwh", members.index, skipna=False)
-        for column in ("annual_cost_per_mwh", "capital_cost_per_kwh", "variable_cost_per_mwh"):
-            row |= self._cost("storage", name, column, weights)
-        rates = (
-            "charge_efficiency",
-            "discharge_efficiency",
-            "standing_loss",
-            "capacity_credit",
-            "max_reserve",
+        def named_in(target: str, found: Mapping[str, Any]) -> dict[str, Any]:
+            """Those of the fuels, or of a series' columns, that a merged row still names."""
+            columns = [
+                (t, c.name) for t in tables for c in MAIN[t].columns if target in (c.refers_to, c.series)
+            ]
+            used = {row[column] for table, column in columns for row in tables[table].values()}
+            return {name: each for name, each in found.items() if name in used}
+
+        tables["fuels"] = named_in("fuels", self.fuels)
+        return case.replace(
+            **{table: table_like(getattr(case, table), rows) for table, rows in tables.items()},
+            load=pd.DataFrame(self.load),
+            availability=pd.DataFrame(named_in("availability", self.availability), case.hours.index),
+            fuel_price=pd.DataFrame(named_in("fuel_price", self.fuel_price), case.hours.index),
+            by_year=self.merged(tables),
         )
-        return row | {column: mean(members[column], weights) for column in rates}
 
-    def generator(self, name: str, members: pd.DataFrame) -> Row:
-        weights = shares(members["initial_mw"])
-        row = self._asset("generators", name, members, weights)
-        for column in ("variable_cost_per_mwh", "start_cost_per_mw"):
-            row |= self._cost("generators", name, column, weights)
-        for column in ("min_output", "min_up_hours", "min_down_hours", "max_reserve"):
-            row[column] = mean(members[column], weights)
-        if members["capacity_credit"].notna().any() or len(set(follows_series(members))) > 1:
-            row["capacity_credit"] = mean(generator_credits(members), weights)
-        heat = members["heat_rate"].where(members["fuel"] != "")
-        return row | {
-            "availability": self._availability(name, members["availability"], weights),
-            "fuel": self._fuel(name, members["fuel"], weights * heat.fillna(0)),
-            "heat_rate": mean(heat, weights, 0),
-            "emissions_t_per_mwh": mean(members["emissions_t_per_mwh"], weights, 0),
-            "ramp": mean(members["ramp"], weights, 1),
+
+class _Nodes(Group):
+    yearly: _Merge
+
+    def load_scale(self, column: str) -> float:
+        """The members' one scale. If they have several, the zone's load is the sum of the scaled ones."""
+        merge, nodes, scales = self.yearly, self.members.index, self.by_year(column)
+        alike = (scales == scales[:, :1]).all()
+        self.load = (merge.case.load if alike else merge.demand())[nodes]
+        merge.load[self.name] = self.load.sum(axis=1)
+        return self.keep(column, scales[:, 0] if alike else np.ones(len(scales)))
+
+    def centre(self, column: str) -> float:
+        return location(self.members, self.load.abs().mean()).get(column, np.nan)
+
+
+class _Fuels(Group):
+    yearly: _Merge
+
+    def price(self, column: str) -> str | float:
+        """The mean by year, or by hour if one is a series."""
+        merge, prices = self.yearly, self.members[column]
+        if not any(isinstance(price, str) for price in prices):
+            return self.keep(column, mean_columns(merge.prices[prices.index], self.weights))
+        if len(prices) == 1:
+            return prices.iloc[0]
+        hourly = {
+            fuel: merge.fuel_price[price] if isinstance(price, str) else merge.case.hourly(merge.prices[fuel])
+            for fuel, price in prices.items()
         }
+        merge.fuel_price[self.name] = mean_columns(pd.DataFrame(hourly), self.weights)
+        return self.name
 
-    def by_year(self, table: str, names: Collection[str]) -> pd.DataFrame:
-        key = getattr(self.case, table).index.name
-        parts = {
-            name: pd.DataFrame(self.varying[table, name]) for name in names if (table, name) in self.varying
-        }
-        return pd.concat(parts, names=[key]).reset_index() if parts else pd.DataFrame()
 
-    def _asset(self, table: str, name: str, members: pd.DataFrame, weights: pd.Series) -> Row:
-        row = members.iloc[0].to_dict()
-        row |= {column: members[column].sum() for column in ("initial_mw", "min_growth_mw")}
-        row["max_growth"] = mean(members["max_growth"], weights)
-        fixed = (members["max_growth"] == 0) & (members["min_growth_mw"] == 0)
-        row["max_build_mw"] = members["max_build_mw"][~fixed | fixed.all()].sum(skipna=False)
-        if "max_retirement" in members:
-            row["max_retirement"] = mean(members["max_retirement"], weights, 1)
-        row |= self._total(table, name, "max_mw", members.index, skipna=False)
-        row |= self._total(table, name, "min_mw", members.index, skipna=True)
-        rented = ~np.isnan(self._of(table, "annual_cost_per_mw", members.index)).all(axis=0)
-        if len(set(rented)) > 1 or members["lifetime_years"].nunique(dropna=False) > 1:
-            rent = mean_columns(self.annual_cost(table)[members.index], weights)
-            row |= dict.fromkeys((*_COSTS, "lifetime_years"), np.nan)
-            return row | self._yearly(table, name, "annual_cost_per_mw", rent)
-        for column in _COSTS:
-            row |= self._cost(table, name, column, weights)
-        return row
+class _Assets(Group):
+    yearly: _Merge
 
-    def _total(self, table: str, name: str, column: str, members: pd.Index, skipna: bool) -> Row:
-        values = self._of(table, column, members)
-        if np.isnan(values).all():
-            return {column: np.nan}
-        total = (np.nansum if skipna else np.sum)(values, axis=1)
-        blank = np.isnan(values).all(axis=1)
-        return self._yearly(table, name, column, pd.Series(np.where(blank, np.nan, total), self.prices.index))
+    def build_start(self, column: str) -> Any:
+        """`Zoning` merges only assets that can first grow in the same year, so any member's will do."""
+        return self.members[column].iloc[0]
 
-    def _cost(self, table: str, name: str, column: str, weights: pd.Series) -> Row:
-        values = self._of(table, column, weights.index)
-        if np.isnan(values).all():
-            return {column: np.nan}
-        filled = pd.DataFrame(np.where(np.isnan(values), 0, values), self.prices.index, weights.index)
-        return self._yearly(table, name, column, mean_columns(filled, weights))
+    end = build_start  # and only lines that join the same zones, the same way round where that matters
 
-    def _of(self, table: str, column: str, members: pd.Index) -> np.ndarray:
-        """By year and member. pandas is slow to pick columns, and this is done for every group."""
-        values = self.yearly(table, column)
-        return values.to_numpy()[:, [values.columns.get_loc(member) for member in members.tolist()]]
+    def sum_of_growing(self, column: str) -> float:
+        fixed = (self.members["max_growth"] == 0) & (self.members["min_growth_mw"] == 0)
+        return self.members[column][~fixed | fixed.all()].sum(skipna=False)
 
-    def _yearly(self, table: str, name: str, column: str, values: pd.Series) -> Row:
-        if values.nunique() > 1:
-            self.varying.setdefault((table, name), {})[column] = values
-        return {column: values.iloc[0]}
+    @cached_property
+    def _priced_alike(self) -> bool:
+        rented = ~np.isnan(self.by_year("annual_cost_per_mw")).all(axis=0)
+        return len(set(rented)) == 1 and self.members["lifetime_years"].nunique(dropna=False) == 1
 
-    def _availability(self, name: str, given: pd.Series, weights: pd.Series) -> str | float:
+    def rent(self, column: str) -> float:
+        """The mean of each cost if the members state theirs in one way, or else one mean rent for it all."""
+        if self._priced_alike:
+            return self.members[column].iloc[0] if column == "lifetime_years" else self.yearly_mean(column, 0)
+        if column != "annual_cost_per_mw":
+            return np.nan
+        return self.keep(
+            column, mean_columns(self.yearly.annual_cost(self.table)[self.members.index], self.weights)
+        )
+
+    def in_parallel(self, column: str) -> float:
+        values = self.members[column]
+        return 1 / (1 / values[self.weights > 0]).sum(skipna=False) if len(values) > 1 else values.iloc[0]
+
+    def credit(self, column: str) -> float:
+        """Blank follows the availability, which serves as long as all members or none follow a series."""
+        if self.members[column].isna().all() and len(set(follows_series(self.members))) == 1:
+            return np.nan
+        return mean(generator_credits(self.members), self.weights)
+
+    def profile(self, column: str) -> str | float:
+        given, series = self.members[column], self.yearly.availability
         if given.nunique() == 1:
             return given.iloc[0]
         if not any(isinstance(value, str) for value in given):
-            return mean(given, weights)
-        hourly = {member: self.availability[x] if isinstance(x, str) else x for member, x in given.items()}
-        name = unused(name, self.availability)
-        self.availability[name] = mean_columns(pd.DataFrame(hourly), weights)
+            return mean(given, self.weights)
+        hourly = {
+            member: series[value] if isinstance(value, str) else value for member, value in given.items()
+        }
+        name = unused(self.name, series)
+        series[name] = mean_columns(pd.DataFrame(hourly), self.weights)
         return name
 
-    def _fuel(self, name: str, given: pd.Series, heat: pd.Series) -> str:
+    def heat_rate(self, column: str) -> float:
+        return mean(self.members[column].where(self.members["fuel"] != ""), self.weights, 0)
+
+    def fuel(self, column: str) -> str:
         """The members' one fuel, or a new one whose price is the mean of theirs by heat used."""
-        given = given[given != ""]
+        merge, given = self.yearly, self.members[column][self.members[column] != ""]
         if given.nunique() < 2:
             return given.iloc[0] if len(given) else ""
-        weights = shares(heat[given.index].groupby(given).sum())
-        name = unused(name, {*self.fuels, *self.fuel_price})
-        prices = self.case.fuels.loc[weights.index, "price_per_mmbtu"]
-        if any(isinstance(price, str) for price in prices):
-            hourly = {
-                fuel: self.fuel_price[price]
-                if isinstance(price, str)
-                else self.case.hourly(self.prices[fuel])
-                for fuel, price in prices.items()
-            }
-            self.fuel_price[name] = mean_columns(pd.DataFrame(hourly), weights)
-            self.fuels[name] = {"price_per_mmbtu": name}
-        else:
-            price = mean_columns(self.prices[weights.index], weights)
-            self.fuels[name] = self._yearly("fuels", name, "price_per_mmbtu", price)
+        heat = self.weights * self.members["heat_rate"].fillna(0)
+        name = unused(self.name, {*merge.fuels, *merge.fuel_price})
+        merge.add_fuel(name, shares(heat[given.index].groupby(given).sum()))
         return name

@@ -1,14 +1,19 @@
 """Which nodes and assets become one when nodes merge into zones."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from networks.case import Case
 from networks.derived.capacity_limits import Limits, first_build_year
 from networks.derived.policy_members import follows_series, listed, policies
 from networks.errors import Fault, InputError
+from networks.schema import MAIN
+from networks.schema.columns import handled
+from networks.schema.handling import AGREE
+from networks.schema.kinds import BUILT, PLANNED
 
 # A name to keep, or the name that a group would like and what sets it apart from others that would.
 Key = str | tuple[str, Hashable]
@@ -26,19 +31,27 @@ class Zoning:
         self._case = case
         self.zone = pd.Series([mapping.get(node, node) for node in case.nodes.index], case.nodes.index)
         self.part = self._parts()
-        stores = self._plant("storage")
-        self.assets = {
-            "generators": self._plant("generators"),
-            "lines": self._lines(),
-            "storage": stores,
-            "storage_energy": stores[case.storage_energy.index],
-        }
+        self.assets = {table: self._lines() if table == "lines" else self._plant(table) for table in BUILT}
+        for table, kind in PLANNED.items():
+            if kind.energy_of:
+                self.assets[table] = self.assets[kind.energy_of][getattr(case, table).index]
+
+    def placed(self, table: str) -> pd.DataFrame:
+        """The assets at their merged nodes. Lines join whole zones."""
+        assets, place = getattr(self._case, table), self.zone if table == "lines" else self.part
+        return assets.assign(**{column: assets[column].map(place) for column in BUILT[table].nodes})
 
     def _parts(self) -> pd.Series:
         """Each part but the zone's own is named after its first node."""
         nodes = self.zone.index
         regions = [listed(policy["nodes"], nodes) for _, policy in policies(self._case)]
-        keys = dict(zip(nodes, zip(self.zone, *regions, strict=True), strict=True))
+        keys = dict(
+            zip(
+                nodes,
+                zip(self.zone, *regions, *self._agreed("nodes", self._case.nodes), strict=True),
+                strict=True,
+            )
+        )
         names: dict[Hashable, str] = {}
         taken, used = set(self.zone), set[str]()
         for node in sorted(nodes, key=lambda node: self.zone[node] != node):
@@ -49,14 +62,14 @@ class Zoning:
         return pd.Series([names[keys[node]] for node in nodes], nodes)
 
     def _plant(self, table: str) -> pd.Series:
-        assets, joined = getattr(self._case, table), set(self.part[self.part.duplicated()])
-        rows = zip(
-            assets.index, assets["node"].map(self.part), assets["technology"], self._kinds(table), strict=True
-        )
+        """A kind that has no technologies counts as one."""
+        kind, assets, joined = BUILT[table], self.placed(table), set(self.part[self.part.duplicated()])
+        technologies = assets.get("technology", [kind.name] * len(assets))
+        rows = zip(assets.index, assets[kind.nodes[0]], technologies, self._traits(table), strict=True)
         return _names(
             {
-                name: (f"{part} {technology}", (part, kind)) if technology and part in joined else name
-                for name, part, technology, kind in rows
+                name: (f"{part} {technology}", traits) if technology and part in joined else name
+                for name, part, technology, traits in rows
             }
         )
 
@@ -64,39 +77,41 @@ class Zoning:
         zone, lines = self.zone, self._case.lines
         order, joined = {name: at for at, name in enumerate(zone.unique())}, set(zone[zone.duplicated()])
         keys: dict[str, Key] = {}
-        for (name, line), kind in zip(lines.iterrows(), self._kinds("lines"), strict=True):
+        for (name, line), traits in zip(lines.iterrows(), self._traits("lines"), strict=True):
             start, end = zone[line["from"]], zone[line["to"]]
             if start != end:
-                ends, way = (
-                    sorted((start, end), key=order.__getitem__),
-                    start if line["reverse_share"] != 1 else "",
-                )
-                keys[name] = (" - ".join(ends), (*ends, way, kind)) if joined.intersection(ends) else name
+                ends = sorted((start, end), key=order.__getitem__)
+                way = start if line["reverse_share"] != 1 else ""
+                keys[name] = (" - ".join(ends), (*ends, way, traits)) if joined.intersection(ends) else name
         return _names(keys)
 
-    def _kinds(self, table: str) -> list[Hashable]:
+    def _traits(self, table: str) -> list[Hashable]:
         """By asset, what no average can stand for in this case."""
-        case, assets = self._case, getattr(self._case, table)
+        case, assets = self._case, self.placed(table)
         vintage = case.settings.accounting == "vintage"
-        kinds: list[Any] = [first_build_year(case, table)]
+        traits: list[Any] = [first_build_year(case, table), *self._agreed(table, assets)]
         if vintage or len(case.retirements):
-            kinds.append(Limits.of(case, table).can_grow().any(axis=0))
+            traits.append(Limits.of(case, table).can_grow().any(axis=0))
         # Here it matters which part of a rent is capital, and for how long.
         if vintage or table == "storage" or case.yearly("credits", "share_of_capital").any(axis=None):
-            kinds += [
+            traits += [
                 assets["lifetime_years"].fillna(-1),
                 case.yearly(table, "annual_cost_per_mw").notna().any(),
             ]
         if table == "generators":
-            kinds += [assets["commitment"], follows_series(assets) & (len(case.operating_reserves) > 0)]
+            traits.append(follows_series(assets) & (len(case.operating_reserves) > 0))
         elif table == "storage":
-            kinds += [
-                assets["duration_hours"].fillna(-1),
-                case.yearly(table, "annual_cost_per_mwh").notna().any(),
-            ]
-        else:
-            kinds.append(assets["reactance"].isna())
-        return list(zip(*kinds, strict=True))
+            traits.append(case.yearly(table, "annual_cost_per_mwh").notna().any())
+        elif table == "lines":
+            traits.append(assets["reactance"].isna())
+        return list(zip(*traits, strict=True))
+
+    def _agreed(self, table: str, rows: pd.DataFrame) -> Iterator[np.ndarray]:
+        """For each column that must agree, and each year of it, a code by row. Blanks agree."""
+        for column in handled(MAIN[table])[1:]:
+            if column.handling[0] is AGREE:
+                values = self._case.yearly(table, column.name).T if column.by_year else rows[[column.name]]
+                yield from (each.factorize()[0] for _, each in values.items())
 
 
 def unused(name: str, taken: Collection[str], mark: str = "+") -> str:

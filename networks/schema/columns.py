@@ -2,7 +2,22 @@
 
 from dataclasses import dataclass, replace
 from math import inf
-from typing import Literal
+from typing import Any, Literal, get_args
+
+import pandas as pd
+
+from networks.schema.handling import (
+    AGREE,
+    KEPT,
+    NO_EFFECT,
+    SAME,
+    Attribute,
+    Handling,
+    LeftOut,
+    Mean,
+    Rule,
+    Step,
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +42,27 @@ class Column:
     by_year: bool = False
 
 
+@dataclass(frozen=True, kw_only=True)
+class CaseColumn(Column):
+    """A column of a case's table. `handling` says how it merges, scales with the step and is exported."""
+
+    handling: Handling
+
+    def __post_init__(self) -> None:
+        if len(self.handling) != 3 or not all(map(isinstance, self.handling, get_args(Handling))):
+            raise TypeError(f"the column {self.name!r} must say how it merges, steps and exports")
+
+    def used(self, rows: pd.DataFrame, by_year: pd.DataFrame | None) -> pd.Series:
+        """By row of its table, whether it is neither blank nor the default, there or in any year."""
+
+        def given(cells: pd.Series) -> pd.Series:
+            return cells.notna() & ~cells.isin(["", self.default])
+
+        if by_year is None or self.name not in by_year:
+            return given(rows[self.name])
+        return given(rows[self.name]) | rows.index.isin(by_year[rows.index.name][given(by_year[self.name])])
+
+
 @dataclass(frozen=True)
 class Table:
     """`key` tells one row from another, and `index` is the part of it that indexes the table in a case."""
@@ -39,6 +75,13 @@ class Table:
     required: bool = False
 
 
+def handled(table: Table) -> list[CaseColumn]:
+    """The columns of a case's table, none of which may lack its handling."""
+    if plain := [column.name for column in table.columns if not isinstance(column, CaseColumn)]:
+        raise TypeError(f"{plain} in {table.name!r} must say how they merge, step and export")
+    return [column for column in table.columns if isinstance(column, CaseColumn)]
+
+
 @dataclass(frozen=True)
 class Series:
     """Values in time. Its columns are the names in the table `names_from`, or else cells name them."""
@@ -49,16 +92,46 @@ class Series:
     required: bool = False
 
 
-def name_column(name: str, meaning: str, refers_to: str = "") -> Column:
-    return Column(name, "text", meaning, required=True, refers_to=refers_to)
+def number(name: str, handling: Handling, meaning: str, unit: str = "", **more: Any) -> CaseColumn:
+    """`more` are further fields of a `Column`, here and in the functions below."""
+    return CaseColumn(name, "number", meaning, unit, handling=handling, **more)
 
 
-def limit(name: str, meaning: str, unit: str, high: float = inf, usual: float = inf) -> Column:
-    return Column(name, "number", meaning, unit, blank="no limit", high=high, usual=usual)
+def text(name: str, handling: Handling, meaning: str, **more: Any) -> CaseColumn:
+    return CaseColumn(name, "text", meaning, handling=handling, **more)
 
 
-def cost(name: str, meaning: str, unit: str, usual: float, low: float = 0) -> Column:
-    return Column(name, "number", meaning, unit, blank="0", low=low, usual=usual, by_year=True)
+def flag(name: str, handling: Handling, meaning: str) -> CaseColumn:
+    return CaseColumn(name, "flag", meaning, default=False, handling=handling)
+
+
+def share(name: str, handling: Handling, meaning: str, of: str = "capacity", **more: Any) -> CaseColumn:
+    return number(name, handling, meaning, f"share of {of}", high=1, **more)
+
+
+def limit(name: str, handling: Handling, meaning: str, unit: str, **more: Any) -> CaseColumn:
+    return number(name, handling, meaning, unit, blank="no limit", **more)
+
+
+def cost(name: str, handling: Handling, meaning: str, unit: str, usual: float, low: float = 0) -> CaseColumn:
+    return number(name, handling, meaning, unit, blank="0", low=low, usual=usual, by_year=True)
+
+
+def optional_year(name: str, handling: Handling, meaning: str, blank: str) -> CaseColumn:
+    return number(name, handling, meaning, blank=blank, low=1, high=9999)
+
+
+# The name of a row that the export writes, and of one that it lists as left out.
+EXPORTED: Handling = (AGREE, SAME, Rule("add"))
+NOT_EXPORTED: Handling = (AGREE, SAME, LeftOut())
+
+
+def name_column(name: str, meaning: str, refers_to: str = "", handling: Handling = NOT_EXPORTED) -> Column:
+    return text(name, handling, meaning, required=True, refers_to=refers_to)
+
+
+def own_name(name: str, handling: Handling = EXPORTED) -> Column:
+    return name_column(name, "its name", handling=handling)
 
 
 def assets(name: str, meaning: str, *columns: Column, required: bool = False) -> Table:
@@ -67,37 +140,27 @@ def assets(name: str, meaning: str, *columns: Column, required: bool = False) ->
 
 def by_year(table: Table) -> Table:
     name = table.columns[0]
-    values = [replace(c, default=None, blank="not given", series="") for c in table.columns if c.by_year]
+    values = [replace(c, default=None, blank="not given", series="") for c in handled(table) if c.by_year]
     columns = (replace(name, refers_to=table.name), YEAR, *values)
     return Table(f"{table.name}_by_year", f"Values of `{table.name}` by year", columns, (name.name, "year"))
 
 
-def number(name: str, meaning: str, unit: str, low: float = 0, high: float = inf) -> Column:
-    return Column(name, "number", meaning, unit, required=True, low=low, high=high)
-
-
-def optional_year(name: str, meaning: str, blank: str) -> Column:
-    return Column(name, "number", meaning, blank=blank, low=1, high=9999)
-
-
 MOST_MW = 2e6  # more than any country's peak load
-YEAR = Column("year", "year", "a calendar year", required=True, low=1, high=9999)
-NODE = name_column("node", "where it connects", "nodes")
+POLICY: Handling = (KEPT, SAME, Rule("add_policies"))
+YEAR = CaseColumn("year", "year", "a calendar year", required=True, low=1, high=9999, handling=POLICY)
+NODE = name_column("node", "where it connects", "nodes", (AGREE, SAME, Attribute("bus")))
+_MAPS: Handling = (Rule("centre"), SAME, NO_EFFECT)
 PLACE = (
-    Column("latitude", "number", "for maps", "degrees north", low=-90, high=90),
-    Column("longitude", "number", "for maps", "degrees east", low=-180, high=180),
+    number("latitude", _MAPS, "for maps", "degrees north", low=-90, high=90),
+    number("longitude", _MAPS, "for maps", "degrees east", low=-180, high=180),
 )
-RAMP = limit("ramp", "most change of output from one hour to the next", "share of capacity", usual=2)
-NODES_COUNTED = Column("nodes", "text", "the region, separated by `+`", blank="all")
-TECHNOLOGIES = name_column("technologies", "those that count, separated by `+`")
-CREDIT = Column(
-    "capacity_credit", "number", "what counts towards a margin", "share of capacity", default=1, high=1
-)
-MOST_RESERVE = Column(
-    "max_reserve",
-    "number",
-    "most operating reserve in each direction",
+RAMP = limit(
+    "ramp",
+    (Mean(blank=1), Step.SHARE_PER_HOUR, Rule("ramps")),
+    "most change of output from one hour to the next",
     "share of capacity",
-    default=1,
-    high=1,
+    usual=2,
 )
+_RELIABILITY: Handling = (Mean(), SAME, NO_EFFECT)
+CREDIT = share("capacity_credit", _RELIABILITY, "what counts towards a margin", default=1)
+MOST_RESERVE = share("max_reserve", _RELIABILITY, "most operating reserve in each direction", default=1)

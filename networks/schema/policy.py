@@ -4,35 +4,43 @@ from dataclasses import replace
 from math import inf
 
 from networks.schema.columns import (
-    NODES_COUNTED,
-    TECHNOLOGIES,
+    POLICY,
     YEAR,
-    Column,
     Table,
     assets,
     cost,
     limit,
-    name_column,
+    number,
     optional_year,
+    own_name,
+    share,
+    text,
 )
+from networks.schema.handling import KEPT, SAME, LeftOut, Rule
 
+# How the columns merge, step and export, where that is not as `POLICY` says.
+_CREDIT, _MARGIN, _RESERVE = (
+    (KEPT, SAME, LeftOut(what)) for what in ("credits", "planning margins", "operating reserves")
+)
+_REGION = text("nodes", (Rule("region"), *POLICY[1:]), "the region, separated by `+`", blank="all")
+_TECHNOLOGIES = text("technologies", POLICY, "those that count, separated by `+`", required=True)
 _IN_FORCE = (
-    optional_year("first_year", "its first year", "the first"),
-    optional_year("last_year", "its last year", "the last"),
+    optional_year("first_year", POLICY, "its first year", "the first"),
+    optional_year("last_year", POLICY, "its last year", "the last"),
 )
 
 STANDARDS = Table(
     "standards",
     "Shares of load that some technologies must supply, a row for each milestone",
     (
-        name_column("standard", "its name"),
-        TECHNOLOGIES,
+        own_name("standard"),
+        _TECHNOLOGIES,
         YEAR,
-        Column("share", "number", "the least that they supply", "share of load", required=True, high=1),
-        NODES_COUNTED,
-        Column(
+        share("share", POLICY, "the least that they supply", "load", required=True),
+        _REGION,
+        text(
             "until_next",
-            "text",
+            POLICY,
             "the share after this year, until the standard's next row or the end",
             blank="as its row before, or `lapse` with a warning",
             choices=("hold", "interpolate", "lapse"),
@@ -43,60 +51,59 @@ STANDARDS = Table(
 CARBON_CAPS = assets(
     "carbon_caps",
     "Limits on a region's emissions",
-    name_column("cap", "its name"),
-    NODES_COUNTED,
-    replace(limit("max_t", "most emissions in each year", "t"), low=-inf, by_year=True),
-    replace(limit("budget_t", "most emissions in all of its years together", "t"), low=-inf),
+    own_name("cap"),
+    _REGION,
+    limit("max_t", POLICY, "most emissions in each year", "t", low=-inf, by_year=True),
+    limit("budget_t", POLICY, "most emissions in all of its years together", "t", low=-inf),
     *_IN_FORCE,
 )
 CREDITS = assets(
     "credits",
     "Subsidies for output and for capital",
-    name_column("credit", "its name"),
-    TECHNOLOGIES,
-    NODES_COUNTED,
-    cost("per_mwh", "paid for output, or for discharge", "$/MWh", 1e3),
-    Column("share_of_capital", "number", "paid towards capital", "share", blank="0", high=1, by_year=True),
+    own_name("credit", _CREDIT),
+    _TECHNOLOGIES,
+    _REGION,
+    cost("per_mwh", _CREDIT, "paid for output, or for discharge", "$/MWh", 1e3),
+    number("share_of_capital", _CREDIT, "paid towards capital", "share", blank="0", high=1, by_year=True),
     *_IN_FORCE,
 )
 RESOURCES = assets(
     "resources",
     "Limits that several generators or stores share",
-    name_column("resource", "its name"),
-    TECHNOLOGIES,
-    NODES_COUNTED,
-    limit("max_mw", "most capacity between them", "MW"),
-    limit("max_build_mw", "most growth of that total in a year", "MW"),
+    own_name("resource"),
+    _TECHNOLOGIES,
+    _REGION,
+    limit("max_mw", POLICY, "most capacity between them", "MW"),
+    limit("max_build_mw", POLICY, "most growth of that total in a year", "MW"),
 )
 MARGINS = assets(
     "margins",
     "Planning margins: the credited capacity that a region must hold above its peak load",
-    name_column("margin", "its name"),
-    NODES_COUNTED,
-    Column("share", "number", "the margin", "share of the peak", default=0, low=-1, usual=1, by_year=True),
-    Column(
-        "peak_mw", "number", "the peak", "MW", blank="the region's highest hour in that year", by_year=True
+    own_name("margin", _MARGIN),
+    _REGION,
+    number("share", _MARGIN, "the margin", "share of the peak", default=0, low=-1, usual=1, by_year=True),
+    number(
+        "peak_mw", _MARGIN, "the peak", "MW", blank="the region's highest hour in that year", by_year=True
     ),
     *_IN_FORCE,
 )
 OPERATING_RESERVES = assets(
     "operating_reserves",
     "Room to raise or lower output that a region keeps in every hour. The three amounts add up",
-    name_column("operating_reserve", "its name"),
-    NODES_COUNTED,
-    replace(TECHNOLOGIES, required=False, blank="all, except generators that follow a series"),
-    Column("direction", "text", "which way output would move", default="up", choices=("up", "down")),
-    Column("mw", "number", "a fixed amount", "MW", default=0),
-    Column("load_share", "number", "an amount that follows the load", "share of load", default=0, high=1),
-    Column(
+    own_name("operating_reserve", _RESERVE),
+    _REGION,
+    replace(_TECHNOLOGIES, required=False, blank="all, except generators that follow a series"),
+    text("direction", _RESERVE, "which way output would move", default="up", choices=("up", "down")),
+    number("mw", _RESERVE, "a fixed amount", "MW", default=0),
+    share("load_share", _RESERVE, "an amount that follows the load", "load", default=0),
+    share(
         "variable_share",
-        "number",
+        _RESERVE,
         "an amount that follows the generators with a series",
-        "share of their output",
+        "their output",
         default=0,
-        high=1,
     ),
-    Column(
-        "hold_hours", "number", "how long storage must be able to keep it up", "hours", default=1, usual=24
+    number(
+        "hold_hours", _RESERVE, "how long storage must be able to keep it up", "hours", default=1, usual=24
     ),
 )

@@ -1,4 +1,4 @@
-"""`hours:N`"""
+"""`hours:N`: longer time steps."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,9 @@ from pydantic import PositiveInt
 
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.schema import SERIES
+from networks.schema import BY_YEAR, MAIN, SERIES, Table
+from networks.schema.columns import handled
+from networks.schema.handling import SAME, Step
 from networks.weather import in_each_weather
 from reductions.context import Context
 from reductions.plugin import Reduced
@@ -38,19 +40,20 @@ def _merged(case: Case, merged: int) -> Case:
         # Rounding must not lift an availability above 1.
         return pd.DataFrame(means.clip(values.min(axis=0), values.max(axis=0)), columns=table.columns)
 
-    def ramp(assets: pd.DataFrame) -> pd.Series:
-        return (assets["ramp"] * merged).where(lambda share: share < 1)
-
     coarse = case.take_hours(starts, total)
     return coarse.replace(
         hours=coarse.hours.assign(step=np.add.reduceat(case.steps(), starts).astype(int)),
-        generators=case.generators.assign(ramp=ramp),
-        dams=case.dams.assign(
-            ramp=ramp,
-            travel_hours=case.dams["travel_hours"] / merged,
-            spill_travel_hours=case.dams["spill_travel_hours"] / merged,
-            max_release_change=case.dams["max_release_change"] * merged,
-        ),
-        pumps=case.pumps.assign(travel_hours=case.pumps["travel_hours"] / merged),
+        by_year={name: _rescaled(rows, BY_YEAR[name], merged, 1) for name, rows in case.by_year.items()},
+        **{name: _rescaled(getattr(case, name), table, merged, np.nan) for name, table in MAIN.items()},
         **{name: mean(getattr(case, name)) for name in SERIES},
     )
+
+
+def _rescaled(rows: pd.DataFrame, table: Table, merged: int, no_limit: float) -> pd.DataFrame:
+    """Each column as the schema declares. A share that reaches 1 becomes `no_limit`."""
+    for column in handled(table):
+        if (step := column.handling[1]) is not SAME and column.name in rows:
+            values = rows[column.name] / merged if step is Step.DELAY else rows[column.name] * merged
+            values = values.mask(values >= 1, no_limit) if step is Step.SHARE_PER_HOUR else values
+            rows = rows.assign(**{column.name: values})
+    return rows

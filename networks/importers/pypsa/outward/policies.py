@@ -7,35 +7,21 @@ import numpy as np
 from networks.derived.policy_members import counted, listed, split_names
 from networks.importers.pypsa.outward.parts import Parts
 
-_NO_PLACE = {
-    "credits": "credits",
-    "margins": "planning margins",
-    "operating_reserves": "operating reserves",
-    "reserves": "the dams' reserves",
-}
-
 
 def add_policies(parts: Parts) -> None:
     case = parts.case
     # PyPSA sums energy by the `generators` weighting and the period's years.
     by_year = case.hours.assign(counted=parts.counted).groupby("year")[["counted", "weight"]].sum()
-    scale = (by_year["counted"] / by_year["weight"]).to_numpy() * (
-        case.spans().to_numpy() if _invests(parts) else 1
-    )
+    spans = case.spans().to_numpy() if case.settings.years.count > 1 else 1
+    scale = (by_year["counted"] / by_year["weight"]).to_numpy() * spans
     _add_caps(parts, scale)
     _add_standards(parts, scale)
     _add_resources(parts)
-    for table, what in _NO_PLACE.items():
-        if len(rows := getattr(case, table)):
-            parts.ledger.left_out(what, *rows.index)
+    parts.list_left_out()
     if case.extras:
         parts.ledger.left_out("constraints that were added in Python")
     if parts.rows["GlobalConstraint"] or len(case.dams) or case.generators["min_output"].any():
         parts.ledger.restated("limits that a case may miss at a price, other than load, must be met")
-
-
-def _invests(parts: Parts) -> bool:
-    return parts.case.settings.years.count > 1
 
 
 def _add_limit(parts: Parts, name: str, at: int | None, **attributes: Any) -> None:
@@ -60,12 +46,9 @@ def _add_caps(parts: Parts, scale: np.ndarray) -> None:
             continue
         years = case.years_in_force("carbon_caps")[:, position]
         at = int(years.argmax())
-        if np.count_nonzero(years) == 1 or np.allclose(years * scale[at], years[at] * scale):
-            period, most = (
-                at if np.count_nonzero(years) == 1 else None,
-                cap["budget_t"] * scale[at] / years[at],
-            )
-            _add_limit(parts, f"{name} budget", period, constant=most, **common)
+        if (once := np.count_nonzero(years) == 1) or np.allclose(years * scale[at], years[at] * scale):
+            most = cap["budget_t"] * scale[at] / years[at]
+            _add_limit(parts, f"{name} budget", at if once else None, constant=most, **common)
         else:
             parts.ledger.left_out("a carbon budget for only some years", name)
 
@@ -93,18 +76,13 @@ def _add_standards(parts: Parts, scale: np.ndarray) -> None:
 
 
 def _add_resources(parts: Parts) -> None:
-    for name, resource in parts.case.resources.iterrows():
+    case = parts.case
+    for name, resource in case.resources.iterrows():
         carrier, bus = resource["technologies"], resource["nodes"]
-        if (
-            "+" in carrier + bus
-            or len(parts.case.years) > 1
-            or carrier in set(parts.case.storage_energy["technology"])
-        ):
+        if "+" in carrier + bus or len(case.years) > 1 or carrier in set(case.storage_energy["technology"]):
             parts.ledger.left_out("a resource over several years, technologies or listed nodes", name)
             continue
-        initial = sum(
-            t["initial_mw"][counted(resource, t)].sum() for t in (parts.case.generators, parts.case.storage)
-        )
+        initial = sum(t["initial_mw"][counted(resource, t)].sum() for t in (case.generators, case.storage))
         most = np.fmin(resource["max_mw"], initial + resource["max_build_mw"])
         rows = [row for kind in ("Generator", "StorageUnit") for row in parts.rows[kind].values()]
         fixed = sum(

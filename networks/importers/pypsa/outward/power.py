@@ -13,29 +13,33 @@ from networks.importers.pypsa.outward.parts import Parts
 from networks.importers.pypsa.outward.tranches import Tranche, sizing, tranches
 
 UNLIMITED = {"p_nom": 1.0, "p_max_pu": np.inf}
+_COMMITMENT = "commitment starts online and is not cyclic; solve with `linearized_unit_commitment=True`"
+_LOSSES = (
+    "a line with losses is a link for each piece of their curve, which wastes more if a price is below 0"
+)
 
 
 def add_nodes(parts: Parts) -> None:
     case, demand = parts.case, parts.case.demand()
     for name, node in case.nodes.iterrows():
-        load, place = demand[name].to_numpy(), np.nan_to_num([node["longitude"], node["latitude"]])
-        parts.add("Bus", name, carrier="AC", x=place[0], y=place[1])
+        load, (x, y) = demand[name].to_numpy(), np.nan_to_num([node["longitude"], node["latitude"]])
+        parts.add("Bus", name, carrier="AC", x=x, y=y, **parts.attributes("nodes", name))
         parts.add("Load", name, bus=name, p_set=load)
-        _add_shedding(parts, f"{name} {LOST_LOAD}", name, LOST_LOAD, load, case.settings.value_of_lost_load)
-    costs = case.hourly(case.yearly("flexible_demand", "cost_per_mwh").fillna(0))
-    for cost, (name, row) in zip(costs.T, case.flexible_demand.iterrows(), strict=True):
+        price = case.settings.value_of_lost_load
+        _add_shedding(parts, f"{name} {LOST_LOAD}", load, bus=name, carrier=LOST_LOAD, marginal_cost=price)
+    for name, row in case.flexible_demand.iterrows():
         if row["shift_hours"] > 0:
             parts.ledger.left_out("demand that shifts in time", name)
         else:
             most = np.fmin(row["share"] * demand[row["node"]].to_numpy(), row["max_mw"])
-            _add_shedding(parts, name, row["node"], "demand response", most, cost)
+            _add_shedding(
+                parts, name, most, carrier="demand response", **parts.attributes("flexible_demand", name)
+            )
 
 
-def _add_shedding(parts: Parts, name: str, bus: str, carrier: str, most: np.ndarray, cost: Any) -> None:
+def _add_shedding(parts: Parts, name: str, most: np.ndarray, **attributes: Any) -> None:
     peak = max(most.max(), 1)
-    parts.add(
-        "Generator", name, bus=bus, carrier=carrier, p_nom=peak, p_max_pu=most / peak, marginal_cost=cost
-    )
+    parts.add("Generator", name, p_nom=peak, p_max_pu=most / peak, **attributes)
 
 
 def add_generators(parts: Parts) -> None:
@@ -51,9 +55,10 @@ def add_generators(parts: Parts) -> None:
         case.yearly("generators", "start_cost_per_mw").fillna(0),
         case.hourly(case.carbon_price()),
     )
+    discount, weight = case.hourly(case.discount()), case.hours["weight"].to_numpy()
     for name, unit in units.iterrows():
         high, carrier = availability[name].to_numpy(), carriers[name]
-        common = {"bus": unit["node"], "carrier": carrier, "p_max_pu": high}
+        common = parts.attributes("generators", name) | {"carrier": carrier, "p_max_pu": high}
         common["marginal_cost"] = costs[name].to_numpy() + rates[name] * carbon
         if highest := carrier and parts.rows["Carrier"][carrier]["co2_emissions"]:
             common["efficiency"] = highest / rates[name] if rates[name] else np.inf
@@ -66,14 +71,8 @@ def add_generators(parts: Parts) -> None:
                 own["p_min_pu"] = 0.0
                 parts.ledger.left_out("the commitment of plant whose size is a choice", name)
             elif unit["commitment"]:
-                start = (
-                    case.hourly(starts[name]) * case.hourly(case.discount()) * case.hours["weight"].to_numpy()
-                )
-                own |= _commitment(unit, start * tranche.most)
-                text = (
-                    "commitment starts online and is not cyclic; solve with `linearized_unit_commitment=True`"
-                )
-                parts.ledger.changed(text, name)
+                own |= _commitment(unit, case.hourly(starts[name]) * discount * weight * tranche.most)
+                parts.ledger.changed(_COMMITMENT, name)
             parts.add("Generator", name + tranche.suffix, **own)
 
 
@@ -97,28 +96,17 @@ def add_lines(parts: Parts) -> None:
     split = tranches(parts, "lines", whole=lines["reactance"].notna().to_numpy())
     _add_passive(parts, split)
     for name, line in lines[lines["reactance"].isna()].iterrows():
-        ends, loss, back = (
-            {"bus0": line["from"], "bus1": line["to"]},
-            line["loss_at_capacity"],
-            line["reverse_share"],
-        )
-        first = split[name][0]
+        loss, back, first = line["loss_at_capacity"], line["reverse_share"], split[name][0]
         fixed = len(split[name]) == 1 and first.least >= first.most
-        if loss and (fixed or (count == 1 and not back)):
-            for tranche in split[name]:
-                _add_segments(parts, name + tranche.suffix, line, sizing(parts, tranche))
-        else:
-            for tranche in split[name]:
-                parts.add(
-                    "Link",
-                    name + tranche.suffix,
-                    carrier="DC",
-                    p_min_pu=-back,
-                    **ends,
-                    **sizing(parts, tranche),
-                )
-            if loss:
-                parts.ledger.left_out("the losses of a line whose size is a choice", name)
+        with_losses = loss and (fixed or (count == 1 and not back))
+        for tranche in split[name]:
+            own = parts.attributes("lines", name) | sizing(parts, tranche) | {"carrier": "DC"}
+            if with_losses:
+                _add_segments(parts, name + tranche.suffix, line, own)
+            else:
+                parts.add("Link", name + tranche.suffix, p_min_pu=-back, **own)
+        if loss and not with_losses:
+            parts.ledger.left_out("the losses of a line whose size is a choice", name)
 
 
 def _add_passive(parts: Parts, split: dict[str, list[Tranche]]) -> None:
@@ -133,7 +121,7 @@ def _add_passive(parts: Parts, split: dict[str, list[Tranche]]) -> None:
     for at, (name, line) in enumerate(lines.iterrows()):
         for tranche in (each for each in split[name] if each.most > 0):
             scale = line["initial_mw"] / tranche.most if tranche.least >= tranche.most else 0
-            own = {"bus0": line["from"], "bus1": line["to"], "x": line["reactance"] * (scale or 1)}
+            own = parts.attributes("lines", name) | {"x": line["reactance"] * (scale or 1)}
             parts.add("Line", name + tranche.suffix, carrier="AC", **own, **sizing(parts, tranche, "s_nom"))
         if line["loss_at_capacity"] or line["reverse_share"] != 1:
             parts.ledger.left_out("the losses and `reverse_share` of a line with a reactance", name)
@@ -144,41 +132,31 @@ def _add_passive(parts: Parts, split: dict[str, list[Tranche]]) -> None:
             )
 
 
-def _add_segments(parts: Parts, name: str, line: pd.Series, size: dict[str, Any]) -> None:
+def _add_segments(parts: Parts, name: str, line: pd.Series, link: dict[str, Any]) -> None:
     """A link for each way and each straight piece of the loss curve."""
     count = parts.case.settings.loss_segments
-    text = (
-        "a line with losses is a link for each piece of their curve, which wastes more if a price is below 0"
-    )
-    parts.ledger.restated(text, str(line.name))
+    parts.ledger.restated(_LOSSES, str(line.name))
     for way, source, sink, share in (("", "from", "to", 1), (" back", "to", "from", line["reverse_share"])):
         for piece in range(count if share else 0):
             half = line["loss_at_capacity"] * (2 * piece + 1) / count / 2
-            own = size | {"bus0": line[source], "bus1": line[sink], "p_max_pu": share * (1 + half) / count}
+            own = link | {"bus0": line[source], "bus1": line[sink], "p_max_pu": share * (1 + half) / count}
             own |= {"efficiency": (1 - half) / (1 + half)} | ({"capital_cost": 0.0} if way or piece else {})
-            parts.add("Link", f"{name}{way} {piece + 1}" if count > 1 else name + way, carrier="DC", **own)
+            parts.add("Link", f"{name}{way} {piece + 1}" if count > 1 else name + way, **own)
 
 
 def add_batteries(parts: Parts) -> None:
-    case = parts.case
+    case, per_period = parts.case, len(parts.case.years) > 1
     power, energy = tranches(parts, "storage"), tranches(parts, "storage_energy")
     costs = case.hourly(case.yearly("storage", "variable_cost_per_mwh").fillna(0))
     for cost, (name, store) in zip(costs.T, case.storage.iterrows(), strict=True):
-        charge, discharge, carrier = (
-            store["charge_efficiency"],
-            store["discharge_efficiency"],
-            store["technology"],
-        )
-        common = {"carrier": carrier, "standing_loss": store["standing_loss"]}
+        charge, discharge = store["charge_efficiency"], store["discharge_efficiency"]
+        common, carrier = parts.attributes("storage", name), store["technology"]
         if name not in energy:
-            common |= {
-                "cyclic_state_of_charge": True,
-                "cyclic_state_of_charge_per_period": len(case.years) > 1,
-            }
+            common |= {"cyclic_state_of_charge": True, "cyclic_state_of_charge_per_period": per_period}
             common |= {"efficiency_store": charge, "efficiency_dispatch": discharge, "marginal_cost": cost}
             for tranche in power[name]:
                 own = common | sizing(parts, tranche) | {"max_hours": store["duration_hours"]}
-                parts.add("StorageUnit", name + tranche.suffix, bus=store["node"], **own)
+                parts.add("StorageUnit", name + tranche.suffix, **own)
             continue
         # One link carries the rating both ways, and two free ones behind it the losses.
         if charge * discharge < 1:
@@ -194,6 +172,6 @@ def add_batteries(parts: Parts) -> None:
         parts.add("Link", f"{name} charger", bus0=inverter, bus1=cells, efficiency=charge, **free)
         free |= {"efficiency": discharge, "marginal_cost": cost * discharge}
         parts.add("Link", f"{name} discharger", bus0=cells, bus1=inverter, **free)
-        common |= {"e_cyclic": True, "e_cyclic_per_period": len(case.years) > 1}
+        common |= {"bus": cells, "e_cyclic": True, "e_cyclic_per_period": per_period}
         for tranche in energy[name]:
-            parts.add("Store", name + tranche.suffix, bus=cells, **common, **sizing(parts, tranche, "e_nom"))
+            parts.add("Store", name + tranche.suffix, **common, **sizing(parts, tranche, "e_nom"))

@@ -45,13 +45,12 @@ def add_rivers(parts: Parts) -> None:
         if not dam["draws_from"]:
             parts.add("Bus", lake, carrier=WATER)
             _add_reservoir(parts, lake, dam, own, finals[at])
-        _add_turbines(parts, name, dam, forms.loc[name], {"bus0": lake, "bus1": dam["node"], "bus2": tail})
+        ports = parts.attributes("dams", name) | {"bus0": lake, "bus2": tail}
+        _add_turbines(parts, name, dam, forms.loc[name], ports)
 
         reach = _reach(lakes[dam["downstream"]], dam["travel_hours"])
         below = reach["bus1"] if not dam["spill_to"] else lakes.get(dam["spill_to"], SEA)
-        spill = _reach(
-            below, dam["travel_hours"] if np.isnan(dam["spill_travel_hours"]) else dam["spill_travel_hours"]
-        )
+        spill = _reach(below, np.nan_to_num(dam["spill_travel_hours"], nan=dam["travel_hours"]))
         shares = (dams["draws_from"] == name).any() or spill != reach
         if shares and (
             own["min_release"].any() or np.isfinite([*own["max_release"], dam["max_release_change"]]).any()
@@ -66,9 +65,8 @@ def add_rivers(parts: Parts) -> None:
         path = _reach(lakes[pump["to"]], pump["travel_hours"])
         port = 3 if "bus2" in path else 2
         path |= {f"bus{port}": pump["node"], f"efficiency{port}": -pump["mw_per_flow"]}
-        parts.add(
-            "Link", f"{name} {PUMP}", carrier=PUMP, bus0=lakes[pump["from"]], p_nom=pump["max_flow"], **path
-        )
+        path |= parts.attributes("pumps", name)
+        parts.add("Link", f"{name} {PUMP}", carrier=PUMP, bus0=lakes[pump["from"]], **path)
     if case.settings.years.count > 1 and has_travel_times(dams, case.pumps):
         parts.ledger.left_out("the water that is under way at each New Year")
     limited = (dams["ramp"] < 1) | dams["max_release_change"].notna()
@@ -103,15 +101,8 @@ def _add_reservoir(
         parts.ledger.changed(
             "`end_water_value` is paid in the year in which the water is drawn", str(dam.name)
         )
-    parts.add(
-        "Store",
-        lake,
-        bus=lake,
-        carrier=WATER,
-        e_initial=dam["initial_storage"] / unit,
-        marginal_cost=worth,
-        **levels,
-    )
+    levels["e_initial"] = dam["initial_storage"] / unit
+    parts.add("Store", lake, bus=lake, carrier=WATER, marginal_cost=worth, **levels)
 
 
 def _add_turbines(parts: Parts, name: str, dam: pd.Series, form: pd.Series, ports: dict[str, str]) -> None:
@@ -144,10 +135,8 @@ def _slope(parts: Parts, name: str, dam: pd.Series, form: pd.Series) -> float:
         return form["flow"]
     if (name, "flow") in parts.case.production.index:
         return parts.case.production.loc[(name, "flow"), "flow"]
-    flow, level = (
-        np.fmin(dam["max_turbine_flow"], dam["max_mw"] / max(form["flow"], 1e-12)),
-        dam["initial_storage"],
-    )
+    flow = np.fmin(dam["max_turbine_flow"], dam["max_mw"] / max(form["flow"], 1e-12))
+    level = dam["initial_storage"]
     slope = form["flow"] + form["flow_storage"] * level
     still = form["constant"] + form["storage"] * level + form["storage2"] * level**2
     return slope + still / flow + form["flow2"] * flow if flow > 0 else slope
