@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from networks.extra import Extra, Scope
 from networks.hydro.stations import best_yields
 from networks.hydro.topology import River
 from networks.hydro.units import volume_per_flow_hour
-from networks.schema import SERIES
+from networks.plan import Plan, with_tables
+from networks.schema import MAIN, SERIES, Table
 from networks.settings import FORMS, Settings
 
 if TYPE_CHECKING:
@@ -30,7 +32,13 @@ _OF_ENERGY = {
 }
 
 
+def _no_rows(table: Table) -> pd.DataFrame:
+    frame = pd.DataFrame({c.name: pd.Series(dtype=str if c.kind == "text" else float) for c in table.columns})
+    return frame.set_index(list(table.index)) if table.index else frame
+
+
 @dataclass(frozen=True, eq=False, repr=False)
+@with_tables({name: partial(_no_rows, table) for name, table in MAIN.items()})
 class Case:
     """A valid case. Treat its tables as read-only, and make a variant with `replace`.
 
@@ -38,6 +46,8 @@ class Case:
     A blank limit or cost is NaN, and blank text is "". `availability` and `price_per_mmbtu` hold a number,
     or the name of a series. `production` is indexed by dam and form. `standards` has a row for each standard
     and milestone. `by_year` maps a table's name to its values by year, with the name and `year` as columns.
+
+    A table of the schema that is not named below is a field too, with no rows unless it is given.
 
     `hours` has a row for each modelled hour of the whole horizon, with its `time`, `year` and `weight`. The
     series share its index. `load` has a column for every node, before `load_scale`, and `inflow` one for
@@ -114,17 +124,21 @@ class Case:
         return pd.RangeIndex(span.first, span.first + span.count)
 
     def independently_sized(self) -> np.ndarray:
-        """By store, whether its energy is sized apart from its power."""
+        """By store, whether its energy is sized independently of its power."""
         return self.storage["duration_hours"].isna().to_numpy()
 
     sized_apart = independently_sized
 
     @property
     def storage_energy(self) -> pd.DataFrame:
-        """The stores whose energy is sized apart, as a table of capacities with MWh in place of MW."""
+        """The independently sized stores, as a table of capacities with MWh in place of MW."""
         stores = self.storage[self.independently_sized()].rename_axis("storage_energy")
         none = dict.fromkeys(("max_growth", "max_build_mw", "min_mw", "fixed_cost_per_kw_year"), np.nan)
         return stores.assign(**none, **{name: stores[own] for name, own in _OF_ENERGY.items()})
+
+    def energy_capacity(self, plan: Plan) -> pd.DataFrame:
+        """By year, the MWh of every store, whether its duration is fixed or not."""
+        return (plan.storage * self.storage["duration_hours"]).fillna(plan.storage_energy)
 
     def replace(self, **changes: Any) -> "Case":
         """A copy with some tables changed."""
@@ -236,11 +250,8 @@ class Case:
     def yearly(self, table: str, column: str) -> pd.DataFrame:
         """A number for each year and name: from the values by year, or else the table's own. Blank is NaN."""
         if table == "storage_energy" and column in _OF_ENERGY:
-            apart = self.independently_sized()
-            of_all = self.yearly("storage", _OF_ENERGY[column])
-            return pd.DataFrame(
-                of_all.to_numpy()[:, apart], of_all.index, of_all.columns[apart].rename(table)
-            )
+            energy = self.yearly("storage", _OF_ENERGY[column])
+            return energy.loc[:, self.independently_sized()].rename_axis(columns=table)
         assets = getattr(self, table)
         years, own = self.years, assets[column].tolist()
         base = np.array([np.nan if isinstance(value, str) else value for value in own], float)
@@ -258,11 +269,11 @@ class Case:
         return pd.DataFrame(values, years, assets.index)
 
     def annual_cost(self, table: str) -> pd.DataFrame:
-        """The rent of a MW in each year, for a table of a plan, before discounting and credits."""
+        """The annual cost of a MW in each year, for a table of a plan, before discounting and credits."""
         return self.annuity(table) + self.fixed_cost(table)
 
     def annuity(self, table: str) -> pd.DataFrame:
-        """The part of the rent that repays capital. A store of fixed duration pays for its energy too."""
+        """The part of that cost that repays capital. A store of fixed duration pays for its energy too."""
         rate = self.settings.discount_rate
         life = getattr(self, table)["lifetime_years"]
         share = (rate / (1 - (1 + rate) ** -life) if rate else 1 / life).to_numpy()
@@ -272,12 +283,12 @@ class Case:
             values = np.where(np.isnan(given.to_numpy()), repaid, given.to_numpy())
             return pd.DataFrame(np.where(np.isnan(values), 0, values), given.index, given.columns)
 
-        power = of("annual_cost_per_mw", "capital_cost_per_kw")
-        if table != "storage":
-            return power
-        return power + of("annual_cost_per_mwh", "capital_cost_per_kwh") * self.storage[
-            "duration_hours"
-        ].fillna(0)
+        cost = of("annual_cost_per_mw", "capital_cost_per_kw")
+        if table == "storage":
+            cost += of("annual_cost_per_mwh", "capital_cost_per_kwh") * self.storage["duration_hours"].fillna(
+                0
+            )
+        return cost
 
     def fixed_cost(self, table: str) -> pd.DataFrame:
         return 1000 * self.yearly(table, "fixed_cost_per_kw_year").fillna(0)
@@ -287,6 +298,14 @@ class Case:
     def hourly(self, by_year: pd.DataFrame | pd.Series) -> np.ndarray:
         """Values by year, repeated for each hour of their year."""
         return by_year.to_numpy()[np.searchsorted(self.years, self.hours["year"].to_numpy())]
+
+    def hourly_cost(self, table: str, column: str) -> np.ndarray:
+        """A column of costs by hour and asset. Blank is 0."""
+        return self.hourly(self.yearly(table, column).fillna(0))
+
+    def emission_rates(self) -> np.ndarray:
+        """By generator, the tonnes of carbon dioxide in a MWh."""
+        return self.generators["emissions_t_per_mwh"].fillna(0).to_numpy()
 
     def steps(self) -> np.ndarray:
         """The clock hours that each row of `hours` lasts: 1, unless a reduction has left a `step` column."""
@@ -305,8 +324,8 @@ class Case:
 
     def running_cost(self) -> pd.DataFrame:
         """Each generator's variable and fuel cost in $/MWh in each hour, without carbon."""
-        cost = self.hourly(self.yearly("generators", "variable_cost_per_mwh").fillna(0))
-        prices = self.hourly(self.yearly("fuels", "price_per_mmbtu").fillna(0))
+        cost = self.hourly_cost("generators", "variable_cost_per_mwh")
+        prices = self.hourly_cost("fuels", "price_per_mmbtu")
         for position, price in enumerate(self.fuels["price_per_mmbtu"]):
             if isinstance(price, str):
                 prices[:, position] = self.fuel_price[price]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from networks.case import Case
+from networks.schema.kinds import BUILT, with_column
 
 
 def summarise(case: Case) -> dict[str, Any]:
@@ -10,12 +11,9 @@ def summarise(case: Case) -> dict[str, Any]:
     load, year = case.demand().sum(axis=1), case.hours["year"]
     energy, peak = (load * case.hours["weight"]).groupby(year).sum(), load.groupby(year).max()
     capacity: dict[str, float] = {}
-    for table, column in (
-        (case.generators, "initial_mw"),
-        (case.dams, "max_mw"),
-        (case.storage, "initial_mw"),
-    ):
-        for technology, mw in table.groupby("technology")[column].sum().items():
+    for table in with_column("technology"):
+        size = "initial_mw" if table in BUILT else "max_mw"
+        for technology, mw in getattr(case, table).groupby("technology")[size].sum().items():
             capacity[technology] = capacity.get(technology, 0.0) + float(mw)
     units = case.settings.units
     return {

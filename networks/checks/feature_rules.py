@@ -1,5 +1,7 @@
 """Checks on storage, policies, periods and the other features that a case may leave out."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -8,12 +10,8 @@ from networks.checks.draft import Draft
 from networks.derived.capacity_limits import Limits, shared_limits
 from networks.derived.policy_members import follows_series, split_names
 from networks.findings import quoted, suggest
-from networks.schema import CAPACITIES, FEATURE_TABLES, STANDARDS, TABLES
-
-
-def _refuse(draft: Draft, table: str, wrong: pd.Series, column: str, problem: str, fix: str) -> None:
-    for row, _ in draft.where(table, wrong, f"faults under {column}"):
-        draft.fault(table, row, column, problem, fix)
+from networks.schema import FEATURE_TABLES, STANDARDS, TABLES
+from networks.schema.kinds import BUILT, PLANNED, with_column
 
 
 def _horizon_is_sound(draft: Draft) -> None:
@@ -33,10 +31,7 @@ def _horizon_is_sound(draft: Draft) -> None:
 
 
 def _lists_name_what_exists(draft: Draft) -> None:
-    tables = ("generators", "dams", "storage")
-    sound = all(draft.tables[table].sound for table in tables)
-    technologies = sorted({name for table in tables for name in draft[table]["technology"]} - {""})
-    lists = {"nodes": draft.names("nodes"), "technologies": technologies if sound else None}
+    lists = {"nodes": draft.names("nodes"), "technologies": draft.technologies(with_column("technology"))}
     for table in (STANDARDS, *FEATURE_TABLES):
         for column, known in lists.items():
             if known is None or column not in draft[table.name] or (table is STANDARDS and column != "nodes"):
@@ -49,68 +44,38 @@ def _lists_name_what_exists(draft: Draft) -> None:
 
 def _policies_can_apply(draft: Draft) -> None:
     for table in (table.name for table in FEATURE_TABLES if "first_year" in draft[table.name]):
-        start, end = draft[table]["first_year"], draft[table]["last_year"]
-        _refuse(
-            draft, table, start > end, "first_year", "is after last_year", "Swap them, or leave one blank."
-        )
+        swapped = draft[table]["first_year"] > draft[table]["last_year"]
+        draft.refuse(table, swapped, "first_year", "is after last_year", "Swap them, or leave one blank.")
     for table in TABLES:
         for column in draft[table].columns.intersection(["first_year", "last_year", "first_build_year"]):
-            _refuse(
-                draft, table, draft[table][column] % 1 > 0, column, "is not a year", "Write a whole year."
-            )
+            draft.refuse(table, draft[table][column] % 1 > 0, column, "is not a year", "Write a whole year.")
     empty = ~draft.given("carbon_caps", "max_t") & draft["carbon_caps"]["budget_t"].isna()
     draft.note("carbon_caps", empty, "max_t", "is blank, as is budget_t, so this cap limits nothing")
+    generators, dams = draft["generators"], draft["dams"]
     if len(draft["margins"]):
-        generators = draft["generators"]
-        unsaid = generators["capacity_credit"].isna() & follows_series(generators)
-        draft.note(
-            "generators", unsaid, "capacity_credit", "is blank, so this generator counts for no margin"
-        )
+        blank = generators["capacity_credit"].isna() & follows_series(generators)
+        draft.note("generators", blank, "capacity_credit", "is blank, so this generator counts for no margin")
     if len(draft["margins"]) or len(draft["operating_reserves"]):
-        text = "is blank, so this dam counts for no margin or operating reserve"
-        draft.note(
-            "dams",
-            draft["dams"]["max_mw"].isna() & draft["dams"]["dam"].isin(draft["production"]["dam"]),
-            "max_mw",
-            text,
-        )
+        blank = dams["max_mw"].isna() & dams["dam"].isin(draft["production"]["dam"])
+        draft.note("dams", blank, "max_mw", "is blank, so this dam counts for no margin or operating reserve")
 
 
 def _stores_work(draft: Draft) -> None:
-    stores = draft["storage"]
+    stores, refuse = draft["storage"], partial(draft.refuse, "storage")
     for column in ("charge_efficiency", "discharge_efficiency", "duration_hours"):
-        _refuse(
-            draft, "storage", stores[column] == 0, column, "is 0, so it could store nothing", "Give more."
-        )
-    _refuse(
-        draft,
-        "storage",
-        stores["standing_loss"] == 1,
-        "standing_loss",
-        "is all of it",
-        "Give a share below 1.",
-    )
-    fixed = stores["duration_hours"].notna()
-    for column, given in (
-        ("initial_mwh", stores["initial_mwh"] > 0),
-        ("max_mwh", draft.given("storage", "max_mwh")),
-    ):
-        _refuse(
-            draft,
-            "storage",
-            fixed & given,
-            column,
-            "is given as well as duration_hours",
-            "Keep one of the two.",
-        )
+        refuse(stores[column] == 0, column, "is 0, so it could store nothing", "Give more.")
+    refuse(stores["standing_loss"] == 1, "standing_loss", "is all of it", "Give a share below 1.")
+    fixed, limited = stores["duration_hours"].notna(), draft.given("storage", "max_mwh")
+    for column, given in (("initial_mwh", stores["initial_mwh"] > 0), ("max_mwh", limited)):
+        refuse(fixed & given, column, "is given as well as duration_hours", "Keep one of the two.")
     rent, capital = (draft.given("storage", cost) for cost in ("annual_cost_per_mwh", "capital_cost_per_kwh"))
     problem = "is given as well as capital_cost_per_kwh, here or by year"
-    _refuse(draft, "storage", rent & capital, "annual_cost_per_mwh", problem, "Keep one of the two.")
+    refuse(rent & capital, "annual_cost_per_mwh", problem, "Keep one of the two.")
     problem, fix = "capital_cost_per_kwh needs a lifetime above 0", "Give the years over which it is repaid."
-    _refuse(draft, "storage", capital & ~(stores["lifetime_years"] > 0), "lifetime_years", problem, fix)
-    free = ~fixed & ~rent & ~capital & ~draft.given("storage", "max_mwh")
+    refuse(capital & ~(stores["lifetime_years"] > 0), "lifetime_years", problem, fix)
+    free = ~fixed & ~rent & ~capital & ~limited
     problem = "is blank, and energy capacity has neither a cost nor a limit"
-    _refuse(draft, "storage", free, "duration_hours", problem, "Give it, or annual_cost_per_mwh, or max_mwh.")
+    refuse(free, "duration_hours", problem, "Give it, or annual_cost_per_mwh, or max_mwh.")
 
 
 def _plant_and_lines_work(draft: Draft) -> None:
@@ -120,45 +85,37 @@ def _plant_and_lines_work(draft: Draft) -> None:
     text = "is false, so this generator's start cost and times up and down do nothing"
     draft.note("generators", starts & ~generators["commitment"].astype(bool), "commitment", text)
     fix = "Give more, or leave it blank for a line whose flow is controlled."
-    _refuse(draft, "lines", draft["lines"]["reactance"] == 0, "reactance", "is 0", fix)
-    hours = draft["flexible_demand"]["shift_hours"]
-    _refuse(
-        draft,
-        "flexible_demand",
-        hours % 1 > 0,
-        "shift_hours",
-        "is not whole",
-        "Give a whole number of hours.",
-    )
-    for table in ("generators", "lines", "storage") if draft.settings.accounting == "vintage" else ():
+    draft.refuse("lines", draft["lines"]["reactance"] == 0, "reactance", "is 0", fix)
+    broken = draft["flexible_demand"]["shift_hours"] % 1 > 0
+    draft.refuse("flexible_demand", broken, "shift_hours", "is not whole", "Give a whole number of hours.")
+    for table in BUILT if draft.settings.accounting == "vintage" else ():
         fix = "Give 1 or more, or leave it blank for capacity that lasts."
-        _refuse(draft, table, draft[table]["lifetime_years"] == 0, "lifetime_years", "is 0", fix)
+        draft.refuse(table, draft[table]["lifetime_years"] == 0, "lifetime_years", "is 0", fix)
 
 
 def _retirements_close_what_exists(draft: Draft) -> None:
     rows = draft["retirements"]
-    for table, kind in CAPACITIES.items():
-        if not (rows["kind"] == kind).any() or (known := draft.names(table)) is None:
+    for table, kind in BUILT.items():
+        own = rows[(rows["kind"] == kind.name) & (rows["name"] != "")]
+        if own.empty or (known := draft.names(table)) is None:
             continue
-        own = rows[(rows["kind"] == kind) & (rows["name"] != "")].sort_values("year")
-        initial = dict(zip(draft[table][kind], draft[table]["initial_mw"], strict=True))
+        own = own.sort_values("year")
+        initial = dict(zip(draft[table][kind.name], draft[table]["initial_mw"], strict=True))
         for row, name, closed in zip(own.index, own["name"], own.groupby("name")["mw"].cumsum(), strict=True):
             if name not in known:
-                draft.fault(
-                    "retirements", row, "name", f"the case has no {kind} {quoted(name)}", suggest(name, known)
-                )
+                problem = f"the case has no {kind.name} {quoted(name)}"
+                draft.fault("retirements", row, "name", problem, suggest(name, known))
             elif closed > initial[name] * (1 + 1e-9):
                 problem = f"{closed:,.10g} MW close by then, and initial_mw is {initial[name]:,.10g}"
-                draft.fault(
-                    "retirements", row, "mw", problem, "Lower it, or leave it blank for all that is left."
-                )
+                fix = "Lower it, or leave it blank for all that is left."
+                draft.fault("retirements", row, "mw", problem, fix)
 
 
 def check_capacities(case: Case, draft: Draft) -> None:
     """What only the finished case shows: limits on capacity that leave no plan at all."""
     needed = {}
-    for table in CAPACITIES:
-        limits, home = Limits.of(case, table), table.removesuffix("_energy")
+    for table, kind in PLANNED.items():
+        limits, home = Limits.of(case, table), kind.energy_of or table
         low, high = limits.range()
         rows = pd.Series(draft[home].index, draft[home][TABLES[home].key[0]])
         for asset in np.flatnonzero((crossed := low > high * (1 + 1e-9) + 1e-9).any(axis=0)):
@@ -167,7 +124,7 @@ def check_capacities(case: Case, draft: Draft) -> None:
                 f"in {case.years[at]}, {name!r} must hold at least {low[at, asset]:,.10g} "
                 f"and can hold at most {high[at, asset]:,.10g}"
             )
-            column = "min_mw" if limits.least[at, asset] else "max_mw" if table == home else "max_mwh"
+            column = "min_mw" if limits.least[at, asset] else f"max_{kind.unit.lower()}"
             draft.fault(home, int(rows[name]), column, problem, "Loosen its limits, here or by year.")
         needed[table] = low
     for row, (name, members, initial, most, build) in zip(

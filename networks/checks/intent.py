@@ -1,4 +1,4 @@
-"""Warnings on a valid case that cannot mean what it says. Each names the cell to change."""
+"""Warnings on a valid case whose inputs are probably not what was meant. Each names the cell to change."""
 
 from collections.abc import Iterator
 
@@ -10,6 +10,7 @@ from networks.checks.draft import Draft
 from networks.derived.capacity_limits import Limits
 from networks.derived.milestones import in_years, until_next
 from networks.errors import Fault
+from networks.schema.kinds import BUILT
 
 _MOST_NAMED = 5  # warnings of one kind in one table
 
@@ -33,7 +34,7 @@ def doubts(case: Case, draft: Draft) -> tuple[str, ...]:
 
 def _free_plant(case: Case, draft: Draft) -> Iterator[Doubt]:
     """A cost that is written as 0, with a limit on capacity, is taken to be meant."""
-    for table in ("generators", "lines", "storage"):
+    for table in BUILT:
         limits, assets = Limits.of(case, table), getattr(case, table)
         low, high = limits.range()
         free = case.annuity(table).to_numpy() == 0
@@ -51,7 +52,7 @@ def _free_plant(case: Case, draft: Draft) -> Iterator[Doubt]:
 
 
 def _late_plant(case: Case, draft: Draft) -> Iterator[Doubt]:
-    for table in ("generators", "lines", "storage"):
+    for table in BUILT:
         year = draft[table]["first_build_year"]
         for row in year.index[(year > case.years[-1]) & (year <= case.horizon[-1])]:
             problem = f"no period starts in {year[row]:g} or later, so this can never be built"
@@ -72,13 +73,8 @@ def _standards(case: Case, draft: Draft) -> Iterator[Doubt]:
             lapsed = case.years[(case.years > year) & ~(case.years >= end)]
             if not rule and share and len(lapsed):
                 problem = f"{name!r} asks for {100 * share:.4g}% in {year:g}, and lapses in {_listed(lapsed)}"
-                yield (
-                    "standards",
-                    row,
-                    "until_next",
-                    problem,
-                    "Write hold or interpolate, or lapse if that is meant.",
-                )
+                fix = "Write hold or interpolate, or lapse if that is meant."
+                yield "standards", row, "until_next", problem, fix
             elif share and row not in held.index and year in case.horizon and not _leads_up(own, row):
                 problem = f"no period starts in {year:g}, so this share of {name!r} binds in no period"
                 yield "standards", row, "year", problem, _move(case, year)
@@ -113,17 +109,11 @@ def _policies(case: Case, draft: Draft) -> Iterator[Doubt]:
                 problem = f"{name!r} covers only a part of the period from {part[0]}, and binds in all of it"
                 yield table, row, column, problem, "Give it whole periods, or add a period to case.yaml."
             if table == "carbon_caps" and own.any() and pd.notna(rows.at[row, "budget_t"]):
-                for column in ["first_year"] * bool(first < horizon[0]) + ["last_year"] * bool(
-                    last > horizon[-1]
-                ):
-                    problem = f"{name!r} runs beyond the horizon, whose years may spend all of it"
-                    yield (
-                        table,
-                        row,
-                        column,
-                        problem,
-                        "Keep it within the horizon, with those years' budget_t.",
-                    )
+                problem = f"{name!r} runs beyond the horizon, whose years may spend all of it"
+                fix = "Keep it within the horizon, with those years' budget_t."
+                for column, beyond in (("first_year", first < horizon[0]), ("last_year", last > horizon[-1])):
+                    if beyond:
+                        yield table, row, column, problem, fix
 
 
 def _retirements(case: Case, draft: Draft) -> Iterator[Doubt]:

@@ -67,15 +67,6 @@ def _plants_have_no_reservoir(draft: Draft) -> None:
             draft.fault(table, row, column, problem, "Name the dam that holds the water.")
 
 
-def _pumps_move_water(draft: Draft) -> None:
-    pumps = draft["pumps"]
-    for row, cells in draft.where(
-        "pumps", (pumps["from"] == pumps["to"]) & (pumps["to"] != ""), "such pumps"
-    ):
-        problem = f"the pump starts and ends at {cells['to']!r}"
-        draft.fault("pumps", row, "to", problem, "Name two different dams.")
-
-
 def _one_description(draft: Draft) -> None:
     first: dict[str, str] = {}
     for table in DESCRIPTIONS:
@@ -129,10 +120,8 @@ def _heads_are_known(draft: Draft) -> None:
     if draft["efficiency"].empty or not all(draft.tables[name].sound for name in ("levels", "tailwater")):
         return
     dams, levels, tailwater = draft["dams"], draft["levels"], draft["tailwater"]
-    curved, home = (
-        dams["dam"].isin(draft["efficiency"]["dam"]),
-        dams["draws_from"].mask(lambda name: name == ""),
-    )
+    curved = dams["dam"].isin(draft["efficiency"]["dam"])
+    home = dams["draws_from"].mask(lambda name: name == "")
     highest = home.fillna(dams["dam"]).map(levels.groupby("dam")["level_m"].max())
     lowest = dams["dam"].map(tailwater.groupby("dam")["level_m"].min())
     lowest = lowest.fillna(dams["downstream"].map(levels.groupby("dam")["level_m"].min()))
@@ -201,7 +190,6 @@ def check_series(case: Case, files: dict[str, str], findings: Findings) -> None:
 RIVER_RULES = (
     _rivers_reach_the_sea,
     _plants_have_no_reservoir,
-    _pumps_move_water,
     _one_description,
     _curves_keep_their_shape,
     _heads_are_known,

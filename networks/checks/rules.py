@@ -1,5 +1,8 @@
 """Checks that span cells, rows or tables. A rule is a function in `RULES`."""
 
+from functools import partial
+
+import numpy as np
 import pandas as pd
 
 from networks.case import COEFFICIENTS
@@ -10,6 +13,7 @@ from networks.derived.milestones import has_milestones
 from networks.derived.policy_members import split_names
 from networks.findings import quoted, suggest
 from networks.schema import TABLES
+from networks.schema.kinds import BUILT, counted_in, with_column
 from networks.settings import FORMS
 
 _TERMS = {"flow": ("flow",), "linear": ("constant", "flow", "storage"), "quadratic": COEFFICIENTS}
@@ -37,9 +41,7 @@ def _names_exist(draft: Draft) -> None:
 
 def _limits_agree(draft: Draft) -> None:
     for table, least, most in (
-        ("generators", "initial_mw", "max_mw"),
-        ("lines", "initial_mw", "max_mw"),
-        ("storage", "initial_mw", "max_mw"),
+        *((table, "initial_mw", "max_mw") for table in BUILT),
         ("storage", "initial_mwh", "max_mwh"),
         ("dams", "initial_storage", "max_storage"),
         ("dams", "min_release", "max_release"),
@@ -54,27 +56,24 @@ def _limits_agree(draft: Draft) -> None:
 
 
 def _one_way_to_cost(draft: Draft) -> None:
-    for table in ("generators", "lines", "storage"):
-        annual, capital, fixed = (
-            draft.given(table, cost)
-            for cost in ("annual_cost_per_mw", "capital_cost_per_kw", "fixed_cost_per_kw_year")
+    for table in BUILT:
+        given, refuse = partial(draft.given, table), partial(draft.refuse, table)
+        capital = given("capital_cost_per_kw")
+        twice = given("annual_cost_per_mw") & (capital | given("fixed_cost_per_kw_year"))
+        problem = "is given as well as capital_cost_per_kw or fixed_cost_per_kw_year, here or by year"
+        refuse(
+            twice, "annual_cost_per_mw", problem, "Keep the annual cost or the others.", "costs given twice"
         )
-        for row, _ in draft.where(table, annual & (capital | fixed), "costs given twice"):
-            problem = "is given as well as capital_cost_per_kw or fixed_cost_per_kw_year, here or by year"
-            draft.fault(table, row, "annual_cost_per_mw", problem, "Keep the annual cost or the others.")
-        life = draft[table]["lifetime_years"]
-        for row, _ in draft.where(table, capital & ~(life > 0), "missing lifetimes"):
-            problem = "capital_cost_per_kw needs a lifetime above 0"
-            draft.fault(table, row, "lifetime_years", problem, "Give the years over which it is repaid.")
+        problem = "capital_cost_per_kw needs a lifetime above 0"
+        missing = capital & ~(draft[table]["lifetime_years"] > 0)
+        refuse(
+            missing, "lifetime_years", problem, "Give the years over which it is repaid.", "missing lifetimes"
+        )
 
 
 def _fuel_is_priced_once(draft: Draft) -> None:
     fuels, yearly, generators = draft["fuels"], draft["fuels_by_year"], draft["generators"]
-    hourly = [
-        fuel
-        for fuel, price in zip(fuels["fuel"], fuels["price_per_mmbtu"], strict=True)
-        if isinstance(price, str)
-    ]
+    hourly = fuels["fuel"][np.array([isinstance(price, str) for price in fuels["price_per_mmbtu"]], bool)]
     twice = yearly["fuel"].isin(hourly) & yearly["price_per_mmbtu"].notna()
     for row, cells in draft.where("fuels_by_year", twice, "prices given twice"):
         problem = f"{cells['fuel']!r} already takes its price from a series"
@@ -90,14 +89,14 @@ def _fuel_is_priced_once(draft: Draft) -> None:
     )
 
 
-def _lines_join_two_nodes(draft: Draft) -> None:
-    lines = draft["lines"]
-    for row, cells in draft.where(
-        "lines", (lines["from"] == lines["to"]) & (lines["to"] != ""), "such lines"
-    ):
-        draft.fault(
-            "lines", row, "to", f"the line starts and ends at {cells['to']!r}", "Name two different nodes."
-        )
+def _ends_differ(draft: Draft) -> None:
+    """A line joins two nodes, and a pump two dams."""
+    for table, kind in with_column("to").items():
+        ends = next(column.refers_to for column in kind.schema.columns if column.name == "to")
+        start, end = draft[table]["from"], draft[table]["to"]
+        for row, cells in draft.where(table, (start == end) & (end != ""), f"such {table}"):
+            problem = f"the {kind.name} starts and ends at {cells['to']!r}"
+            draft.fault(table, row, "to", problem, f"Name two different {ends}.")
 
 
 def _dams_have_units(draft: Draft) -> None:
@@ -116,9 +115,8 @@ def _dams_can_produce(draft: Draft) -> None:
     for own, terms in _TERMS.items():
         for term in (term for term in COEFFICIENTS if term not in terms):
             stray = (production["form"] == own) & (production[term].abs() > 0)
-            for row, _ in draft.where("production", stray, "stray terms"):
-                fix = "Leave it blank, or change the row's form."
-                draft.fault("production", row, term, f"the {own} form has no {term} term", fix)
+            fix = "Leave it blank, or change the row's form."
+            draft.refuse("production", stray, term, f"the {own} form has no {term} term", fix, "stray terms")
     backwards = (production["form"] == "flow") & (production["flow"] < 0)
     for row, cells in draft.where("production", backwards, "impossible values"):
         draft.fault(
@@ -141,7 +139,7 @@ def _dams_can_produce(draft: Draft) -> None:
 
 def _technologies_are_spelt_one_way(draft: Draft) -> None:
     first: dict[str, str] = {}
-    for table in ("generators", "dams", "storage"):
+    for table in with_column("technology"):
         names = draft[table]["technology"]
         odd = pd.Series([first.setdefault(name.casefold(), name) != name for name in names], names.index)
         text = "differs from an earlier technology only in letter case, and counts as another"
@@ -150,15 +148,13 @@ def _technologies_are_spelt_one_way(draft: Draft) -> None:
 
 def _standards_can_bind(draft: Draft) -> None:
     standards, years = draft["standards"], draft.settings.years
-    if draft.tables["generators"].sound and draft.tables["dams"].sound:
-        known = sorted({*draft["generators"]["technology"], *draft["dams"]["technology"]} - {""})
+    if (known := draft.technologies(counted_in("standards"))) is not None:
         for row, text in standards["technologies"].items():
-            for name in split_names(text) if text else ():
-                if name not in known:
-                    problem = f"no generator or dam has the technology {quoted(name)}"
-                    draft.fault(
-                        "standards", row, "technologies", problem, suggest(name, known, "Join them with +.")
-                    )
+            for name in (name for name in split_names(text) if text and name not in known):
+                problem = f"no generator or dam has the technology {quoted(name)}"
+                draft.fault(
+                    "standards", row, "technologies", problem, suggest(name, known, "Join them with +.")
+                )
     if "years" not in draft.wrong_keys:
         last = years.first + years.count - 1
         outside = (standards["year"] < years.first) | (standards["year"] > last)
@@ -173,7 +169,7 @@ RULES = (
     _limits_agree,
     _one_way_to_cost,
     _fuel_is_priced_once,
-    _lines_join_two_nodes,
+    _ends_differ,
     *RIVER_RULES,
     _dams_have_units,
     _dams_can_produce,

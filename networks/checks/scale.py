@@ -8,6 +8,7 @@ from networks.case import Case
 from networks.checks.draft import Draft
 from networks.findings import Findings, quoted
 from networks.io import limits
+from networks.schema.kinds import KINDS
 
 _FAR = 200  # a slip of units is a factor of 1,000, and no real system is this lopsided
 _TOY_MW = 50
@@ -15,7 +16,7 @@ _TOY_MW = 50
 
 def check_extent(draft: Draft, hours: int) -> None:
     """Refuse a table whose assets, hour by hour, could never be held in memory."""
-    for name in ("nodes", "generators", "lines", "dams", "storage"):
+    for name in KINDS:
         if hours * len(draft[name]) > limits.SERIES_VALUES:
             problem = f"over {hours:,} hours, makes more than {limits.SERIES_VALUES:,} hourly values"
             draft.findings.add(draft.tables[name].file, problem, "Use fewer rows or years.")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from networks.case import Case
 from networks.derived.policy_members import counted
-from networks.schema import CAPACITIES
+from networks.schema.kinds import PLANNED, counted_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,24 +116,24 @@ def first_build_year(case: Case, table: str) -> np.ndarray:
 
 def _closed(case: Case, table: str) -> np.ndarray:
     """A store's energy closes in step with its power."""
-    if table == "storage_energy":
-        apart = case.independently_sized()
-        power, energy = (case.storage[name].to_numpy()[apart] for name in ("initial_mw", "initial_mwh"))
-        return _closed(case, "storage")[:, apart] * energy / np.where(power > 0, power, 1)
+    if stores := PLANNED[table].energy_of:
+        sized = case.independently_sized()
+        power, energy = (
+            getattr(case, stores)[name].to_numpy()[sized] for name in ("initial_mw", "initial_mwh")
+        )
+        return _closed(case, stores)[:, sized] * energy / np.where(power > 0, power, 1)
     assets, rows = getattr(case, table), case.retirements
     closed = np.zeros((len(case.years), len(assets)))
     for kind, name, year, mw in zip(*(rows[each] for each in ("kind", "name", "year", "mw")), strict=True):
-        if kind == CAPACITIES[table]:
+        if kind == PLANNED[table].name:
             closed[case.years >= year, assets.index.get_loc(name)] += np.inf if np.isnan(mw) else mw
     return np.minimum(closed, assets["initial_mw"].to_numpy(float))
 
 
 def capacity_range(case: Case, table: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """`Limits.range`, as tables."""
-    low, high = (
-        pd.DataFrame(each, case.years, getattr(case, table).index) for each in Limits.of(case, table).range()
-    )
-    return low, high
+    (low, high), names = Limits.of(case, table).range(), getattr(case, table).index
+    return pd.DataFrame(low, case.years, names), pd.DataFrame(high, case.years, names)
 
 
 def with_capacities(case: Case, held: Mapping[str, np.ndarray]) -> Case:
@@ -145,8 +145,8 @@ def with_capacities(case: Case, held: Mapping[str, np.ndarray]) -> Case:
         least[: len(capacity)] = most[: len(capacity)] = limits.clip(capacity)
         settled[table] = replace(limits, least=least, most=most)
     # With nothing left to choose, a resource could only object to a solver's rounding.
-    spent = all(len(held.get(table, ())) == len(case.years) for table in ("generators", "storage"))
-    resources = case.resources[:0] if spent else case.resources
+    fixed = all(len(held.get(table, ())) == len(case.years) for table in counted_in("resources"))
+    resources = case.resources[:0] if fixed else case.resources
     return case.replace(capacity_limits={**case.capacity_limits, **settled}, resources=resources)
 
 
@@ -163,6 +163,6 @@ class SharedLimit(NamedTuple):
 def shared_limits(case: Case) -> Iterator[SharedLimit]:
     for name, resource in case.resources.iterrows():
         passed = Limits.of(case, "generators").passed
-        members = {table: counted(resource, getattr(case, table)) for table in ("generators", "storage")}
+        members = {table: counted(resource, getattr(case, table)) for table in counted_in("resources")}
         initial = sum(getattr(case, table)["initial_mw"][mask].sum() for table, mask in members.items())
         yield SharedLimit(name, members, initial, resource["max_mw"], passed * resource["max_build_mw"])

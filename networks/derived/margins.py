@@ -5,6 +5,7 @@ import pandas as pd
 
 from networks.case import Case
 from networks.derived.policy_members import counted, follows_series, region_load
+from networks.schema.kinds import PLANNED, counted_in
 from networks.weather import end_to_end
 
 
@@ -33,20 +34,15 @@ def generator_credits(generators: pd.DataFrame) -> pd.Series:
 def margin_terms(case: Case) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """By year and margin, the MW needed beyond the dams' credit, or NaN where it does not apply.
 
-    And by margin and asset, the credit of a MW of the `generators` and of the `storage`.
+    And by margin and asset, the credit of a MW of each table of a plan that counts.
     """
-    case = with_peaks(case)
-    credit = {
-        "generators": generator_credits(case.generators),
-        "storage": case.storage["capacity_credit"],
-        "dams": case.dams["capacity_credit"] * case.dams["max_mw"].fillna(0),
-    }
-    rows = [margin for _, margin in case.margins.iterrows()]
-    shares = {
-        table: np.array([own * counted(row, getattr(case, table)) for row in rows], float).reshape(
-            len(rows), len(own)
-        )
-        for table, own in credit.items()
-    }
+    case, margins, credits = with_peaks(case), case.margins.to_dict("records"), {}
     needed = ((1 + case.yearly("margins", "share")) * case.yearly("margins", "peak_mw")).to_numpy()
-    return np.where(case.in_force("margins"), needed - shares.pop("dams").sum(axis=1), np.nan), shares
+    for table in counted_in("margins"):
+        assets = getattr(case, table)
+        share = generator_credits(assets) if table == "generators" else assets["capacity_credit"]
+        members = np.reshape([counted(margin, assets) for margin in margins], (len(margins), len(assets)))
+        credits[table] = members * share.to_numpy(float)
+        if table not in PLANNED:
+            needed = needed - (credits.pop(table) * assets["max_mw"].fillna(0).to_numpy()).sum(axis=1)
+    return np.where(case.in_force("margins"), needed, np.nan), credits

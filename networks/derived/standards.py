@@ -4,6 +4,7 @@ import numpy as np
 
 from networks.case import Case
 from networks.derived.policy_members import counted, listed
+from networks.schema.kinds import counted_in
 
 
 def standard_terms(case: Case) -> tuple[np.ndarray, list[np.ndarray]]:
@@ -13,4 +14,5 @@ def standard_terms(case: Case) -> tuple[np.ndarray, list[np.ndarray]]:
     needed = [
         row["share"] * energy.loc[row["year"], listed(row["nodes"], case.nodes.index)].sum() for row in rows
     ]
-    return np.array(needed), [np.r_[counted(row, case.generators), counted(row, case.dams)] for row in rows]
+    tables = [getattr(case, table) for table in counted_in("standards")]
+    return np.array(needed), [np.concatenate([counted(row, assets) for assets in tables]) for row in rows]

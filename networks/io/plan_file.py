@@ -17,6 +17,7 @@ from networks.io.sheets.formats import read_sheet
 from networks.io.sheets.sheet import Sheet, from_frame
 from networks.plan import Plan
 from networks.schema import CAPACITIES, PLAN
+from networks.schema.kinds import PLANNED
 from networks.weather import each_weather
 
 _ROUNDING = 0.005  # of the peak load: the most that rounding can excuse
@@ -57,7 +58,7 @@ def keeps_limits(plan: Plan, case: Case, share: float = 0.0) -> bool:
 def rounding(plan: Plan, case: Case) -> Plan:
     """How far each capacity may be from the one that it was rounded from."""
     size = system_size(case)
-    return Plan(*(0 * held + _rounding(size, held.to_numpy(float)) for held in plan.tables().values()))
+    return Plan(**{name: 0 * mw + _rounding(size, mw.to_numpy(float)) for name, mw in plan.tables().items()})
 
 
 def system_size(case: Case) -> float:
@@ -76,24 +77,16 @@ def _checked(sheet: Sheet, case: Case, findings: Findings) -> Plan:
     rows = read_table(sheet, PLAN, case.settings.decimal_mark, findings)
     if not rows.sound:
         findings.raise_faults()
-    file, years, tables = sheet.file, case.years, []
+    file, years, tables = sheet.file, case.years, {}
     slack = partial(_rounding, system_size(case))
+    named = rows.frame[(rows.frame["name"] != "") & rows.frame["year"].notna()]
     for table, kind in CAPACITIES.items():
-        assets = getattr(case, table)
-        own = rows.frame[
-            (rows.frame["kind"] == kind) & (rows.frame["name"] != "") & rows.frame["year"].notna()
-        ]
+        assets, own = getattr(case, table), named[named["kind"] == kind]
         asset, year = assets.index.get_indexer(own["name"]), years.get_indexer(own["year"])
-        for row, name in findings.each(
-            file, "unknown names", own["name"][asset < 0].drop_duplicates().items()
-        ):
-            findings.add(
-                file,
-                f"the case has no {kind} {quoted(name)}",
-                suggest(name, assets.index, "Or remove its rows."),
-                row,
-                "name",
-            )
+        unknown = own["name"][asset < 0].drop_duplicates()
+        for row, name in findings.each(file, "unknown names", unknown.items()):
+            fix = suggest(name, assets.index, "Or remove its rows.")
+            findings.add(file, f"the case has no {kind} {quoted(name)}", fix, row, "name")
         for row, value in findings.each(file, "years outside the horizon", own["year"][year < 0].items()):
             problem = f"{value:g} is outside the horizon, {years[0]} to {years[-1]}"
             if case.settings.periods:
@@ -104,16 +97,15 @@ def _checked(sheet: Sheet, case: Case, findings: Findings) -> Plan:
         places = np.zeros(capacity.shape, int)
         capacity[year[known], asset[known]] = own["capacity_mw"][known]
         places[year[known], asset[known]] = own.index[known]
-        for position in findings.each(
-            file, "assets with missing rows", np.flatnonzero((places == 0).any(axis=0))
-        ):
+        incomplete = np.flatnonzero((places == 0).any(axis=0))
+        for position in findings.each(file, "assets with missing rows", incomplete):
             missing = ", ".join(map(str, years[places[:, position] == 0]))
             problem = f"{kind} {assets.index[position]!r} has no row for {missing}"
             findings.add(file, problem, "Add a row for each year, with 0 for no capacity.")
         _check_limits(file, case, table, capacity, places, slack, findings)
-        tables.append(pd.DataFrame(capacity, years, assets.index))
+        tables[table] = pd.DataFrame(capacity, years, assets.index)
     findings.raise_faults()
-    plan = Plan(*tables)
+    plan = Plan(**tables)
     _check_resources(file, case, plan, slack, findings)
     findings.raise_faults()
     return plan
@@ -149,7 +141,7 @@ def _check_limits(
     findings: Findings,
 ) -> None:
     """Follow the true capacities that the rounded ones could stand for, so that slack cannot add up."""
-    limits, names = Limits.of(case, table), getattr(case, table).index
+    limits, names, kind = Limits.of(case, table), getattr(case, table).index, PLANNED[table]
     low = high = before = limits.initial
     for at, (held, slack, row) in enumerate(zip(capacity, allowed(capacity), rows, strict=True)):
         low, high = limits.next_range(at, low, high)
@@ -161,12 +153,11 @@ def _check_limits(
                 fix = f"Lower it to {min(most[i], high[i]):,.3f} or less."
             else:
                 limit = "its retirement limit (max_retirement) allows"
-                limit = "the year before, and a line cannot be retired" if table == "lines" else limit
+                limit = limit if kind.retires else f"the year before, and a {kind.name} cannot be retired"
                 limit = "its min_mw" if held[i] < limits.least[at, i] else limit
                 broken = "a negative capacity" if held[i] < 0 else f"less than {limit}"
                 fix = f"Raise it to {max(least[i], low[i]):,.3f} or more."
-            unit = "MWh" if table == "storage_energy" else "MW"
-            problem = f"{names[i]!r} has {held[i]:,.10g} {unit} in {case.years[at]}, {broken}"
+            problem = f"{names[i]!r} has {held[i]:,.10g} {kind.unit} in {case.years[at]}, {broken}"
             findings.add(file, problem, fix, row[i], "capacity_mw")
         fresh = over | under  # judge the next year from this one as written, so one slip is one fault
         low = np.where(fresh, np.minimum(low, held - slack), np.fmax(low, held - slack))

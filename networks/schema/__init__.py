@@ -1,7 +1,9 @@
 """Every table and column of a case, declared once. Defaults, checks and the manual all come from here."""
 
+from dataclasses import replace
 from math import inf
 
+from networks.schema import grid
 from networks.schema.columns import MOST_MW, YEAR, Column, Series, Table, by_year, name_column
 from networks.schema.grid import (
     AVAILABILITY,
@@ -11,10 +13,9 @@ from networks.schema.grid import (
     LINES,
     NODES,
     PRICE,
-    RETIREMENTS,
     STORAGE,
 )
-from networks.schema.kinds import PLANNED
+from networks.schema.kinds import BUILT, KINDS, PLANNED
 from networks.schema.policy import CARBON_CAPS, CREDITS, MARGINS, OPERATING_RESERVES, RESOURCES, STANDARDS
 from networks.schema.river import (
     DAMS,
@@ -30,11 +31,15 @@ from networks.schema.river import (
 
 # The tables of a plan, and what `plan.csv` calls an asset of each.
 CAPACITIES = {table: kind.name for table, kind in PLANNED.items()}
+_KIND, *_CLOSURE = grid.RETIREMENTS.columns
+RETIREMENTS = replace(
+    grid.RETIREMENTS, columns=(replace(_KIND, choices=tuple(kind.name for kind in BUILT.values())), *_CLOSURE)
+)
 PLAN = Table(
     "plan",
     "The capacity of every generator, line and store in every year",
     (
-        Column("kind", "text", "the kind of asset", required=True, choices=tuple(CAPACITIES.values())),
+        replace(_KIND, choices=tuple(CAPACITIES.values())),
         name_column("name", "its name in the case"),
         YEAR,
         Column(
@@ -61,20 +66,9 @@ FEATURE_TABLES = (
     OPERATING_RESERVES,
 )
 WATER_LIMITS = ("min_storage", "max_storage", "min_release", "max_release", "min_spill", "max_spill")
-MAIN = {
-    table.name: table
-    for table in (
-        NODES,
-        GENERATORS,
-        FUELS,
-        LINES,
-        DAMS,
-        PRODUCTION,
-        STANDARDS,
-        *RIVER_TABLES,
-        *FEATURE_TABLES,
-    )
-}
+_CORE_TABLES = (NODES, GENERATORS, FUELS, LINES, DAMS, PRODUCTION, STANDARDS)
+MAIN = {table.name: table for table in (*_CORE_TABLES, *RIVER_TABLES, *FEATURE_TABLES)}
+MAIN |= {table: kind.schema for table, kind in KINDS.items()}
 BY_YEAR = {name: by_year(table) for name, table in MAIN.items() if any(c.by_year for c in table.columns)}
 TABLES = MAIN | {table.name: table for table in BY_YEAR.values()}
 SERIES = {

@@ -24,6 +24,8 @@ class AssetKind:
     """A kind of asset. Where it sits and whether it has a technology or can retire follow from its columns.
 
     A kind with a `cost_part` has a capacity that is planned, and so needs the columns of a capacity.
+    Resources, margins and credits for capital count that capacity. The other `policies` count hourly
+    variables, which the kind's topic must hand to theirs.
     """
 
     table: str  # its attribute in a `Case` and a `Plan`
@@ -32,7 +34,6 @@ class AssetKind:
     power: tuple[Power, ...] = ()
     variables: int = 1  # of one asset in one hour, for estimates of memory
     cost_part: str = ""  # the part of the cost that pays for its capacity
-    unit: str = "MW"  # of its capacity
     policies: tuple[str, ...] = ()  # the tables of those that count it, by its node and technology
     energy_of: str = ""  # the table whose energy capacity this is; then it has no file of its own
     dimension: str = ""  # in datasets; blank is its `name`
@@ -54,20 +55,25 @@ class AssetKind:
         return self.has("max_retirement")
 
     @property
+    def unit(self) -> str:
+        """Of its capacity."""
+        return "MWh" if self.energy_of else "MW"
+
+    @property
     def capacity(self) -> str:
         """The name of its planned capacity, in the model and in datasets."""
         return f"{self.name}_capacity"
 
 
-_GENERATION = "generation_capacity"
-_SUPPLY = ("credits", "margins", "operating_reserves")
+_PLANT = "generation_capacity"
+_SUPPLY = ("credits", "margins", "operating_reserves")  # the policies that count all plant
 _DECLARED = (
     AssetKind(
         "generators",
         "generator",
         grid.GENERATORS,
         (Power("dispatch", 1, quantity="energy"),),
-        cost_part=_GENERATION,
+        cost_part=_PLANT,
         policies=(*_SUPPLY, "standards", "carbon_caps", "resources"),
     ),
     AssetKind(
@@ -89,18 +95,11 @@ _DECLARED = (
         grid.STORAGE,
         (Power("charge", -1, "charging", "charge"), Power("discharge", 1, quantity="energy")),
         variables=3,
-        cost_part=_GENERATION,
+        cost_part=_PLANT,
         policies=(*_SUPPLY, "resources"),
         dimension="storage_unit",
     ),
-    AssetKind(
-        "storage_energy",
-        "storage_energy",
-        grid.STORAGE,
-        cost_part=_GENERATION,
-        unit="MWh",
-        energy_of="storage",
-    ),
+    AssetKind("storage_energy", "storage_energy", grid.STORAGE, cost_part=_PLANT, energy_of="storage"),
     AssetKind(
         "flexible_demand",
         "demand",

@@ -5,7 +5,7 @@ import pandas as pd
 
 from networks.derived.capacity_limits import Limits, shared_limits
 from networks.plan import Plan
-from networks.schema import CAPACITIES
+from networks.schema.kinds import PLANNED
 from planner.formulation.credits import capital_left
 from planner.formulation.model import Labels, Model, Term
 from planner.formulation.vintages import add_vintages
@@ -13,14 +13,15 @@ from planner.formulation.vintages import add_vintages
 
 def add_investment(model: Model, plan: Plan | None) -> dict[str, Labels]:
     """Each year's capacities and their cost. A given plan is checked already, and may be rounded."""
-    held = {table: _add_table(model, table, plan) for table in CAPACITIES}
+    held = {table: _add_table(model, table, plan) for table in PLANNED}
     if plan is None:
         _add_resources(model, held)
     return held
 
 
 def _add_table(model: Model, table: str, plan: Plan | None) -> Labels:
-    case, unit, kind = model.case, model.scales.power, CAPACITIES[table]
+    case, unit, declared = model.case, model.scales.power, PLANNED[table]
+    kind, part = declared.name, declared.cost_part
     assets, years = getattr(case, table).index, case.years.to_numpy()[:, None]
     if assets.empty:
         return np.zeros((len(years), 0), np.int32)
@@ -42,16 +43,15 @@ def _add_table(model: Model, table: str, plan: Plan | None) -> Labels:
         model.constrain(f"{kind}_build", coords, unit, change, "<=", initial + limits.build)
         model.constrain(f"{kind}_decline", coords, unit, change, ">=", initial - limits.fall)
 
-    part = "transmission_capacity" if table == "lines" else "generation_capacity"
     annuity, fixed = case.annuity(table).to_numpy(), case.fixed_cost(table).to_numpy()
     if case.settings.accounting == "vintage":
         model.pay(part, fixed, held, years)
-        drop = add_vintages(model, table, part, held, annuity, limits, high, plan is not None)
+        drop = add_vintages(model, table, held, annuity, limits, high, plan is not None)
     else:
         unpaid = case.over_periods(capital_left(case, table), discounted=True)
         model.pay(part, annuity * unpaid + fixed, held, years)
         drop = [(1, before), (-1, held)]
-    if table != "lines":
+    if declared.retires:
         unplanned = initial - np.diff(limits.closed, axis=0, prepend=0)
         _add_retirement(model, table, drop, unplanned, np.maximum(high.max(axis=0), limits.initial))
     return held
@@ -61,7 +61,7 @@ def _add_retirement(
     model: Model, table: str, drop: list[Term], constant: np.ndarray, most: np.ndarray
 ) -> None:
     """It is paid once, however many years a modelled one stands for."""
-    case, unit, kind = model.case, model.scales.power, CAPACITIES[table]
+    case, unit, kind = model.case, model.scales.power, PLANNED[table].name
     coords, years = [case.years, getattr(case, table).index], case.years.to_numpy()[:, None]
     once = (1 + case.settings.discount_rate) ** (years[0] - years) / case.discount().to_numpy()[:, None]
     price = case.settings.retirement_cost_share * case.annual_cost(table).to_numpy() * once
@@ -87,7 +87,7 @@ def capacity_each_hour(model: Model, table: str) -> tuple[Labels, np.ndarray]:
     """The capacity of a plan's table in each hour, and a ceiling for what its assets carry."""
     assets = getattr(model.case, table).index
     years, position = np.unique(model.year, return_inverse=True)
-    name, coords = f"{CAPACITIES[table]}_capacity", [pd.Index(years, name="year"), assets]
+    name, coords = PLANNED[table].capacity, [pd.Index(years, name="year"), assets]
     held = model.variable(name, coords, model.scales.power, ceiling=_most_held(model, table))
     model.link(name, held, years[:, None], weather=0)
     return held[position], power_ceiling(model, table)

@@ -23,7 +23,7 @@ def add_commitment(model: Model, capacity: Labels, ceiling: np.ndarray) -> Label
         model.variable(name, coords, unit, ceiling=ceiling, where=committed, kind=Kind.CYCLE)
         for name in ("online", "started")
     )
-    cost = case.hourly(case.yearly("generators", "start_cost_per_mw").fillna(0))
+    cost = case.hourly_cost("generators", "start_cost_per_mw")
     model.pay("operation", cost * model.weight / cycles.step[:, None], started)
 
     def at_most_zero(name: str, terms: list[Term], where: np.ndarray) -> None:

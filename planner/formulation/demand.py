@@ -25,9 +25,7 @@ def add_demand(model: Model) -> None:
     back = model.variable("load_in", coords, unit, upper=most, where=shifts, kind=kind)
     model.supply(flexible["node"], 1, out)
     model.supply(flexible["node"], -1, back)
-    model.pay(
-        "operation", model.weight * case.hourly(case.yearly("flexible_demand", "cost_per_mwh").fillna(0)), out
-    )
+    model.pay("operation", model.weight * case.hourly_cost("flexible_demand", "cost_per_mwh"), out)
     terms = [(1, unserved), gathered(node, len(nodes), 1, out), gathered(node, len(nodes), -1, back)]
     where = nodes.isin(flexible["node"])
     model.constrain("load_left", [model.hours, nodes], unit, terms, "<=", load, where=where)

@@ -49,7 +49,7 @@ def add_generation(model: Model) -> Generation:
 
     model.supply(generators["node"], 1, dispatch)
     model.pay("operation", model.weight * case.running_cost().to_numpy(), dispatch)
-    emitted = model.weight * generators["emissions_t_per_mwh"].fillna(0).to_numpy()
+    emitted = model.weight * case.emission_rates()
     model.pay("carbon", emitted * case.hourly(case.carbon_price())[:, None], dispatch)
 
     # Within a year, a ramp as large as the availability cannot bind. At a year's start the capacity can fall.

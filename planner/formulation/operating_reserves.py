@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from networks.derived.policy_members import counted, follows_series, region_load
+from networks.derived.policy_members import counted, follows_series, listed, region_load
+from networks.schema.kinds import counted_in
 from planner.formulation.generation import Generation
 from planner.formulation.model import Labels, Model, Term
 from planner.formulation.storage import Stores
@@ -24,11 +25,11 @@ def add_operating_reserves(model: Model, plant: Generation, hydro: Labels, store
     rows, variable = reserves.to_dict("records"), follows_series(case.generators)
     size = case.dams["max_mw"].fillna(0).to_numpy()
     held: list[Term] = []
-    for table, ceiling in (("generators", plant.ceiling), ("dams", size), ("storage", 2 * stores.ceiling)):
-        assets = getattr(case, table)
-        serves = np.array([counted(row, assets) for row in rows]) & (
-            assets["max_reserve"].to_numpy() * ceiling > 0
-        )
+    ceilings = {"generators": plant.ceiling, "dams": size, "storage": 2 * stores.ceiling}
+    for table in counted_in("operating_reserves"):
+        assets, ceiling = getattr(case, table), ceilings[table]
+        able = assets["max_reserve"].to_numpy() * ceiling > 0
+        serves = np.array([counted(row, assets) for row in rows]) & able
         if table == "generators":
             serves &= ~(variable & (reserves[["technologies"]] == "").to_numpy())
         coords = [model.hours, reserves.index, assets.index]
@@ -46,12 +47,8 @@ def add_operating_reserves(model: Model, plant: Generation, hydro: Labels, store
     needed = np.column_stack(
         [row["mw"] + row["load_share"] * region_load(case, row["nodes"]).clip(0) for row in rows]
     )
-    follows = np.array(
-        [
-            row["variable_share"] * variable * counted(row | {"technologies": ""}, case.generators)
-            for row in rows
-        ]
-    )
+    inside = np.array([listed(row["nodes"], case.generators["node"]) for row in rows])
+    follows = reserves[["variable_share"]].to_numpy() * variable * inside
     coords = [model.hours, reserves.index]
     missed = model.variable(
         "operating_reserve_missed", coords, unit, ceiling=needed + follows @ plant.ceiling

@@ -49,8 +49,7 @@ def add_storage(model: Model) -> Stores:
     stored = limited("state_of_charge", full, (-per_size, size))
     model.supply(stores["node"], -1, charge)
     model.supply(stores["node"], 1, discharge)
-    cost = case.hourly(case.yearly("storage", "variable_cost_per_mwh").fillna(0))
-    model.pay("operation", model.weight * cost, discharge)
+    model.pay("operation", model.weight * case.hourly_cost("storage", "variable_cost_per_mwh"), discharge)
 
     cycles = Cycles(case)
     step = cycles.step[:, None]
@@ -78,9 +77,9 @@ def _link_days(
 ) -> tuple[Labels, Term, Term]:
     """What is stored before each hour, where each calendar day opens as the one before it closed.
 
-    A prototype opens at the mean of its days. What a day has above that mean fades by the standing loss, and
-    fits in the `room` above the prototype's path, or the `depth` below it. Those two are returned as well, as
-    what they take from each hour's limits.
+    A representative day opens at the mean of its days. What a day has above that mean fades by the standing
+    loss, and fits in the `room` above the representative day's path, or the `depth` below it. Those two are
+    returned as well, as what they take from each hour's limits.
     """
     unit, names = model.scales.power, model.case.storage.index
     prototype, owner, last = calendar.prototype, calendar.owner, calendar.starts + calendar.lengths - 1

@@ -8,28 +8,21 @@ import numpy as np
 import pandas as pd
 
 from networks.derived.capacity_limits import Limits
-from networks.schema import CAPACITIES
+from networks.schema.kinds import PLANNED
 from planner.formulation.credits import capital_left
 from planner.formulation.model import Labels, Model, Term
 
 
 def add_vintages(
-    model: Model,
-    table: str,
-    part: str,
-    held: Labels,
-    annuity: np.ndarray,
-    limits: Limits,
-    most: np.ndarray,
-    given: bool,
+    model: Model, table: str, held: Labels, annuity: np.ndarray, limits: Limits, most: np.ndarray, given: bool
 ) -> list[Term]:
     """Returns, by year and asset, what is retired before its time, less `initial_mw` in the first year.
 
     `most` is the most that can be held, or what a `given` plan holds.
     """
-    case, unit, kind = model.case, model.scales.power, CAPACITIES[table]
+    case, unit, kind = model.case, model.scales.power, PLANNED[table].name
     assets, years = getattr(case, table), case.years.to_numpy()
-    existing = limits.initial - limits.closed
+    existing = limits.existing()
     # Where nothing can be built, a rounded plan may still hold a little more than exists.
     rounding = np.maximum(most - np.minimum(np.minimum.accumulate(most), existing), 0) * given
     buildable = np.where(limits.can_grow(), np.inf, rounding)
@@ -46,16 +39,14 @@ def add_vintages(
     model.constrain(f"{kind}_ageing", coords, unit, [(1, kept), (-1, before)], "<=", where=before >= 0)
 
     built = np.diagonal(kept[..., 1:], axis1=0, axis2=2)
-    _pay_annuities(model, table, part, annuity, built, kept[..., 1:])
+    _pay_annuities(model, table, annuity, built, kept[..., 1:])
     older = np.concatenate([np.ones((len(years), 1, 1), bool), age > 0], axis=2)
     return [(1, before), (-1, np.where(older, kept, -1))]
 
 
-def _pay_annuities(
-    model: Model, table: str, part: str, annuity: np.ndarray, built: Labels, kept: Labels
-) -> None:
+def _pay_annuities(model: Model, table: str, annuity: np.ndarray, built: Labels, kept: Labels) -> None:
     """A life that ends inside a period is followed by a like plant, on the terms of its last year."""
-    case, years = model.case, model.case.years.to_numpy()
+    case, years, part = model.case, model.case.years.to_numpy(), PLANNED[table].cost_part
     unpaid, starts = capital_left(case, table), years - years[0]
     age = case.horizon.to_numpy()[:, None, None] - years
     ended = age >= getattr(case, table)["lifetime_years"].to_numpy()[:, None]

@@ -1,6 +1,7 @@
 """The size of a case, the method that suits it, and the memory that it will take."""
 
 from networks.case import Case
+from networks.schema.kinds import KINDS, counted_in
 from networks.weather import probabilities
 from planner.options import Options
 
@@ -12,16 +13,12 @@ _RESULT = 40  # bytes for each variable of the horizon, in schedules and the dat
 
 def variables_per_hour(case: Case) -> int:
     """About how many variables the model has for each hour."""
-    per_line = 2 * case.settings.loss_segments + 1  # and a row, which costs about as much
+    serving = sum(len(getattr(case, table)) for table in counted_in("operating_reserves"))
     return (
-        len(case.nodes)
-        + len(case.generators)
-        + per_line * len(case.lines)
-        + 6 * len(case.dams)
-        + len(case.pumps)
-        + 3 * (len(case.storage) + len(case.flexible_demand))
+        sum(kind.variables * len(getattr(case, table)) for table, kind in KINDS.items())
+        + 2 * case.settings.loss_segments * len(case.lines)
         + 2 * int(case.generators["commitment"].sum())
-        + len(case.operating_reserves) * (len(case.generators) + len(case.dams) + len(case.storage))
+        + len(case.operating_reserves) * serving
     )
 
 

@@ -1,4 +1,4 @@
-"""What a result says of a job's schedule: its weathers together, and the features that the case uses."""
+"""Assemble a result from a schedule: expected values over the weathers, series and shadow prices."""
 
 from collections import Counter
 from typing import Any
@@ -9,6 +9,7 @@ import xarray as xr
 
 from networks.case import Case
 from networks.plan import Plan
+from networks.schema.kinds import BUILT, KINDS
 from planner.results import diagnostics
 from planner.results.extraction import Schedule, to_dataset
 from planner.results.result import COST_PARTS, Result
@@ -36,7 +37,7 @@ def outcome(job: SolveState, plan: Plan) -> dict[str, Any]:
     for number, weather in enumerate(job.weathers):
         own = pieces[number * count : (number + 1) * count]
         schedule = Schedule(weather.case, [investment, *own], weather.probability)
-        dataset = to_dataset(schedule, plan).assign(_features(schedule, plan))
+        dataset = _with_features(to_dataset(schedule, plan), schedule, plan)
         found = diagnostics.totals(weather.case, dataset, job.scales)
         found |= wasted.add(schedule, dataset, Waste.of(schedule, plan))
         short = diagnostics.shortfalls(schedule, job.scales)
@@ -91,7 +92,8 @@ def _joined(datasets: list[xr.Dataset]) -> xr.Dataset:
     return xr.merge(parts, compat="override", join="exact")
 
 
-def _features(schedule: Schedule, plan: Plan) -> dict[str, xr.DataArray]:
+def _with_features(dataset: xr.Dataset, schedule: Schedule, plan: Plan) -> xr.Dataset:
+    """Add the series that only some cases have, and whatever a kind declares that is not there yet."""
     case, found = schedule.case, {}
 
     def add(name: str, values: Any, time: str, by: str, assets: pd.Index, unit: str) -> None:
@@ -99,18 +101,15 @@ def _features(schedule: Schedule, plan: Plan) -> dict[str, xr.DataArray]:
             names = {by: np.array(assets, str)}
             found[name] = xr.DataArray(np.asarray(values), names, (time, by), attrs={"units": unit})
 
-    def hourly(name: str, by: str, assets: pd.Index, unit: str = "MW", family: str = "") -> None:
-        add(name, schedule.hourly(f"value.{family or name}", len(assets)), "hour", by, assets, unit)
+    def hourly(name: str, by: str, assets: pd.Index, unit: str = "MW") -> None:
+        add(name, schedule.hourly(f"value.{name}", len(assets)), "hour", by, assets, unit)
 
     unused = curtailment(case, plan, schedule.hourly("value.dispatch", len(case.generators)))
     found["curtailment"] = xr.DataArray(unused, dims=("hour", "generator"), attrs={"units": "MW"})
 
     stores, flexible = case.storage.index, case.flexible_demand
-    energy = (plan.storage * case.storage["duration_hours"]).fillna(plan.storage_energy)
-    add("storage_capacity", plan.storage, "year", "storage_unit", stores, "MW")
-    add("storage_energy", energy, "year", "storage_unit", stores, "MWh")
-    for name, unit in (("charge", "MW"), ("discharge", "MW"), ("state_of_charge", "MWh")):
-        hourly(name, "storage_unit", stores, unit)
+    add("storage_energy", case.energy_capacity(plan), "year", "storage_unit", stores, "MWh")
+    hourly("state_of_charge", "storage_unit", stores, "MWh")
 
     out, back = (schedule.hourly(f"value.load_{way}", len(flexible)) for way in ("out", "in"))
     shifts = flexible["shift_hours"].notna().to_numpy()
@@ -123,7 +122,13 @@ def _features(schedule: Schedule, plan: Plan) -> dict[str, xr.DataArray]:
     reserves = case.operating_reserves.index
     price = schedule.price("operating_reserve", len(reserves)) / schedule.weight
     add("reserve_price", price, "hour", "operating_reserve", reserves, "$/MW an hour")
-    return found
+    for table, kind in KINDS.items():
+        names = getattr(case, table).index
+        if table in BUILT and kind.capacity not in dataset:
+            add(kind.capacity, getattr(plan, table), "year", kind.dimension, names, kind.unit)
+        for name in (each.name for each in kind.power if each.name not in (*dataset, *found)):
+            hourly(name, kind.dimension, names)
+    return dataset.assign(found)
 
 
 def _shadow_prices(job: SolveState) -> dict[str, xr.DataArray]:

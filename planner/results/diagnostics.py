@@ -1,4 +1,4 @@
-"""What a schedule missed, and what the formulation let it get away with."""
+"""A schedule's totals, its shortfalls against priced limits, and the warnings about them."""
 
 from collections.abc import Iterable, Iterator
 
@@ -40,8 +40,7 @@ def totals(case: Case, dataset: xr.Dataset, scales: Scales) -> dict[str, float]:
         "load_mwh": dataset["load"].to_numpy(),
         "lost_load_mwh": dataset["unserved"].to_numpy(),
         "loss_of_load_hours": loses_load(dataset, scales)[:, None],
-        "emissions_t": dataset["dispatch"].to_numpy()
-        * case.generators["emissions_t_per_mwh"].fillna(0).to_numpy(),
+        "emissions_t": dataset["dispatch"].to_numpy() * case.emission_rates(),
         "curtailment_mwh": dataset["curtailment"].to_numpy(),
         "phantom_output_mwh": np.where(shut, np.clip(without_flow, 0, hydro), 0),
     }
@@ -78,15 +77,9 @@ def shortfalls(schedule: Schedule, scales: Scales) -> pd.DataFrame:
     small_flow, small_power = 100 * FEASIBILITY * scales.flow, 100 * FEASIBILITY * scales.power
     in_water = (dams, case.volume_per_flow_hour, small_flow, volume, water)
     # Measured on the schedule itself: the slack of a limit whose price is 0 can take any value.
+    of_dams = ("hydro", "turbine_flow", "spill", "production_missed", "negative_inflow_missed")
     hydro, turbine, spill, beyond, not_found = (
-        schedule.hourly(f"value.{name}", len(dams))
-        for name in (
-            "hydro",
-            "turbine_flow",
-            "spill",
-            "production_missed",
-            "negative_inflow_missed",
-        )
+        schedule.hourly(f"value.{name}", len(dams)) for name in of_dams
     )
     unserved = schedule.hourly("value.unserved", len(case.nodes))
     release = case.river().release(turbine, spill)

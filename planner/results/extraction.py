@@ -9,7 +9,7 @@ import xarray as xr
 from networks.case import Case
 from networks.derived.line_losses import loss_slopes
 from networks.plan import Plan
-from networks.schema import CAPACITIES
+from networks.schema.kinds import PLANNED
 from planner.execution.tasks import Arrays
 from planner.hydro.linearisation import Linearisation
 from planner.hydro.production import Production
@@ -73,7 +73,7 @@ def read_plan(case: Case, investment: Arrays) -> Plan:
         held = investment.get(f"value.{assets.name}_capacity", np.zeros((len(case.years), 0)))
         return pd.DataFrame(held + 0.0, case.years, assets)  # the sum turns -0.0 into 0.0
 
-    return Plan(*(table(getattr(case, name).index) for name in CAPACITIES))
+    return Plan(**{name: table(getattr(case, name).index) for name in PLANNED})
 
 
 def to_dataset(schedule: Schedule, plan: Plan) -> xr.Dataset:

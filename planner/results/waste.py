@@ -86,8 +86,7 @@ def curtailment(case: Case, plan: Plan, dispatch: np.ndarray) -> np.ndarray:
     """
     generators = case.generators
     costless = (case.yearly("generators", "variable_cost_per_mwh").fillna(0) <= 0).all().to_numpy()
-    clean = (generators["fuel"] == "") & (generators["emissions_t_per_mwh"].fillna(0) == 0)
+    clean = (generators["fuel"] == "") & (case.emission_rates() == 0)
     available = case.generator_availability().to_numpy() * case.hourly(plan.generators)
-    return np.where(clean.to_numpy() & (follows_series(generators) | costless), available - dispatch, 0).clip(
-        0
-    )
+    curtailable = clean.to_numpy() & (follows_series(generators) | costless)
+    return np.where(curtailable, available - dispatch, 0).clip(0)

@@ -148,7 +148,7 @@ def _at_a_loss(case: Case, dataset: xr.Dataset) -> tuple[pd.DataFrame, np.ndarra
 
 def _paid(case: Case, dataset: xr.Dataset, what: str) -> Iterator[tuple[str, str, np.ndarray]]:
     units, output, runs = _at_a_loss(case, dataset)
-    count, emitted = len(case.generators), case.generators["emissions_t_per_mwh"].fillna(0).to_numpy()
+    count, emitted = len(case.generators), case.emission_rates()
     cost = np.zeros(output.shape)
     cost[:, :count] = case.running_cost().to_numpy()
     for at, name in enumerate(case.generators.index):

@@ -9,6 +9,7 @@ from networks.aggregate import merge_nodes, merged_assets
 from networks.case import Case
 from networks.derived.capacity_limits import Limits
 from networks.plan import Plan
+from networks.schema.kinds import PLANNED
 from networks.weather import end_to_end
 from reductions.context import Context
 from reductions.disaggregation import as_it_stands, share_out, within_shared_limits
@@ -66,7 +67,7 @@ def _restore(case: Case, names: dict[str, pd.Series], plan: Plan) -> Plan:
         for name, members in names[table].groupby(names[table]).groups.items():
             own = limits.take(assets=capacity.columns.get_indexer(members))
             # A store's energy goes where its power has gone.
-            power = restored["storage"][members].to_numpy() if table == "storage_energy" else None
+            power = restored[stores][members].to_numpy() if (stores := PLANNED[table].energy_of) else None
             total = getattr(plan, table).loc[case.years, name].to_numpy(float)
             capacity[list(members)] = share_out(total, own, power)
     return within_shared_limits(case, Plan(**restored))

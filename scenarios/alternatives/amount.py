@@ -13,9 +13,7 @@ from networks.derived.policy_members import split_names
 from networks.errors import Fault, InputError
 from networks.findings import suggest
 from networks.plan import Plan
-from networks.schema import CAPACITIES
-
-LINES = "lines"  # counts as the technology of every line
+from networks.schema.kinds import BUILT, PLANNED
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +29,9 @@ class Amount:
         if year is not None and year not in case.years:
             years = ", ".join(map(str, case.years))
             raise InputError(Fault("--year", f"{year} is not a modelled year", f"Use one of: {years}."))
-        kinds = {table: _technologies(case, table) for table in ("generators", "lines", "storage")}
+        kinds = {table: _technologies(case, table) for table in BUILT}
         known = sorted({kind for each in kinds.values() for kind in each})
-        chosen = {table: np.zeros(len(getattr(case, table)), bool) for table in CAPACITIES}
+        chosen = {table: np.zeros(len(getattr(case, table)), bool) for table in PLANNED}
         for name in [technologies] if technologies in known else split_names(technologies):
             found = {table: (each if name in known else each.index) == name for table, each in kinds.items()}
             if not any(each.any() for each in found.values()):
@@ -50,11 +48,11 @@ class Amount:
         return cls(case, Plan(**tables))
 
     def held(self, plan: Plan) -> float:
-        return self._total({table: getattr(plan, table) for table in CAPACITIES})
+        return self._total(plan.tables())
 
     def rent(self) -> float:
         """About what one more MW of it costs over the horizon, if it never runs."""
-        yearly = {table: self.case.annual_cost(table) for table in CAPACITIES}
+        yearly = {table: self.case.annual_cost(table) for table in PLANNED}
         ones = {table: 1 + 0 * each for table, each in yearly.items()}
         counted = sum(each.sum(axis=1) for each in self.weights.tables().values()) > 0
         return self._total(yearly) / self._total(ones) * float(self.case.discount()[counted].sum())
@@ -62,7 +60,7 @@ class Amount:
     def at_least(self, sign: int, target: float) -> Case:
         """The case in which `sign` times the amount is at least `target`."""
         weights = {
-            f"{CAPACITIES[table]}_capacity": xr.DataArray(sign * each)
+            PLANNED[table].capacity: xr.DataArray(sign * each)
             for table, each in self.weights.tables().items()
             if each.to_numpy().any()
         }
@@ -75,8 +73,9 @@ class Amount:
 
 
 def _technologies(case: Case, table: str) -> pd.Series:
+    """Assets of a kind that has none, such as lines, take the name of their table."""
     assets = getattr(case, table)
-    return pd.Series(LINES, assets.index) if table == "lines" else assets["technology"]
+    return assets.get("technology", pd.Series(table, assets.index))
 
 
 def _require(weights: dict[str, xr.DataArray], target: float, view: Any) -> None:

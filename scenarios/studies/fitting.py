@@ -6,11 +6,11 @@ import pandas as pd
 
 from networks.case import Case
 from networks.plan import Plan
+from networks.schema.kinds import PLANNED
+from planner.results.diagnostics import some
 from scenarios.session import Session
-from scenarios.studies.yearly import energy_held
 
 _LEAST = 1e-4  # MW: a smaller change is not spoken of
-_MOST_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ def fit(session: Session, plan: Plan, own: Case, future: Case) -> Fitted:
     If that breaks a limit of the future, the nearest plan that keeps them all takes its place.
     """
     tables = {}
-    for name, held in (plan.tables() | {"storage_energy": energy_held(own, plan)}).items():
+    for name, held in (plan.tables() | {"storage_energy": own.energy_capacity(plan)}).items():
         initial = getattr(future, name)["initial_mw"]
         tables[name] = held.reindex(columns=initial.index).fillna(initial)
     wanted = Plan(**tables)
@@ -52,10 +52,5 @@ def _by_asset(plan: Plan) -> pd.DataFrame:
 
 
 def _listed(amounts: pd.Series) -> str:
-    named = [
-        f"{kind} {name!r} {mw:,.6g} {'MWh' if kind == 'storage_energy' else 'MW'}"
-        for (kind, name), mw in amounts.head(_MOST_NAMED).to_dict().items()
-    ]
-    return ", ".join(named) + (
-        f" and {len(amounts) - _MOST_NAMED} more" if len(amounts) > _MOST_NAMED else ""
-    )
+    units = {kind.name: kind.unit for kind in PLANNED.values()}
+    return some(f"{kind} {name!r} {mw:,.6g} {units[kind]}" for (kind, name), mw in amounts.to_dict().items())

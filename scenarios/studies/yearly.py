@@ -8,20 +8,16 @@ import xarray as xr
 
 from networks.case import Case
 from networks.plan import Plan
+from networks.schema.kinds import BUILT, KINDS
 from planner.results.assembly import shadow_prices
 from planner.results.result import Result
 from scenarios.regret.harness import without_hours
 
 COLUMNS = ("quantity", "kind", "name", "year", "value", "unit")
-# Hourly series, with the table whose assets they are by, and what their sums over a year are called.
-_SUMS = (
-    ("dispatch", "generators", "energy"),
-    ("hydro", "dams", "energy"),
-    ("discharge", "storage", "energy"),
-    ("charge", "storage", "charge"),
-    ("load", "nodes", "load"),
-    ("unserved", "nodes", "lost_load"),
-    ("shed", "flexible_demand", "shed_load"),
+# The hourly series that are summed, with their tables: first what technologies supply, then what they use.
+_SUMS = sorted(
+    ((power, table) for table, kind in KINDS.items() for power in kind.power if power.quantity),
+    key=lambda each: -each[0].sign if KINDS[each[1]].has("technology") else 2,
 )
 
 
@@ -48,27 +44,18 @@ def tabulated(result: Result, case: Case, solved: Case | None = None) -> Tabulat
 
 
 def _capacity(case: Case, plan: Plan) -> Iterator[pd.DataFrame]:
-    held = plan.tables() | {
-        "dams": pd.DataFrame([case.dams["max_mw"].dropna()] * len(case.years), case.years)
-    }
-    del held["storage_energy"]
-    for table, mw in held.items():
-        assets = getattr(case, table)
-        yield _long("capacity", assets.index.name, _by_technology(mw, assets), "MW")
-    yield _long("energy_capacity", "storage", _by_technology(energy_held(case, plan), case.storage), "MWh")
-
-
-def energy_held(case: Case, plan: Plan) -> pd.DataFrame:
-    """The MWh of every store, whether its duration is fixed or not."""
-    return (plan.storage * case.storage["duration_hours"]).fillna(plan.storage_energy)
+    dams = pd.DataFrame([case.dams["max_mw"].dropna()] * len(case.years), case.years)
+    for table, mw in ({table: getattr(plan, table) for table in BUILT} | {"dams": dams}).items():
+        yield _long("capacity", KINDS[table].name, _by_technology(mw, getattr(case, table)), "MW")
+    yield _long("energy_capacity", "storage", _by_technology(case.energy_capacity(plan), case.storage), "MWh")
 
 
 def _operation(case: Case, dataset: xr.Dataset) -> Iterator[pd.DataFrame]:
     weight, year = (dataset[name].to_numpy() for name in ("weight", "hour_year"))
-    for name, table, quantity in (each for each in _SUMS if each[0] in dataset):
-        assets, hourly = getattr(case, table), pd.DataFrame(dataset[name].transpose("hour", ...).to_pandas())
-        mwh = hourly.mul(weight, axis=0).groupby(year).sum()
-        yield _long(quantity, assets.index.name, _by_technology(mwh, assets), "MWh")
+    for power, table in (each for each in _SUMS if each[0].name in dataset):
+        assets, hourly = getattr(case, table), dataset[power.name].transpose("hour", ...).to_pandas()
+        mwh = pd.DataFrame(hourly).mul(weight, axis=0).groupby(year).sum()
+        yield _long(power.quantity, assets.index.name, _by_technology(mwh, assets), "MWh")
         if "emissions_t_per_mwh" in assets:
             tonnes = mwh * assets["emissions_t_per_mwh"].fillna(0).to_numpy()
             yield _long("emissions", assets.index.name, _by_technology(tonnes, assets), "t")

@@ -9,6 +9,7 @@ import xarray as xr
 
 from networks.errors import Fault, InputError
 from networks.outline import ATTRIBUTE, Outline
+from networks.schema.kinds import KINDS, with_column
 from planner.results.result import Result
 from scenarios.regret.report import RegretReport
 from tailrace.figures.chart import NothingToDraw, Trace, axis, hover, label, scaled, years_axis
@@ -17,7 +18,7 @@ from tailrace.figures.colours import Fill, technology_fills
 Planned = Result | RegretReport
 
 # The dimensions of a dataset whose assets have a technology, and the table of each.
-TABLES = {"generator": "generators", "dam": "dams", "storage_unit": "storage"}
+TABLES = {kind.dimension: table for table, kind in with_column("technology").items()}
 MOST_TECHNOLOGIES = 24
 OTHERS = "all others"
 NO_OUTLINE = "These results lack their case's technologies and places. Give the case, with --case or case=."
@@ -58,9 +59,9 @@ class Technologies:
         for dimension in (name for name in TABLES if name in dataset.indexes):
             names = dataset.indexes[dimension].astype(str)
             given = outline.column(TABLES[dimension], "technology", names)
-            blank = {"dam": ["hydro"] * len(names), "storage_unit": ["storage"] * len(names)}
+            usual = next(c.default for c in KINDS[TABLES[dimension]].schema.columns if c.name == "technology")
             known = [isinstance(name, str) and name != "" for name in given]
-            self.of[dimension] = pd.Series(np.where(known, given, blank.get(dimension, names)), names, str)
+            self.of[dimension] = pd.Series(np.where(known, given, str(usual) if usual else names), names, str)
         if "generator" in self.of:
             generators = self.of["generator"]
             sizes = dataset["generator_capacity"].max("year").to_pandas().groupby(generators.to_numpy()).sum()

@@ -1,16 +1,15 @@
 """How other plans differ from the best."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from networks.schema.kinds import BUILT
 from planner.results.result import Result
 from tailrace.figures.assets import Technologies, dataset_of, long_form, row_bar
 from tailrace.figures.chart import Chart, NothingToDraw, axis, menu, names_axis, rows_height, scaled
 from tailrace.figures.colours import LINES
-from tailrace.figures.yearly import capacities
 
 _SAME_MW = 1e-3
 
@@ -21,24 +20,20 @@ def differences(reference: Result, plans: Sequence[tuple[str, Result | None]], w
     technologies = Technologies(dataset)
     fills = [*technologies.fills.values(), LINES]
     groups = [*technologies.fills, "lines"]
-
-    def held(of: Any) -> dict[str, pd.DataFrame]:
-        return capacities(of) | {"line": of["line_capacity"].to_pandas()}
-
-    best, years = held(dataset), dataset.indexes["year"]
+    years = dataset.indexes["year"]
     sums, listed = np.zeros((2, len(groups), len(years), len(plans))), []
+    kinds = [kind for kind in BUILT.values() if kind.capacity in dataset]
     for place, (plan, result) in enumerate(plans):
-        for kind, table in held(dataset_of(result)).items():
-            change = (table - best[kind]).loc[:, table.columns]
+        for kind in sorted(kinds, key=lambda kind: not kind.has("technology")):
+            table = dataset_of(result)[kind.capacity].to_pandas()
+            change = (table - dataset[kind.capacity].to_pandas()).loc[:, table.columns]
             change = change.where(change.abs() > _SAME_MW, 0)
-            names = ["lines"] * table.shape[1] if kind == "line" else technologies.of[kind]
+            names = technologies.of.get(kind.dimension, ["lines"] * table.shape[1])
             places = np.array([groups.index(name) for name in names], int)
             for side, part in enumerate((change.clip(lower=0), change.clip(upper=0))):
                 np.add.at(sums[side, :, :, place], places, part.to_numpy().T)
             long = long_form(change, "name", "difference_mw")
-            listed.append(
-                long[long["difference_mw"] != 0].assign(**{what: plan}, kind=kind.removesuffix("_unit"))
-            )
+            listed.append(long[long["difference_mw"] != 0].assign(**{what: plan}, kind=kind.name))
     if not sums.any():
         raise NothingToDraw("Every plan is the same as the best.")
     size, unit = scaled(np.abs(sums).sum(axis=1), "MW")

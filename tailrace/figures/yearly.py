@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 import xarray as xr
 
+from networks.schema.kinds import BUILT
 from tailrace.figures.assets import (
     Planned,
     Technologies,
@@ -23,7 +24,7 @@ from tailrace.results.energies import by_year
 
 def capacities(dataset: xr.Dataset) -> dict[str, pd.DataFrame]:
     """MW by year and asset, for each dimension whose assets have a technology and can be built."""
-    names = {"generator": "generator_capacity", "storage_unit": "storage_capacity"}
+    names = {kind.dimension: kind.capacity for kind in BUILT.values() if kind.has("technology")}
     return {dimension: dataset[name].to_pandas() for dimension, name in names.items() if name in dataset}
 
 
@@ -88,13 +89,8 @@ def emissions(outcome: Planned) -> Chart:
         raise NothingToDraw("Nothing in this plan gives off carbon dioxide.")
     traces, layout, _ = yearly_bars(table, technologies.fills, "Carbon dioxide a year", "t")
     rows = long_form(table, "technology", "emissions_t")
-    return Chart(
-        "Emissions by year",
-        f"Carbon dioxide from generation, in tonnes.{expected(dataset)}",
-        rows,
-        traces,
-        layout,
-    )
+    caption = f"Carbon dioxide from generation, in tonnes.{expected(dataset)}"
+    return Chart("Emissions by year", caption, rows, traces, layout)
 
 
 def part_fills(parts: list[str]) -> dict[str, Fill]:

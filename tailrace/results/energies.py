@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-ENERGIES = (
-    *("dispatch", "hydro", "loss", "load", "unserved", "pump_power"),
-    *("charge", "discharge", "shed", "shifted", "curtailment"),
-)
+from networks.schema.kinds import KINDS
+
+ENERGIES = (*(power.name for kind in KINDS.values() for power in kind.power), "curtailment")
 
 
 def by_year(dataset: xr.Dataset, name: str) -> pd.DataFrame:

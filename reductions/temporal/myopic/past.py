@@ -11,7 +11,7 @@ from networks.derived.capacity_limits import Limits, with_capacities
 from networks.derived.policy_members import counted
 from networks.hydro.periods import period_ends, year_end_storage
 from networks.plan import Plan
-from networks.schema import CAPACITIES
+from networks.schema.kinds import BUILT, PLANNED
 from networks.weather import probabilities
 from reductions.disaggregation import as_it_stands, within_shared_limits
 from reductions.temporal.myopic.windows import cut_to
@@ -22,7 +22,7 @@ class Past:
 
     def __init__(self, case: Case) -> None:
         self._case = case
-        self._limits = {table: Limits.of(case, table).viable() for table in CAPACITIES}
+        self._limits = {table: Limits.of(case, table).viable() for table in PLANNED}
         self.held = {table: np.zeros((0, len(each.initial))) for table, each in self._limits.items()}
         self._dams = case.dams.assign(final_storage=case.final_storage())
         self._probabilities = np.array(list(probabilities(case).values()))
@@ -31,11 +31,8 @@ class Past:
     def window(self, span: slice) -> Case:
         """The case of the next years to be planned."""
         case = self._case
-        limits = {table: self._limits_in(table, span) for table in CAPACITIES}
-        tables = {
-            table: getattr(case, table).assign(initial_mw=limits[table].initial)
-            for table in ("generators", "lines", "storage")
-        }
+        limits = {table: self._limits_in(table, span) for table in PLANNED}
+        tables = {table: getattr(case, table).assign(initial_mw=limits[table].initial) for table in BUILT}
         old, new = case.lines["initial_mw"], tables["lines"]["initial_mw"]  # for which a reactance is given
         tables["lines"]["reactance"] *= (old / new).where((old > 0) & (new > 0), 1)
         tables["storage"].loc[case.storage_energy.index, "initial_mwh"] = limits["storage_energy"].initial
@@ -70,8 +67,7 @@ class Past:
                 len(self._probabilities), len(values) // len(self._probabilities), -1 if values.size else 0
             )
 
-        rates = case.generators["emissions_t_per_mwh"].fillna(0).to_numpy()
-        weight = window.hours["weight"].to_numpy()
+        rates, weight = case.emission_rates(), window.hours["weight"].to_numpy()
         for position, (_, cap) in enumerate(case.carbon_caps.iterrows()):
             due = window.hourly(pd.Series(window.years_in_force("carbon_caps")[:, position]))
             emitted = by_weather("dispatch") @ (rates * counted(cap, case.generators))
