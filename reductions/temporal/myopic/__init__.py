@@ -9,11 +9,12 @@ from reductions.context import Context, dataset_of, plan_of
 from reductions.extras import refuse_broken_extras
 from reductions.plugin import Reduced, checked_by, comes_last
 from reductions.temporal.myopic.past import Past
-from reductions.temporal.myopic.windows import cut_to, label, windows
+from reductions.temporal.myopic.windows import cut_to, label
+from reductions.temporal.myopic.windows import windows as window_spans  # `windows` here is the module
 
 
 def _check(case: Case, years: int) -> None:
-    spans = windows(case, years)
+    spans = window_spans(case, years)
     if len(spans) == 1:
         return
     if any(extra.scope == "horizon" for extra in case.extras):
@@ -30,7 +31,7 @@ def _check(case: Case, years: int) -> None:
 @checked_by(_check)
 def myopic(case: Case, context: Context, years: PositiveInt = 1) -> Reduced:
     """Each year is planned without sight of later ones, or each N years with myopic:N."""
-    spans = windows(case, years)
+    spans = window_spans(case, years)
     if len(spans) == 1:
         return Reduced(case, notes=("myopic changes nothing: one window holds the whole horizon.",))
     past, solved, moved = Past(case), [], []
