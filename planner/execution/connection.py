@@ -29,7 +29,7 @@ LOCAL_SETTINGS: dict[str, Any] = {
 }
 
 
-def _hush(stack: ExitStack) -> None:
+def _silence_dask(stack: ExitStack) -> None:
     """Faults reach the user as our own warnings and errors, and not as Dask's log."""
     import distributed  # noqa: F401 (importing it sets the levels)
 
@@ -49,7 +49,7 @@ def start_local(workers: int, stack: ExitStack) -> "Client":
     from distributed import Client, Scheduler, SpecCluster, Worker
     from distributed.comm.inproc import global_manager
 
-    _hush(stack)
+    _silence_dask(stack)
     # Left unset, Dask names its in-memory addresses by looking for a route to the internet.
     global_manager._ip = getattr(global_manager, "_ip", None) or "127.0.0.1"
     private = {"protocol": "inproc://", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
@@ -76,7 +76,7 @@ def join(address: str, stack: ExitStack) -> "Client":
         import_module("planner.execution.supervisor")
         return str(import_module("planner.execution.tasks").model_version())
 
-    _hush(stack)
+    _silence_dask(stack)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:

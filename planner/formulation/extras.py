@@ -1,12 +1,12 @@
 """A user's own variables, constraints and costs, written in linopy."""
 
 from collections.abc import Collection, Sequence
-from typing import Any
 
 import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
+from linopy.constants import TERM_DIM
 
 from networks.errors import Fault, InputError
 from networks.findings import suggest  # changes no result
@@ -17,6 +17,7 @@ from planner.results.result import COST_PARTS
 
 _MET = 1e-9  # by how much a row of constants alone may miss
 _SMALL_ROW = 64  # times smaller than the largest of its constraint, a row gets a unit of its own
+_ABSENT = {"vars": -1, "coeffs": 0, "sign": "", "rhs": np.nan}  # linopy's arrays, in hours with no row
 
 
 def add_extras(model: Model, scopes: Collection[str]) -> None:
@@ -105,9 +106,7 @@ class View:
         if not hasattr(constraint, "sign"):
             raise _refusal("this is not a constraint", "Compare a linopy expression with <=, >= or ==.")
         model, data = self._model, constraint.data
-        labels, shares, sign, limit = self._by_hour(
-            data, {"vars": -1, "coeffs": 0, "sign": "", "rhs": np.nan}
-        )
+        labels, shares, sign, limit = self._by_hour(data, "vars", "coeffs", "sign", "rhs")
         coords = [pd.RangeIndex(size, name=f"extra_axis_{at}") for at, size in enumerate(limit.shape)]
         coords[0] = model.hours if "hour" in data.dims else coords[0]
         if ((labels >= 0) & ~(np.isfinite(shares) & ~np.isnan(limit)[..., None])).any():
@@ -144,18 +143,13 @@ class View:
         model, cost = self._model, 1 * cost
         if part not in COST_PARTS:
             raise _refusal(f"{part!r} is not a part of the cost", suggest(part, COST_PARTS))
+        if self.year is not None and not {"hour", "year"} & set(cost.dims):
+            cost = cost.expand_dims(year=[self.year])
         if "hour" in cost.dims:
             at = cost.data["hour"].to_numpy() - model.start
             by, weight, years = "hour", model.weight[at], model.year[at]
         elif "year" in cost.dims:
             by, weight, years = "year", np.ones((1, 1)), cost.data["year"].to_numpy()
-        elif self.year is not None:
-            by, weight, years, cost = (
-                "year",
-                np.ones((1, 1)),
-                np.array([self.year]),
-                cost.expand_dims(year=[self.year]),
-            )
         else:
             raise _refusal("this cost belongs to no year", "Leave its `year` or `hour` dimension unsummed.")
         labels, shares, constant = (
@@ -178,19 +172,19 @@ class View:
                 "this supply is not hourly variables alone",
                 "Sum the other dimensions, and put constants in the load.",
             )
-        labels, shares = self._by_hour(power.data, {"vars": -1, "coeffs": 0})
+        labels, shares = self._by_hour(power.data, "vars", "coeffs")
         for share, variables in zip(np.nan_to_num(shares).T, labels.T, strict=True):
             for value in np.unique(share[(variables >= 0) & (share != 0)]):
                 self._model.supply(pd.Index([node]), value, np.where(share == value, variables, -1)[:, None])
 
-    def _by_hour(self, data: xr.Dataset, blanks: dict[str, Any]) -> list[np.ndarray]:
+    def _by_hour(self, data: xr.Dataset, *names: str) -> list[np.ndarray]:
         """These arrays of an expression or a constraint, with all the model's hours first and terms last."""
-        dims = sorted((dim for dim in data["vars"].dims if dim != "_term"), key=lambda dim: dim != "hour")
+        dims = sorted((dim for dim in data["vars"].dims if dim != TERM_DIM), key=lambda dim: dim != "hour")
         arrays = []
-        for name, blank in blanks.items():
-            array = data[name].broadcast_like(data["vars"], exclude=["_term"]).transpose(*dims, ...)
+        for name in names:
+            array = data[name].broadcast_like(data["vars"], exclude=[TERM_DIM]).transpose(*dims, ...)
             if "hour" in dims:
-                array = array.reindex(hour=self._model.hours.to_numpy(), fill_value=blank)
+                array = array.reindex(hour=self._model.hours.to_numpy(), fill_value=_ABSENT[name])
             arrays.append(array.to_numpy() if dims else array.to_numpy()[None])
         return arrays
 

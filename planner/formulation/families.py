@@ -1,8 +1,9 @@
 """Put a family of variables or constraints into a linopy model, from arrays that already line up.
 
-linopy's `add_variables` and `add_constraints` align and broadcast each argument in xarray, which takes longer
-than a small model's solve. These functions leave the model as those would, its private counters of labels
-included, and a test holds them to that.
+linopy's public `add_variables` and `add_constraints` align and broadcast each argument in xarray, at a fixed
+cost for each family. That adds 1% to an hourly year, but over 10% to a regret run, which builds many small
+models. These functions leave the model as those would, and a test holds them to that. They are the only use
+of linopy's private counters of labels, for which pyproject.toml limits its version.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
+from linopy.constants import TERM_DIM
 from numpy.typing import ArrayLike
 
 
@@ -23,8 +25,8 @@ def add_variables(
     upper: ArrayLike,
     present: np.ndarray,
 ) -> np.ndarray:
-    """Their labels. `present` has the shape of `coords`."""
-    labels, span = _numbered(name, model.variables, model._xCounter, present)
+    """Add variables where `present`, which has the shape of `coords`, and return their labels."""
+    labels, span = _labels(name, model.variables, model._xCounter, present)
     model._xCounter = span[1]
     lower, upper = (np.broadcast_to(np.asarray(each, float), present.shape) for each in (lower, upper))
     arrays = {"lower": lower, "upper": upper, "scaling": np.broadcast_to(1.0, labels.shape), "labels": labels}
@@ -43,7 +45,7 @@ def add_constraints(
     present: np.ndarray,
 ) -> None:
     """`terms` are the coefficients and the variables' labels, with one axis more than `coords`."""
-    labels, span = _numbered(name, model.constraints, model._cCounter, present)
+    labels, span = _labels(name, model.constraints, model._cCounter, present)
     model._cCounter = span[1]
     rows = {"rhs": np.asarray(limit, float), "sign": np.array(sign), "scaling": np.array(1.0)}
     rows = {key: np.broadcast_to(each, labels.shape) for key, each in rows.items()}
@@ -51,9 +53,9 @@ def add_constraints(
     model.constraints.add(linopy.Constraint(data, model, name, skip_broadcast=True))
 
 
-def _numbered(name: str, held: Any, first: int, present: np.ndarray) -> tuple[np.ndarray, tuple[int, int]]:
+def _labels(name: str, families: Any, first: int, present: np.ndarray) -> tuple[np.ndarray, tuple[int, int]]:
     end = first + present.size
-    if name in held.data:
+    if name in families:
         raise ValueError(f"the model already has a family named {name!r}")
     if end > np.iinfo(np.int32).max:
         raise MemoryError(f"{name} takes the model past 2^31 variables or constraints")
@@ -63,6 +65,6 @@ def _numbered(name: str, held: Any, first: int, present: np.ndarray) -> tuple[np
 
 
 def _dataset(arrays: Mapping[str, np.ndarray], coords: Sequence[pd.Index], **attrs: Any) -> xr.Dataset:
-    dims = [*(index.name for index in coords), "_term"]
+    dims = [*(index.name for index in coords), TERM_DIM]
     named = {name: (dims[: array.ndim], array) for name, array in arrays.items()}
     return xr.Dataset(named, {index.name: index for index in coords}, attrs)
