@@ -49,6 +49,15 @@ def test_the_bounds_of_joined_years_enclose_the_optimum(seed, years, fixed):
     assert "solving" not in stages, "the whole model was solved, so the joined schedule went unchecked"
 
 
+@pytest.mark.parametrize("fixed", [False, True], ids=["plan", "evaluate"])
+def test_bounds_stay_true_where_a_ramp_of_0_can_keep_years_from_joining(fixed):
+    """`checked` holds the bounds of the years, and of any whole solve after them, against the optimum."""
+    case, plan, best = problem(1002, fixed, hours=100, years=3)
+    assert (case.dams["ramp"] == 0).any()
+    _, stages = checked(case, plan, best, Options(0.1, method="blocks"))
+    assert {"lower bound", "upper bound"} <= stages
+
+
 @pytest.mark.parametrize(("seed", "fixed"), [(9, True), (13, False)])
 def test_blocks_close_any_gap(seed, fixed):
     result, _ = checked(*problem(seed, fixed, hours=30, years=2), Options(1e-7, method="blocks"))

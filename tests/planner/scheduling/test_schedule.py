@@ -112,7 +112,10 @@ def test_each_head_model_earns_nearly_the_best_and_knows_it(head, loss, error):
     assert (
         abs(result.simulation.revenue_error) < error < schedule(case, head="fixed").simulation.revenue_error
     )
-    assert result.bound is None or result.bound >= best
+    if head == "successive":
+        assert result.bound >= best
+    else:  # these solve an approximation of the curves, which proves nothing about the true ones
+        assert result.bound is None
     assert (result.dataset["water_value"] > 0).all()
 
 

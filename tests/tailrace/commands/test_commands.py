@@ -171,7 +171,7 @@ def test_a_time_limit_in_mid_solve_saves_the_best_plan_so_far(cli, monkeypatch):
     flags = ("--method", "blocks", "--gap", "0", "--time-limit", "1000", "--out", "out", "--json", *HERE)
     stopped = cli("plan", "tutorial", "--years", 2, *flags, status=1)
     assert stopped["status"] == "time_limit"
-    assert (stopped["lower_bound"] or 0) <= best * (1 + 1e-9) and best <= stopped["cost"] * (1 + 1e-9)
+    assert 0 < stopped["lower_bound"] <= best * (1 + 1e-9) and best <= stopped["cost"] * (1 + 1e-9)
     assert tailrace.load_result("out").plan is not None
 
 
