@@ -1,6 +1,6 @@
 """Runs the demo or the tests on any platform, in a virtual environment that it makes. Needs only Python.
 
-    launch.py demo [ARGUMENT...]    launch.py test [ARGUMENT...]
+    launch.py demo [ARGUMENT...]    launch.py test [--all] [ARGUMENT...]
     launch.py venv EXTRAS           prints the environment's folder of programs
     launch.py bare DIR              makes an environment with only pip
 
@@ -82,12 +82,14 @@ def demo(arguments: list[str]) -> int:
 
 
 def test(arguments: list[str]) -> int:
-    """Arguments go to pytest, from the root of the checkout."""
+    """Leaves out the tests marked `slow`, unless given --all. Other arguments go to pytest, from the root."""
     venv = use_venv("test")
     os.chdir(ROOT)
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
     spread = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
-    return call([python(venv), "-m", "pytest", *spread, *arguments])
+    tier = [] if "--all" in arguments else ["-m", "not slow"]
+    others = [each for each in arguments if each != "--all"]
+    return call([python(venv), "-m", "pytest", *spread, *tier, *others])
 
 
 def main(job: str = "", *arguments: str) -> int | str:
