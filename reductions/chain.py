@@ -129,11 +129,8 @@ class _WantsSolve(BaseException):
     """Ends a dry run. Not an `Exception`, so that a plug-in's own handlers let it through."""
 
 
-class _NoSolving:
+class _NoSolving(LocalContext):
     def solve(
         self, case: Case, plan: Plan | None = None, gap: float | None = None, start: Result | None = None
     ) -> Result:
         raise _WantsSolve
-
-    def tell(self, stage: str) -> None:
-        pass

@@ -9,11 +9,10 @@ import pandas as pd
 
 from networks.errors import Fault, InputError
 from networks.fit.forms import Fit, fit_forms
-from networks.fit.matlab import read_matlab
 from networks.fit.observations import Observations, clean
-from networks.fit.tables import read_curve, read_record
+from networks.fit.tables import read_curve, read_matlab, read_record
 from networks.hydro.units import CUBIC_METRES, CUBIC_METRES_PER_HOUR
-from networks.io.sheets.formats import read_bytes
+from networks.io.sheets.compression import read_bytes
 
 MATLAB_UNITS = {"flow": "kcfs", "volume": "kaf"}
 # Where the Western case's data folder keeps the curves of the two reservoirs that have hourly records.

@@ -65,16 +65,11 @@ class PinnedFiles:
 
         row, url = self.registry.loc[file], self.url(file)
         name = f"{row['sha256'][:12]}-{Path(row['path']).name}"
+        cache = Path(os.environ.get("TAILRACE_DOWNLOADS") or pooch.os_cache("tailrace") / "downloads")
         try:
-            return Path(pooch.retrieve(url, f"sha256:{row['sha256']}", name, _cache())).read_bytes()
+            return Path(pooch.retrieve(url, f"sha256:{row['sha256']}", name, cache)).read_bytes()
         except ValueError:
             problem = "the download is damaged or changed: its SHA-256 hash differs"
         except OSError as error:  # the errors of requests derive from it
             problem = f"the download failed ({error})"
         raise InputError(Fault(url, problem, "Try again, or name a folder that holds the data."))
-
-
-def _cache() -> Path:
-    import pooch
-
-    return Path(os.environ.get("TAILRACE_DOWNLOADS") or pooch.os_cache("tailrace") / "downloads")

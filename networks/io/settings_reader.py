@@ -15,7 +15,7 @@ from networks.findings import Findings, quoted, suggest
 from networks.io import limits
 from networks.io.cells.written_units import CURRENCY
 from networks.io.sheets.sheet import cell_text, header_key, keyword
-from networks.io.timeseries.clocks import zone_named
+from networks.io.timeseries.clocks import ZONE_FIX, zone_named
 from networks.schema import SERIES
 from networks.settings import Settings
 
@@ -157,11 +157,7 @@ def _other_faults(settings: Settings) -> Iterable[tuple[list[str], str, str]]:
     zones = [(["series_time_zones", series], zone) for series, zone in settings.series_time_zones.items()]
     for path, zone in [(["time_zone"], settings.time_zone), *zones]:
         if zone is not None and zone_named(zone) is None:
-            yield (
-                path,
-                f"is {zone!r}, which is not a time zone",
-                "Write one like America/Denver, UTC or UTC-7.",
-            )
+            yield path, f"is {zone!r}, which is not a time zone", ZONE_FIX
     try:
         codecs.encode("", settings.encoding or "utf-8").decode(settings.encoding or "utf-8")
     except (LookupError, TypeError, AttributeError):

@@ -21,6 +21,8 @@ from networks.schema import RIVER_TABLES, SERIES, TABLES
 NAMES = (*TABLES, *SERIES)
 _COMMON = {"limits", *(table.name for table in RIVER_TABLES)}
 _YAML = ("case.yaml", "case.yml")
+_SETTINGS_SHEETS = ("case", "case.yaml", "settings")
+_NOT_TABLES = (*_SETTINGS_SHEETS, "plan", "prices", "notes", "sources")  # expected beside a case's tables
 _BOOKS = (".xlsx", ".xlsm", ".xls")
 _LAST_RESORT = (".xls", ".xlsm", ".txt", ".csv.txt", ".csv.csv", ".gz")  # read if the table has no other file
 _UNREAD = (".xlsb", ".ods", ".numbers", ".csv.zip")
@@ -83,11 +85,8 @@ def _folder(folder: Path, findings: Findings) -> Source:
             keys = keys_from_yaml(file, text, findings)
     if not configs and not books:
         near = nearest("case.yaml", paths, 0.75)
-        fix = (
-            f"Rename {near} to case.yaml."
-            if near
-            else "Give a case's folder, or start one with `tailrace new`."
-        )
+        fix = "Give a case's folder, or start one with `tailrace new`."
+        fix = f"Rename {near} to case.yaml." if near else fix
         raise InputError(Fault(str(folder / "case.yaml"), "this file is missing", fix))
     if configs and keys is None:
         keys = Keys(configs[0], None)
@@ -122,7 +121,7 @@ def _workbook(path: Path, name: str, keys: Keys | None, findings: Findings) -> S
         raise InputError(Fault(path.name, "is not a workbook", "Save it again, as .xlsx."))
     labels = {f"{path.name}, sheet {title}": title for title in book.titles}
     for label, title in labels.items():
-        if header_key(title) in ("case", "case.yaml", "settings"):
+        if header_key(title) in _SETTINGS_SHEETS:
             if keys is not None:
                 findings.add(label, f"the settings are also in {keys.file}", "Keep one of the two.")
             keys = keys_from_rows(label, book.pairs(title, label, findings), findings)
@@ -133,12 +132,9 @@ def _workbook(path: Path, name: str, keys: Keys | None, findings: Findings) -> S
     def opener(label: str) -> Opener:
         return lambda expected, _: book.sheet(labels[label], label, expected, findings)
 
-    found = _match(
-        {label: title.casefold().removesuffix(".csv") for label, title in labels.items()}, findings
-    )
-    return Source(
-        name, keys, {table: opener(label) for table, label in found.items()}, f"{path.name}, sheet {{}}"
-    )
+    stems = {label: title.casefold().removesuffix(".csv") for label, title in labels.items()}
+    tables = {table: opener(label) for table, label in _match(stems, findings).items()}
+    return Source(name, keys, tables, f"{path.name}, sheet {{}}")
 
 
 def _match(stems: Mapping[str, str], findings: Findings) -> dict[str, str]:
@@ -151,21 +147,10 @@ def _match(stems: Mapping[str, str], findings: Findings) -> dict[str, str]:
         elif table in NAMES:
             found[table] = file
     for file, stem in stems.items():
-        if header_key(stem) in (
-            *NAMES,
-            "case",
-            "case.yaml",
-            "settings",
-            "plan",
-            "prices",
-            "notes",
-            "sources",
-        ):
+        if (table := header_key(stem)) in (*NAMES, *_NOT_TABLES):
             continue
         # Cases keep other files with names near to these, such as `reservoirs` or `plants`.
-        near = nearest(header_key(stem), set(NAMES) - _COMMON, 0.75) or nearest(
-            header_key(stem), _COMMON, 0.88
-        )
+        near = nearest(table, set(NAMES) - _COMMON, 0.75) or nearest(table, _COMMON, 0.88)
         if near and (near not in found or stem.endswith("_by_year")):
             fix = f"Did you mean {near!r}? Rename it, or move it out of the case."
             findings.add(file, "no table has this name, so it would not be read", fix)

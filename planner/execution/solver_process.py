@@ -24,6 +24,7 @@ from typing import TYPE_CHECKING, Any
 
 import psutil
 
+from planner.execution.fallbacks import fallbacks_to, fell_back
 from planner.execution.process_tree import ProcessTree
 
 if TYPE_CHECKING:
@@ -112,7 +113,6 @@ class SolverProcess:
 
         What its solvers said of falling back is passed on to this thread's listener.
         """
-        from planner.execution.fallbacks import fell_back
 
         assert self._child.stdin and self._child.stdout
         fresh = {key: value for key, value in shared.items() if key not in self._holds}
@@ -204,7 +204,6 @@ def _serve(parent: int, preload: Sequence[str]) -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     _widen(0, replies.fileno())
-    from planner.execution.fallbacks import fallbacks_to
     from planner.execution.tasks import model_version
 
     model_version()  # of the code as it is now, and not after some later upgrade

@@ -19,7 +19,7 @@ OWN = ("networks", "planner", "reductions", "scenarios", "tailrace")
 # Parsing every file would take longer than a small solve.
 _IMPORT = re.compile(r"^[ \t]*(?:from ([\w.]+) )?import (\([^)]*\)|[^#\n]*)(# changes no result)?", re.M)
 _BY_NAME = re.compile(r"""import_module\(\s*f?["'](\{__\w+__\}|)([\w.]*)(\{?)""")
-_TASK = re.compile(r"^@\w*timed\ndef (\w+)|^def (\w+)\([^)]*\battempt\b[^)]*\) -> Arrays", re.M)
+_TASK = re.compile(r"^@timed\ndef (\w+)|^def (\w+)\([^)]*\battempt\b[^)]*\) -> Arrays", re.M)
 
 Use = tuple[str, str]  # a module, and the name that is taken from it, or ""
 

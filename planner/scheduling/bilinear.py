@@ -15,7 +15,7 @@ from planner.hydro.planes import corners, hull_slopes
 from planner.lp import LP
 from planner.lp.certificates import FEASIBILITY, violation
 from planner.lp.program import Program
-from planner.scheduling.market import HEAD_POWER, Market, Outcome, Solved, positions
+from planner.scheduling.market import BEST_SO_FAR, HEAD_POWER, Market, Outcome, Solved, positions, with_fixed
 from planner.scheduling.successive import relaxation
 
 if TYPE_CHECKING:
@@ -48,15 +48,13 @@ def schedule_bilinear(market: Market) -> Outcome:
     if feasible and status in ("Solve_Succeeded", "Solved_To_Acceptable_Level"):
         return Outcome("local", best, "IPOPT found a local optimum of the bilinear model.")
 
-    lp = products.with_slopes_of(x)
-    lower, upper = lp.lower.copy(), lp.upper.copy()
-    lower[products.storage] = upper[products.storage] = x[products.storage]
-    answer = market.solve(program, replace(lp, lower=lower, upper=upper), timed=False)
+    lp = with_fixed(products.with_slopes_of(x), products.storage, x[products.storage])
+    answer = market.solve(program, lp, timed=False)
     start = Solved(market, program, answer.x, answer.y, products.at(answer.x))
     best = best if feasible and best.cost < start.cost else start
     bound = relaxation(market, timed=False)[1]
     if status == "Maximum_WallTime_Exceeded":
-        return Outcome("time_limit", best, "The time limit passed. This is the best schedule so far.", bound)
+        return Outcome("time_limit", best, BEST_SO_FAR, bound)
     return Outcome(
         "failed", best, f"IPOPT ended with {status}. This is the best schedule before that.", bound
     )
@@ -125,14 +123,8 @@ def _ipopt(
     if count:
         into = sp.csc_matrix((products.value, (products.row, np.arange(count))), (len(lp.row_lower), count))
         rows += casadi.mtimes(casadi.DM(into), x[products.flow.tolist()] * x[products.stock.tolist()])
-    options: Any = {
-        "print_level": 0,
-        "sb": "yes",
-        "tol": 1e-8,
-        "constr_viol_tol": 1e-8,
-        "bound_relax_factor": 1e-10,
-    }
-    options |= {"mu_strategy": "adaptive", "nlp_scaling_method": "none"}
+    options: Any = {"print_level": 0, "sb": "yes", "mu_strategy": "adaptive", "nlp_scaling_method": "none"}
+    options |= {"tol": 1e-8, "constr_viol_tol": 1e-8, "bound_relax_factor": 1e-10}
     if seconds is not None:
         options["max_wall_time"] = seconds
     problem: Any = {"x": x, "f": casadi.dot(casadi.DM(lp.cost), x), "g": rows}

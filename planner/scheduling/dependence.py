@@ -56,15 +56,10 @@ def rank_stations(case: Case, schedule: xr.Dataset) -> pd.DataFrame:
 def named_stations(case: Case, names: list[str], where: str) -> np.ndarray:
     """Which dams are among these names, each of which must have a head to model."""
     known = case.dams.index[Production(case).head_dependent]
-    faults = [
-        Fault(
-            where,
-            f"{name!r} has no head data" if name in case.dams.index else f"there is no dam {name!r}",
-            fix,
-        )
-        for name in names
-        if name not in known and (fix := suggest(name, known) or "No dam of this case has head data.")
-    ]
+    faults = []
+    for name in (name for name in names if name not in known):
+        problem = f"{name!r} has no head data" if name in case.dams.index else f"there is no dam {name!r}"
+        faults.append(Fault(where, problem, suggest(name, known) or "No dam of this case has head data."))
     if faults:
         raise InputError(faults)
     return case.dams.index.isin(names)

@@ -20,6 +20,7 @@ from planner.results.result import Status
 from planner.solvers import Answer, solve_lp
 
 HEAD_POWER = "head_power"  # the rows by hour and station with which a head model limits output
+BEST_SO_FAR = "The time limit passed. This is the best schedule so far."
 _SIMPLEX_ROWS = 5000  # above this, the simplex method is slow on many planes that are nearly alike
 
 
@@ -51,11 +52,7 @@ class Market:
             planes = ENVELOPE.planes(case, scales)
             flow = case.dams["max_turbine_flow"].fillna(flood).to_numpy()
             storage = scales.storage_ceiling[self.production.home]
-            top = (
-                np.abs(planes.constant)
-                + np.abs(planes.per_flow) * flow
-                + np.abs(planes.per_storage) * storage
-            )
+            top = abs(planes.constant) + abs(planes.per_flow) * flow + abs(planes.per_storage) * storage
             scales = Scales.of(case, peak)
             return replace(scales, power_ceiling=max(scales.power_ceiling, float(top.max())))
         return Scales.of(case, max(peak, self.size.max()))
@@ -146,3 +143,10 @@ class Outcome:
 def positions(axis: Axis, name: str, hours: int) -> np.ndarray:
     """Where each element of a family is on an axis, or -1."""
     return axis.spread(np.arange(len(axis.slot)) + 1.0, hours, (name,))[name].astype(int) - 1
+
+
+def with_fixed(lp: LP, columns: np.ndarray, values: np.ndarray) -> LP:
+    """The LP with these columns fixed at these values."""
+    lower, upper = lp.lower.copy(), lp.upper.copy()
+    lower[columns] = upper[columns] = values
+    return replace(lp, lower=lower, upper=upper)

@@ -6,7 +6,7 @@ from planner.execution.tasks import OutOfTime, SolveError
 from planner.hydro.descent import Step, descend
 from planner.hydro.linearisation import ENVELOPE, Linearisation, envelope_holds
 from planner.results.result import relative_gap
-from planner.scheduling.market import Market, Outcome, Solved
+from planner.scheduling.market import BEST_SO_FAR, Market, Outcome, Solved
 
 
 def relaxation(market: Market, timed: bool = True) -> tuple[Solved, float | None]:
@@ -44,7 +44,7 @@ def schedule_successively(market: Market) -> Outcome:
         start, usual_mw = best.schedule.water(), hydro.sum(axis=1).mean()
         settled = descend(market.case, market.scales, step, start, least, tolerance, usual_mw, size)
     except OutOfTime:
-        return Outcome("time_limit", best, "The time limit passed. This is the best schedule so far.", lower)
+        return Outcome("time_limit", best, BEST_SO_FAR, lower)
     except SolveError as error:
         return Outcome("failed", best, f"A step failed: {error}. This is the best schedule before it.", lower)
     if not settled:

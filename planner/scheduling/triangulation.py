@@ -4,7 +4,7 @@ Each station has five flows, on two curves of head or three. Levels are straight
 is off, or runs at no less than the first flow of its efficiency curve.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,7 +15,7 @@ from networks.hydro.stations import Station
 from planner.execution.tasks import OutOfTime, SolveError
 from planner.hydro.linearisation import Linearisation
 from planner.lp.certificates import FEASIBILITY, violation
-from planner.scheduling.market import HEAD_POWER, Market, Outcome, Solved, positions
+from planner.scheduling.market import BEST_SO_FAR, HEAD_POWER, Market, Outcome, Solved, positions, with_fixed
 from planner.scheduling.successive import relaxation
 from planner.solvers import solve_integer
 
@@ -59,9 +59,7 @@ def schedule_by_triangulation(market: Market) -> Outcome:
     whole = binaries[binaries >= 0]
 
     def with_choice(values: np.ndarray, timed: bool) -> Solved:
-        lower, upper = program.lp.lower.copy(), program.lp.upper.copy()
-        lower[whole] = upper[whole] = values.round()
-        answer = market.solve(program, replace(program.lp, lower=lower, upper=upper), timed, optional=timed)
+        answer = market.solve(program, with_fixed(program.lp, whole, values.round()), timed, optional=timed)
         return Solved(market, program, answer.x, answer.y)
 
     try:
@@ -81,9 +79,7 @@ def schedule_by_triangulation(market: Market) -> Outcome:
     if claim.status == "solved" and found:
         return Outcome("optimal", best, gap=gap)
     if claim.status == "time_limit":
-        return Outcome(
-            "time_limit", best, "The time limit passed. This is the best schedule so far.", gap=gap
-        )
+        return Outcome("time_limit", best, BEST_SO_FAR, gap=gap)
     return Outcome("failed", best, "The solver failed. This is the schedule that it started from.")
 
 
@@ -99,14 +95,8 @@ def _mesh(station: Station, full: np.ndarray) -> tuple[int, float, float, float,
     heads = station.head(flow, 0, bottom) + span * np.arange(3)[:, None] / max(curves - 1, 1)
     slopes = (per_metre * each / most if most else 0.0 for each, most in ((rise, top), (rise_below, bottom)))
     per_storage, per_below = slopes
-    return (
-        curves,
-        per_metre * rise_below,
-        per_storage,
-        per_below,
-        flow,
-        station.per_head(flow) * station.net(flow, heads),
-    )
+    power = station.per_head(flow) * station.net(flow, heads)
+    return curves, per_metre * rise_below, per_storage, per_below, flow, power
 
 
 def _five_flows(station: Station, full: float) -> np.ndarray:

@@ -6,11 +6,13 @@ from typing import Any
 
 import gurobipy
 import numpy as np
+from gurobipy import GRB
 
 from planner.execution.tasks import SolveError
 from planner.lp import LP, Solution
 
 _CROSSOVER_COLUMNS = 60_000
+_STATUS: dict[int, Any] = {GRB.OPTIMAL: "solved", GRB.TIME_LIMIT: "time_limit", GRB.INFEASIBLE: "infeasible"}
 
 
 def solve(lp: LP, *, tolerance: float, seconds: float | None = None) -> Solution:
@@ -19,28 +21,22 @@ def solve(lp: LP, *, tolerance: float, seconds: float | None = None) -> Solution
     with _loaded(lp, seconds, parameters) as (model, variables, added):
         model.optimize()
         x, y = np.full(len(lp.cost), np.nan), np.zeros(len(lp.row_lower))
-        if model.Status == gurobipy.GRB.TIME_LIMIT:
-            return Solution("time_limit", x, y)
-        if model.Status not in (gurobipy.GRB.OPTIMAL, gurobipy.GRB.SUBOPTIMAL):
-            return Solution("infeasible" if model.Status == gurobipy.GRB.INFEASIBLE else "stalled", x, y)
-        for rows, constraints in added:
-            y[rows] += constraints.Pi
-        return Solution(
-            "solved" if model.Status == gurobipy.GRB.OPTIMAL else "stalled", np.array(variables.X), y
-        )
+        if model.Status in (GRB.OPTIMAL, GRB.SUBOPTIMAL):
+            x = np.array(variables.X)
+            for rows, constraints in added:
+                y[rows] += constraints.Pi
+        return Solution(_STATUS.get(model.Status, "stalled"), x, y)
 
 
 def solve_integer(
     lp: LP, whole: np.ndarray, start: np.ndarray, gap: float, seconds: float | None
 ) -> tuple[Solution, float]:
     with _loaded(lp, seconds, {"MIPGap": gap}) as (model, variables, _):
-        variables[whole].VType = gurobipy.GRB.INTEGER
+        variables[whole].VType = GRB.INTEGER
         variables.Start = start
         model.optimize()
         x, y = np.array(variables.X) if model.SolCount else start * np.nan, np.zeros(len(lp.row_lower))
-        if model.Status == gurobipy.GRB.TIME_LIMIT:
-            return Solution("time_limit", x, y), model.MIPGap
-        return Solution("solved" if model.Status == gurobipy.GRB.OPTIMAL else "stalled", x, y), model.MIPGap
+        return Solution(_STATUS.get(model.Status, "stalled"), x, y), model.MIPGap
 
 
 @contextmanager

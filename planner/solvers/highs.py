@@ -1,11 +1,14 @@
 """HiGHS: simplex for small LPs, and its interior-point method for large ones."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 
 from planner.lp import LP, Solution
 
 _SIMPLEX_COLUMNS = 60_000
+Settings = dict[str, bool | float | str]
 
 
 class Quiet(highspy.Highs):
@@ -28,13 +31,9 @@ class Quiet(highspy.Highs):
 
 
 def solve(
-    lp: LP,
-    *,
-    tolerance: float,
-    seconds: float | None = None,
-    settings: dict[str, bool | float | str] | None = None,
+    lp: LP, *, tolerance: float, seconds: float | None = None, settings: Settings | None = None
 ) -> Solution:
-    options: dict[str, bool | float | str] = {}
+    options: Settings = {}
     if len(lp.cost) > _SIMPLEX_COLUMNS:
         options |= {"solver": "ipm", "run_crossover": "choose", "ipm_optimality_tolerance": tolerance}
     highs = _load(lp, seconds, options | (settings or {}))
@@ -57,8 +56,8 @@ def solve_integer(
     return _claim(highs), highs.getInfo().mip_gap
 
 
-def _load(lp: LP, seconds: float | None, settings: dict[str, bool | float | str]) -> highspy.Highs:
-    options: dict[str, bool | float | str] = {"output_flag": False, "threads": 1}
+def _load(lp: LP, seconds: float | None, settings: Settings) -> highspy.Highs:
+    options: Settings = {"output_flag": False, "threads": 1}
     if seconds is not None:
         options["time_limit"] = float(seconds)
     highs = Quiet()
@@ -80,9 +79,5 @@ def _claim(highs: highspy.Highs) -> Solution:
     x = np.array(answer.col_value) if answer.value_valid else np.full(columns, np.nan)
     y = np.array(answer.row_dual) if answer.dual_valid else np.zeros(rows)
     iterations = info.simplex_iteration_count + info.ipm_iteration_count
-    status = highs.getModelStatus()
-    if status == known.kOptimal:
-        return Solution("solved", x, y, iterations)
-    if status == known.kTimeLimit:
-        return Solution("time_limit", x, y, iterations)
-    return Solution("infeasible" if status == known.kInfeasible else "stalled", x, y, iterations)
+    names: Any = {known.kOptimal: "solved", known.kTimeLimit: "time_limit", known.kInfeasible: "infeasible"}
+    return Solution(names.get(highs.getModelStatus(), "stalled"), x, y, iterations)

@@ -11,9 +11,10 @@ import pandas as pd
 from networks.errors import Fault, InputError
 from networks.findings import Findings, quoted, suggest
 from networks.io.cells.numbers import read_numbers
-from networks.io.settings_reader import Keys
+from networks.io.settings_reader import Keys, read_settings
 from networks.io.sheets.sheet import Sheet, cell_text, header_key
 from networks.schema import Column
+from networks.settings import Settings
 
 ByYear = dict[int, float]
 YEAR = Column("year", "year", "a calendar year", low=1, high=9999)
@@ -59,11 +60,9 @@ class Entry:
             raise self.error(f"{self.label} must hold keys and values", example or "Write {key: value}.")
         found = {header_key(str(key)): self._within(key, value) for key, value in self.value.items()}
         for key, entry in found.items():
-            if (
-                entry.value is None
-                and re.fullmatch(r"[\d.]+ ?%?", key)
-                and not re.fullmatch(r"[12]\d{3}", key)
-            ):
+            if entry.value is None and re.fullmatch(
+                r"(?![12]\d{3}\Z)[\d.]+ ?%?", key
+            ):  # a number, not a year
                 fix = "Within braces, write numbers like 1500 and 1.5."
                 raise entry.error(f"a comma cuts {quoted(key)} off the number before it", fix)
         if known is not None and (unknown := [key for key in found if key not in known]):
@@ -97,9 +96,7 @@ class Entry:
     def number(self, column: Column) -> float:
         """As a cell of that column is read, with its range. A study's decimal mark is the point."""
         findings, cells = Findings(), pd.Series([self.text()], dtype=object)
-        [(values, _)] = read_numbers(
-            Sheet("", [], pd.DataFrame()), {"": (cells, column)}, ".", findings
-        ).values()
+        values, _ = read_numbers(Sheet("", [], pd.DataFrame()), {"": (cells, column)}, ".", findings)[""]
         for fault in findings.faults:
             raise self.error(f"{self.label}: {fault.problem}", fault.fix)
         return float(values[0])
@@ -122,6 +119,13 @@ class Entry:
         given = self.fields(example="Write values by year like {2025: 1, 2035: 1.5}.")
         points = {replace(entry, value=year).year(): entry.number(column) for year, entry in given.items()}
         return dict(sorted(points.items()))
+
+    def settings(self, values: Mapping[str, Any]) -> Settings:
+        """Validate these values as the keys of `case.yaml`, and report any fault at this entry."""
+        settings, _ = read_settings(Keys("", values), "", findings := Findings())
+        if findings.faults:
+            raise InputError(self.fault(fault.problem, fault.fix) for fault in findings.faults)
+        return settings
 
     def _within(self, key: Any, value: Any) -> "Entry":
         return replace(self, value=value, path=(*self.path, str(key)))

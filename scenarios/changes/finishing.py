@@ -32,10 +32,10 @@ def finish(editor: CaseEditor, scenario: Entry) -> Case:
     keys: dict[str, list[str]] = {}  # for each row of each file, its key on the bench
     for name, table in MAIN.items():
         rows = editor.rows(name)
-        tables[name], keys[name] = (
-            _frame([{n: plain(c) for n, c in r.items()} for r in rows.values()]),
-            list(rows),
+        tables[name] = _frame(
+            [{column: plain(cell) for column, cell in row.items()} for row in rows.values()]
         )
+        keys[name] = list(rows)
         if name in BY_YEAR:
             yearly = list(_rows_by_year(table, rows))
             tables[BY_YEAR[name].name] = _frame([row for _, row in yearly])
@@ -148,9 +148,6 @@ def _traced(editor: CaseEditor, scenario: Entry, keys: dict[str, list[str]], fau
         if suspects:
             scenario = editor.changed[suspects[-1]][-1].entry
             break
-    where = (
-        ""
-        if name == SETTINGS
-        else where + (f", {quoted(column) if name in SERIES else f'`{column}`'}: " if column else ": ")
-    )
-    return scenario.fault(where + fault.problem, fix)
+    if column:
+        where += f", {quoted(column)}" if name in SERIES else f", `{column}`"
+    return scenario.fault(fault.problem if name == SETTINGS else f"{where}: {fault.problem}", fix)

@@ -8,15 +8,11 @@ import numpy as np
 import pandas as pd
 
 from networks.case import Case
-from networks.errors import Fault, InputError
+from networks.errors import InputError
 from networks.findings import Findings, quoted, suggest
-from networks.io.settings_reader import Keys, read_settings
-from networks.io.sheets.formats import read_sheet
-from networks.io.sheets.sheet import from_frame
 from networks.io.timeseries import align, steps
 from networks.io.timeseries.clocks import on_model_clock
-from networks.io.timeseries.long_tables import widened
-from networks.io.timeseries.series import TIME_HEADERS, by_hour, filled, in_order, read_series, value_columns
+from networks.io.timeseries.series import by_hour, filled, in_order, open_series, read_series, value_columns
 from networks.schema import MAIN, Series
 from networks.settings import READING_KEYS, Settings
 from scenarios.changes.change import Change
@@ -114,14 +110,12 @@ def _from_file(
     entry, name, findings = change.given["file"], series.name, Findings()
     span = {"first": int(years[0]), "count": int(years[-1] - years[0] + 1)}
     settings = _reading(editor.base, change, name, span)
-    path = None if isinstance(entry.value, pd.DataFrame) else change.folder / Path(entry.text()).expanduser()
+    source = entry.value
+    if not isinstance(source, pd.DataFrame):
+        source = change.folder / Path(entry.text()).expanduser()
     hours = editor.base.hours[editor.base.hours["year"].isin(years)]
     try:
-        if path is None:
-            sheet = from_frame(name, entry.value, findings)
-        else:
-            sheet = read_sheet(path, name, TIME_HEADERS, settings.encoding, findings)
-        sheet = widened(sheet, name)
+        sheet = open_series(source, name, settings.encoding, findings)
         found = value_columns(sheet, replace(series, names_from=""), _known(editor, series), findings)
         for column in (column for column in columns if column not in found):
             findings.add(sheet.file, f"has no column {quoted(column)}", suggest(column, found))
@@ -131,7 +125,7 @@ def _from_file(
         stamps, line = read_series(sheet, series, {n: found[n] for n in columns or found}, settings, findings)
         if settings.time_zone is None and (stamps.offsets is not None or name in settings.series_time_zones):
             fix = "Set `time_zone` in the base case's case.yaml."
-            raise InputError(Fault(sheet.file, "its times have a time zone, and the case has none", fix))
+            raise sheet.error("its times have a time zone, and the case has none", fix)
         line = in_order(name, replace(line, seconds=on_model_clock(name, {name: stamps}, settings)), findings)
         method = settings.series_gaps.get(name)
         line = by_hour(filled(line, method, findings) if method else line, findings)
@@ -163,8 +157,4 @@ def _reading(case: Case, change: Change, name: str, years: dict[str, int]) -> Se
         else:
             values[key] = text or None
     zone = case.settings.time_zone or case.settings.series_time_zones.get("load")
-    findings = Findings()
-    settings, _ = read_settings(Keys("", values | {"time_zone": zone}), "", findings)
-    if findings.faults:
-        raise InputError(change.entry.fault(fault.problem, fault.fix) for fault in findings.faults)
-    return settings
+    return change.entry.settings(values | {"time_zone": zone})

@@ -5,9 +5,8 @@ from typing import Any
 
 import yaml
 
-from networks.errors import InputError
 from networks.findings import Findings, quoted, suggest
-from networks.io.settings_reader import Keys, keys_from_yaml, read_settings
+from networks.io.settings_reader import keys_from_yaml
 from networks.schema import MAIN
 from networks.settings import READING_KEYS, Settings
 from scenarios.changes.change import Change
@@ -27,10 +26,7 @@ def change_settings(editor: CaseEditor, change: Change) -> None:
         for key, entry in change.given[verb].fields().items():
             _check_key(key, entry)
             value = _as_written(key, entry) if verb == "set" else _scaled(editor, key, entry)
-            findings = Findings()
-            settings, _ = read_settings(Keys(SETTINGS, editor.settings | {key: value}), "", findings)
-            if findings.faults:
-                raise InputError(entry.fault(fault.problem, fault.fix) for fault in findings.faults)
+            settings = entry.settings(editor.settings | {key: value})
             if key == "weather":
                 _check_weather(editor, entry, settings)
             editor.settings[key] = settings.model_dump()[key]
@@ -43,10 +39,8 @@ def _check_key(key: str, entry: Entry) -> None:
     if key not in Settings.model_fields:
         homes = [table.name for table in MAIN.values() if any(column.name == key for column in table.columns)]
         fix = suggest(key, [name for name in Settings.model_fields if name not in _FIXED])
-        raise entry.error(
-            f"{quoted(key)} is not a key of {SETTINGS}",
-            f"Add `table: {'` or `table: '.join(homes)}` to this change." if homes else fix,
-        )
+        fix = f"Add `table: {'` or `table: '.join(homes)}` to this change." if homes else fix
+        raise entry.error(f"{quoted(key)} is not a key of {SETTINGS}", fix)
 
 
 def _check_weather(editor: CaseEditor, entry: Entry, settings: Settings) -> None:

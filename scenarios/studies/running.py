@@ -59,11 +59,8 @@ def run_study(
 
 def _runs(scenario: str, report: RegretReport, gap: float) -> list[SweepRun]:
     best, source = report.reference, report.reference_from
-    notes = (
-        (f"The plan of {source} was the cheapest found, so it stands for the full model's.",)
-        if source
-        else ()
-    )
+    note = f"The plan of {source} was the cheapest found, so it stands for the full model's."
+    notes = (note,) if source else ()
     [full] = compare(report.case, best, [Trial(FULL, best, best, source, notes)], gap).reductions
     reduced = [
         replace(row, same_plan_as=FULL) if row.same_plan_as == REFERENCE else row for row in report.reductions

@@ -13,7 +13,7 @@ from networks.errors import Fault, InputError
 from networks.findings import Findings, nearest, quoted, suggest
 from networks.io import limits
 from networks.io.settings_reader import Keys, keys_from_yaml
-from networks.io.sheets.formats import read_bytes
+from networks.io.sheets.compression import read_bytes
 from networks.io.sheets.text_files import decode
 from networks.schema import Column
 from scenarios.changes.change import read_change
@@ -36,15 +36,15 @@ class Study:
 
     file: str
     name: str
-    description: str
-    case: str | None
-    years: int | None
-    reduce: tuple[str, ...]
-    full_model: bool
     scenarios: tuple[Scenario, ...]
     futures: tuple[str, ...]
     given: dict[str, Entry]
     notes: tuple[str, ...]
+    description: str = ""
+    case: str | None = None
+    years: int | None = None
+    reduce: tuple[str, ...] = ()
+    full_model: bool = True
 
 
 def read_study(source: str | Path | Mapping[str, Any]) -> Study:
@@ -74,19 +74,9 @@ def read_study(source: str | Path | Mapping[str, Any]) -> Study:
         scenarios = _to_run(root, given, named)
         futures = _futures(given.get("futures"), named, scenarios, values.get("full_model", True))
     findings.raise_faults()
-    return Study(
-        keys.file,
-        values.get("name", Path(keys.file).stem),
-        values.get("description", ""),
-        values.get("case"),
-        values.get("years"),
-        values.get("reduce", ()),
-        values.get("full_model", True),
-        scenarios,
-        futures,
-        given,
-        tuple(findings.notes),
-    )
+    values.pop("format", None)
+    name = values.pop("name", Path(keys.file).stem)
+    return Study(keys.file, name, scenarios, futures, given, tuple(findings.notes), **values)
 
 
 def _open(source: str, beside: Path, findings: Findings) -> tuple[Keys, Path, Path]:
@@ -140,7 +130,7 @@ class _Named:
 
     def find(self, entry: Entry) -> list[Scenario]:
         """The scenarios that a name stands for. `A + B` is those two combined."""
-        parts = [_members(entry, name.strip(), self.families) for name in entry.text().split("+")]
+        parts = _members(entry, self.families)
         return self.crossed(entry, [[self.scenarios[name] for name in names] for names in parts])
 
     def crossed(self, entry: Entry, axes: list[list[Scenario]]) -> list[Scenario]:
@@ -155,10 +145,12 @@ class _Named:
         return Scenario(name, replace(entry, scenario=name), earlier=in_order(parts))
 
 
-def _members(entry: Entry, name: str, families: Mapping[str, list[str]]) -> list[str]:
-    if name not in families:
-        raise entry.error(f"there is no scenario {quoted(name)}", suggest(name, families))
-    return families[name]
+def _members(entry: Entry, families: Mapping[str, list[str]]) -> list[list[str]]:
+    """For each name in `A + B`, the names of the scenarios that it stands for."""
+    names = [name.strip() for name in entry.text().split("+")]
+    if unknown := [name for name in names if name not in families]:
+        raise entry.error(f"there is no scenario {quoted(unknown[0])}", suggest(unknown[0], families))
+    return [families[name] for name in names]
 
 
 def _check_count(entry: Entry, count: int) -> None:
@@ -205,11 +197,7 @@ def _named(root: Entry, listed: Iterable[tuple[Entry, Path]]) -> _Named:
         fields = {key: each for key, each in entry.fields().items() if each.value not in (None, [])}
         for item in fields["combine"].items() if "combine" in fields else ():
             with findings.collecting():
-                builds_on[name] += [
-                    member
-                    for part in item.text().split("+")
-                    for member in _members(item, part.strip(), families)
-                ]
+                builds_on[name] += [member for names in _members(item, families) for member in names]
         for item in fields["changes"].items() if "changes" in fields else ():
             with findings.collecting():
                 changes[name] += (read_change(item, folders[name]),)

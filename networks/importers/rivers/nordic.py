@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from networks import build_case
+from networks import Case, build_case
 from networks.hydro.stations import MW_PER_M3S_M
 from networks.importers.rivers.source import Imported, Source, river_settings
 from networks.io.timeseries.dated import read_prices
 
 NODE = "SE1"
 HM3_PER_HE = 0.0036  # an hour equivalent is 1 m3/s for one hour
-_NODES = pd.DataFrame({"node": [NODE]})
 _START_SHARE = 0.6
 _POND_HOURS = 4
 _BEST_FLOW, _LAST_SLOPE = 0.75, 0.95  # the first segment's share of the flow, and the second's of its slope
@@ -80,14 +79,11 @@ def _week(source: Source, dams: pd.DataFrame) -> Imported:
         final_storage=plants["end"] * HM3_PER_HE,
     )
     bend = plants["bend"] * plants["mw"] * plants["first"]
-    case = build_case(
-        river_settings(
-            "Skellefte, one week", times[0].year, "The week of the Spine project's case study A5."
-        ),
-        nodes=_NODES,
-        dams=dams.reset_index(names="dam"),
-        segments=_two_segments(bend, 1 / plants["first"], 1 / plants["second"]),
-        inflow=pd.DataFrame(plants["inflow"].to_dict(), times),
+    about = "The week of the Spine project's case study A5."
+    segments = _two_segments(bend, 1 / plants["first"], 1 / plants["second"])
+    inflow = pd.DataFrame(plants["inflow"].to_dict(), times)
+    case = _case(
+        river_settings("Skellefte, one week", times[0].year, about), dams, segments=segments, inflow=inflow
     )
     readings = (
         "Capacities, contents, local inflows, conversion factors and `prices.csv` are the workbook's. Its "
@@ -124,10 +120,9 @@ def _year(source: Source, stations: pd.DataFrame, dams: pd.DataFrame, year: int)
     efficiency = [
         (name, at * flow[name], of * best[name]) for name in flow.index for at, of in _EFFICIENCY.items()
     ]
-    case = build_case(
+    case = _case(
         river_settings(f"Skellefte, {year}", year, "Real stations, with assumed curves and derived inflows."),
-        nodes=_NODES,
-        dams=dams.assign(head_loss_m=(_LOSS_SHARE * head).round(3)).reset_index(names="dam"),
+        dams.assign(head_loss_m=(_LOSS_SHARE * head).round(3)),
         levels=pd.DataFrame(levels, columns=["dam", "storage", "level_m"]).round(6),
         tailwater=pd.DataFrame({"flow": 0, "level_m": (top - head).round(3)})[~backed_up].reset_index(
             names="dam"
@@ -157,13 +152,10 @@ def build_lule(data: str | Path, year: int = 2018) -> Imported:
     with source.as_published():
         stations, dams = _lule(source)
         unknown = stations["volume_mm3"].isna()
-        case = build_case(
-            river_settings(f"Lule, {year}", year, "Much of this river's table is estimated, not published."),
-            nodes=_NODES,
-            dams=dams.reset_index(names="dam"),
-            segments=_assumed_segments(dams),
-            inflow=_inflow(source, stations, year),
+        settings = river_settings(
+            f"Lule, {year}", year, "Much of this river's table is estimated, not published."
         )
+        case = _case(settings, dams, segments=_assumed_segments(dams), inflow=_inflow(source, stations, year))
         estimated = [
             f"| {name} | {', '.join(text.split())} |" for name, text in stations["estimated"].dropna().items()
         ]
@@ -200,13 +192,8 @@ def build_se1(data: str | Path) -> Imported:
             for year, weather in _WEATHER.items()
         ]
         settings = river_settings("Lule and Skellefte", min(_WEATHER), "Many figures are estimates.")
-        case = build_case(
-            settings | {"years": {"first": min(_WEATHER), "count": len(_WEATHER)}},
-            nodes=_NODES,
-            dams=dams.reset_index(names="dam"),
-            segments=_assumed_segments(dams),
-            inflow=pd.concat(inflow),
-        )
+        settings["years"]["count"] = len(_WEATHER)
+        case = _case(settings, dams, segments=_assumed_segments(dams), inflow=pd.concat(inflow))
         prices = []
         for year in _WEATHER:
             source.open(file := f"nordic/prices/elspot-prices_{year}_hourly_eur.csv.gz")
@@ -226,6 +213,11 @@ def build_se1(data: str | Path) -> Imported:
     )
     text = source.provenance(case.name, f"Skellefte: {_SKELLEFTE} Lule: {_LULE}", readings)
     return Imported(case, {"PROVENANCE.md": text, "prices.csv": pd.concat(prices).to_csv()})
+
+
+def _case(settings: dict[str, Any], dams: pd.DataFrame, **tables: pd.DataFrame) -> Case:
+    nodes = pd.DataFrame({"node": [NODE]})
+    return build_case(settings, nodes=nodes, dams=dams.reset_index(names="dam"), **tables)
 
 
 def _dams(stations: pd.DataFrame) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ import pandas as pd
 
 from networks import Case, write_case
 from networks.errors import Fault, InputError
+from networks.io.sheets.compression import DAMAGE
 
 UNITS = {"volume": "hm3", "flow": "m3/s"}
 YEARS = range(1900, 2200)
@@ -39,9 +39,8 @@ class Source:
             content = (self.folder / name).read_bytes()
         except OSError as error:
             fix = f"Give --data the folder that holds {name.partition('/')[0]}/."
-            raise InputError(
-                Fault(str(self.folder / name), f"cannot be read: {error.strerror}", fix)
-            ) from error
+            fault = Fault(str(self.folder / name), f"cannot be read: {error.strerror}", fix)
+            raise InputError(fault) from error
         self.hashes[name] = hashlib.sha256(content).hexdigest()
         return io.BytesIO(content)
 
@@ -55,15 +54,7 @@ class Source:
             yield
         except InputError:
             raise
-        except (
-            LookupError,
-            ValueError,
-            TypeError,
-            AttributeError,
-            OSError,
-            EOFError,
-            zipfile.BadZipFile,
-        ) as error:
+        except DAMAGE as error:
             problem = f"one of {', '.join(self.hashes)} is not as published ({type(error).__name__}: {error})"
             raise InputError(Fault(str(self.folder), problem, "Get the files again.")) from error
 

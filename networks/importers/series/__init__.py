@@ -1,9 +1,8 @@
 """Turns series in their publishers' own layouts into a table that a case reads."""
 
 import datetime
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +11,8 @@ import pandas as pd
 from networks.errors import Fault, InputError
 from networks.findings import Findings, quoted, suggest
 from networks.hydro.units import CUBIC_METRES, CUBIC_METRES_PER_HOUR
-from networks.importers.series.gauge import Gauge
-from networks.importers.series.published import read_gauges
+from networks.importers.series.page import Gauge
+from networks.importers.series.published import check_zone, read_gauges
 from networks.io import limits
 from networks.io.cells.written_units import spelt
 from networks.io.files import atomic_file, check_free, write_csv
@@ -21,7 +20,7 @@ from networks.io.settings_reader import read_settings
 from networks.io.sheets.sheet import header_key
 from networks.io.sources import open_source
 from networks.io.timeseries import steps
-from networks.io.timeseries.clocks import DAY, HOUR, standard_offset, zone_named
+from networks.io.timeseries.clocks import DAY, HOUR, standard_offset
 from networks.io.timeseries.series import Timeline, wrapped
 from networks.io.timeseries.stamps import Reading
 from networks.settings import Settings
@@ -52,7 +51,7 @@ def list_series(
 ) -> pd.DataFrame:
     """What the files hold: each quantity's layout, unit, step in hours, and first and last day."""
     rows, reading = {}, Reading("", _COMMON_YEAR, date_order, labels, file_zone)
-    for name, gauge in _read(files, reading, Findings(), decimal_mark).items():
+    for name, gauge in read_gauges(files, reading, Findings(), decimal_mark).items():
         first, last = (
             steps.shown(each)[:10] for each in gauge.values.dropna().index[[0, -1]] + (gauge.offset or 0)
         )
@@ -81,7 +80,7 @@ def import_series(
     If `out` is in a case's folder, that case's clock and units of water are the defaults. `date_order`,
     `decimal_mark` and `labels` are as in `case.yaml`, and `missing` are figures that stand for no value.
     """
-    _check_zone("--time-zone", time_zone)
+    check_zone("--time-zone", time_zone)
     findings, settings = Findings(), None
     if out is not None:
         if not str(out).lower().endswith((".csv", ".csv.gz")):
@@ -93,7 +92,7 @@ def import_series(
     said = settings or Settings.model_validate({"format": 1, "years": {"first": _COMMON_YEAR, "count": 1}})
     zone = time_zone or said.time_zone or said.series_time_zones.get("load")
     reading = Reading("", year or said.years.first, date_order or said.date_order, labels, file_zone, zone)
-    gauges = _read(files, reading, findings, decimal_mark or said.decimal_mark, missing, said.encoding)
+    gauges = read_gauges(files, reading, findings, decimal_mark or said.decimal_mark, missing, said.encoding)
     chosen = {new: _pick(old, gauges) for new, old in (columns or {name: name for name in gauges}).items()}
     if faults := [fault for gauge in chosen.values() for fault in gauge.faults]:
         raise InputError(faults)
@@ -106,11 +105,10 @@ def import_series(
     series = {name: _on_steps(gauge, offset, size, year, findings) for name, gauge in chosen.items()}
     table = _whole_span(pd.concat(series, axis=1).sort_index(), size, year, Path(files[0]).name)
     about = {}
+    is_load = settings is not None and Path(str(out)).name.casefold().startswith("load.")
     for position, (name, gauge) in enumerate(chosen.items()):
-        is_load = settings is not None and Path(str(out)).name.casefold().startswith("load.")
-        factor, written = _conversion(
-            gauge, unit or ("MW" if is_load and gauge.unit in _MW else None), settings
-        )
+        wanted = unit or ("MW" if is_load and gauge.unit in _MW else None)
+        factor, written = _conversion(gauge, wanted, settings)
         table[name] *= factor
         if capacity:
             size_given = capacity[position % len(capacity)]
@@ -128,42 +126,9 @@ def import_series(
     return ImportedSeries(table, described, tuple(dict.fromkeys(notes)))
 
 
-def _read(
-    files: Sequence[str | Path],
-    reading: Reading,
-    findings: Findings,
-    decimal_mark: str | None,
-    missing: Sequence[float] = (),
-    encoding: str | None = None,
-) -> dict[str, Gauge]:
-    """The files' gauges. A fix that names a key of `case.yaml` names its flag instead."""
-    _check_zone("--file-zone", reading.zone)
-    for flag, given, choices in (
-        ("--date-order", reading.date_order, ("day-first", "month-first", "year-first")),
-        ("--labels", reading.labels, ("start", "end")),
-        ("--decimal-mark", decimal_mark, (".", ",")),
-    ):
-        if given is not None and given not in choices:
-            raise InputError(
-                Fault(flag, f"cannot be {quoted(given)}", f"Use {' or '.join(map(repr, choices))}.")
-            )
-    reading = replace(reading, zone_fix="Name its clock with --file-zone, such as America/Chicago or UTC.")
-    try:
-        return read_gauges([Path(file) for file in files], reading, findings, decimal_mark, missing, encoding)
-    except InputError as error:
-        key = re.compile(r"`(date|decimal)_(order|mark): (\S+)`(?: in case.yaml)?")
-        raise InputError(replace(f, fix=key.sub(r"--\1-\2 \3", f.fix)) for f in error.faults) from None
-
-
 def _concerns(note: str, gauges: Mapping[str, Gauge], chosen: Mapping[str, Gauge]) -> bool:
     others = gauges.keys() - {gauge.name for gauge in chosen.values()}
     return not any(f"column {name}:" in note for name in others)
-
-
-def _check_zone(flag: str, zone: str | None) -> None:
-    if zone is not None and zone_named(zone) is None:
-        fix = "Write one like America/Denver, UTC or UTC-7."
-        raise InputError(Fault(flag, f"{quoted(zone)} is not a time zone", fix))
 
 
 def _case_settings(folder: Path) -> Settings | None:
@@ -232,14 +197,8 @@ def _whole_span(table: pd.DataFrame, size: int, year: int | None, file: str) -> 
 
 def _conversion(gauge: Gauge, unit: str | None, settings: Settings | None) -> tuple[float, str]:
     given = spelt(gauge.unit)
-    wanted = (
-        [unit]
-        if unit
-        else [settings.units.flow, settings.units.volume]
-        if settings and settings.units
-        else []
-    )
-    for each in wanted:
+    of_case = [settings.units.flow, settings.units.volume] if settings and settings.units else []
+    for each in [unit] if unit else of_case:
         for sizes in _SCALES:
             if given in sizes and spelt(each) in sizes:
                 return sizes[given] / sizes[spelt(each)], each

@@ -7,9 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from networks.errors import Fault, InputError
-from networks.importers.series.gauge import Gauge
-from networks.importers.series.page import Page
+from networks.importers.series.page import Gauge, Page
 from networks.io.sheets.sheet import header_key
 from networks.io.timeseries.clocks import DAY, HOUR
 from networks.io.timeseries.times import ZONES
@@ -31,10 +29,10 @@ HEADERS = (*_EIA_TIME, "ba", "balancing_authority", "date/time", "date_time", "d
 
 def _eia_930(page: Page) -> Iterator[Gauge]:
     """A balancing authority's workbook, or a six-month file of them all. Times end the hour."""
-    time, authority = page.find(*_EIA_TIME), page.find("ba", "balancing_authority")
+    time, authority = page.sheet.find(*_EIA_TIME), page.sheet.find("ba", "balancing_authority")
     if time is None or authority is None:
         return
-    local = page.find("local_time", "local_time_at_end_of_hour")
+    local = page.sheet.find("local_time", "local_time_at_end_of_hour")
     for code, own in page.split_by(authority):
         ends = own.times(time).seconds
         offset = 0 if local is None else int((own.times(local).seconds - ends).min())
@@ -58,7 +56,7 @@ def _eia_name(header: str) -> str | None:
 
 def _bpa_operations(page: Page) -> Iterator[Gauge]:
     """Readings every five minutes, on the Pacific clock: a year's workbook, or the last week's text."""
-    if page.find("date/time") != 0 or "BPA" not in " ".join([page.title, *page.sheet.header]):
+    if page.sheet.find("date/time") != 0 or "BPA" not in " ".join([page.title, *page.sheet.header]):
         return
     page = page.where(page.text(0) != "")
     seconds, offset = page.in_utc(page.times(0), "America/Los_Angeles")
@@ -70,7 +68,7 @@ def _bpa_operations(page: Page) -> Iterator[Gauge]:
 
 def _bpa_streamflows(page: Page) -> Iterator[Gauge]:
     """One site's days. Only the file's name tells the site."""
-    for position, header in enumerate(page.sheet.header if page.find("date") == 0 else ()):
+    for position, header in enumerate(page.sheet.header if page.sheet.find("date") == 0 else ()):
         if marked := re.fullmatch(r"(.+?) *\(units?: *(.+)\)", header):
             site = re.split(r"[_.]", page.sheet.file)[0]
             name = site if len(page.sheet.header) == 2 else f"{site} {marked[1]}"
@@ -80,7 +78,7 @@ def _bpa_streamflows(page: Page) -> Iterator[Gauge]:
 def _dataquery(page: Page) -> Iterator[Gauge]:
     """A header is place.quantity.type.interval.duration.version. With a duration, its time ends the step."""
     columns = {at: parts for at, text in enumerate(page.sheet.header) if (parts := _PATH.fullmatch(text))}
-    if page.find("date_time") != 0 or not columns:
+    if page.sheet.find("date_time") != 0 or not columns:
         return
     stamps = page.times(0)
     names = [f"{parts[1]} {parts[2]}" for parts in columns.values()]
@@ -106,7 +104,7 @@ def _period(text: str) -> int | None:
 
 def _usgs(page: Page) -> Iterator[Gauge]:
     """Tab-separated RDB, whose first row gives the width of each field. Readings name their own clock."""
-    site, time, clock = page.find("site_no"), page.find("datetime"), page.find("tz_cd")
+    site, time, clock = page.sheet.find("site_no"), page.sheet.find("datetime"), page.sheet.find("tz_cd")
     if site is None or time is None:
         return
     for number, own in page.where(~page.text(site).str.fullmatch(r"\d+s")).split_by(site):
@@ -115,7 +113,7 @@ def _usgs(page: Page) -> Iterator[Gauge]:
             hours = own.text(clock).str.lower().map(ZONES)
             for row in hours.index[hours.isna()][:1]:
                 fix = "Download it again, in UTC."
-                raise InputError(Fault(page.sheet.file, "this time zone is not known", fix, row, "tz_cd"))
+                raise page.sheet.error("this time zone is not known", fix, row, "tz_cd")
             summer = own.text(clock).str.endswith("DT").to_numpy(int)
             offsets = hours.to_numpy(np.int64) * HOUR
             seconds, offset = seconds - offsets, int((offsets - summer * HOUR).min())
@@ -133,7 +131,7 @@ def _usgs(page: Page) -> Iterator[Gauge]:
 
 def _water_survey(page: Page) -> Iterator[Gauge]:
     """A row for each station, parameter and day."""
-    station, parameter, date, value = (page.find(key) for key in ("id", "param", "date", "value"))
+    station, parameter, date, value = (page.sheet.find(key) for key in ("id", "param", "date", "value"))
     if station is None or parameter is None or date is None or value is None:
         return
     page = page.where(pd.Series([header_key(text) != "param" for text in page.text(parameter)]))

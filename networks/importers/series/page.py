@@ -7,18 +7,67 @@ import pandas as pd
 
 from networks.errors import Fault, InputError
 from networks.findings import Findings, quoted
-from networks.importers.series.gauge import Gauge
 from networks.io.cells.numbers import read_numbers
-from networks.io.sheets.sheet import Sheet, header_key, stripped
+from networks.io.sheets.sheet import Sheet, stripped
 from networks.io.timeseries import steps
 from networks.io.timeseries.clock_changes import in_zone
-from networks.io.timeseries.clocks import DAY, Stamps, standard_offset
+from networks.io.timeseries.clocks import DAY, HOUR, Stamps, standard_offset
 from networks.io.timeseries.stamps import Reading
 from networks.io.timeseries.times import read_times
 from networks.schema import Column
 
 _ANY = Column("value", "number", "a published figure", low=-np.inf)
 _LIKE_CODES = (-999, -9999, -99999, -999999)
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """`values` is indexed by seconds since 1970, and NaN where there is none.
+
+    `offset` is that of the publisher's standard time from UTC. It is None for days, and for hours on a
+    clock that is not known. `aliases` are other names by which a user may ask for it, and `faults` are what
+    is wrong with it if they do.
+    """
+
+    name: str
+    unit: str
+    values: pd.Series
+    offset: int | None
+    file: str
+    layout: str
+    aliases: tuple[str, ...] = ()
+    stated_step: int = 0
+    faults: tuple[Fault, ...] = ()
+    yearless: bool = False
+
+    @property
+    def step(self) -> int:
+        """How long a value holds, in seconds."""
+        if self.stated_step or self.offset is None:
+            return self.stated_step or DAY
+        return min(steps.usual_step(self.values.index.to_numpy()) or HOUR, HOUR)
+
+
+def _at_step(gauge: Gauge, step: int) -> Gauge:
+    parts = [gauge.values.set_axis(gauge.values.index + late) for late in range(0, gauge.step, step)]
+    return replace(gauge, values=pd.concat(parts).groupby(level=0).first(), stated_step=step)
+
+
+def joined(first: Gauge, second: Gauge) -> Gauge:
+    """The same quantity from two sheets or files. Where they overlap they must agree."""
+    if first.unit != second.unit or (first.offset is None) != (second.offset is None):
+        problem = f"{second.name!r} has another unit or step in {first.file}"
+        raise InputError(Fault(second.file, problem, "Import the two files one at a time."))
+    if max(first.step, second.step) <= HOUR and first.step != second.step:  # the publisher changed its step
+        step = min(first.step, second.step)
+        first, second = _at_step(first, step), _at_step(second, step)
+    both = pd.concat([first.values, second.values], axis=1).sort_index()
+    clash = both.dropna().diff(axis=1).iloc[:, 1].abs() > 1e-6
+    if clash.any():
+        when = steps.shown(clash.idxmax()) + ("" if first.offset is None else " UTC")
+        problem = f"{second.name!r} has another value for {when} in {first.file}"
+        raise InputError(Fault(second.file, problem, "Keep the later edition, or cut the overlap from one."))
+    return replace(first, values=both.iloc[:, 0].fillna(both.iloc[:, 1]), faults=first.faults + second.faults)
 
 
 @dataclass(frozen=True)
@@ -37,11 +86,6 @@ class Page:
     decimal_mark: str | None = None
     codes: tuple[float, ...] = ()
 
-    def find(self, *keys: str) -> int | None:
-        """The position of the first of these headers that the sheet has."""
-        own = [header_key(name) for name in self.sheet.header]
-        return next((own.index(key) for key in keys if key in own), None)
-
     def text(self, position: int) -> pd.Series:
         return stripped(self.sheet.cells[position])
 
@@ -55,7 +99,7 @@ class Page:
 
     def times(self, position: int) -> Stamps:
         if self.sheet.cells.empty:
-            raise InputError(Fault(self.sheet.file, "has no rows under its header", "Download it again."))
+            raise self.sheet.error("has no rows under its header", "Download it again.")
         return read_times(self.sheet.file, self.sheet.cells[position], "month-first")
 
     def in_utc(self, stamps: Stamps, usual_zone: str) -> tuple[np.ndarray, int | None]:
@@ -74,24 +118,17 @@ class Page:
     def gauge(
         self, position: int, name: str, unit: str, seconds: np.ndarray, offset: int | None, *aliases: str
     ) -> Gauge:
-        """A word or a code in place of a figure, such as `Ice`, is a missing value, with a note."""
+        """Read one column as a gauge. A word or a code in place of a figure, such as `Ice`, is missing."""
         words = self.text(position).str.fullmatch(r"\D+").to_numpy(bool)
         cells = {name: (self.sheet.cells[position].mask(words), _ANY)}
         values = read_numbers(self.sheet, cells, ".", self.findings)[name][0]
-        return self.read_gauge(position, name, unit, values, words, seconds, offset, aliases)
+        series = self.by_time(position, name, values, words, seconds, offset is not None)
+        return Gauge(name, unit, series, offset, self.sheet.file, self.layout, aliases)
 
-    def read_gauge(
-        self,
-        position: int,
-        name: str,
-        unit: str,
-        values: np.ndarray,
-        words: np.ndarray,
-        seconds: np.ndarray,
-        offset: int | None,
-        aliases: tuple[str, ...],
-    ) -> Gauge:
-        """From a column's figures, and which of its cells hold words."""
+    def by_time(
+        self, position: int, name: str, values: np.ndarray, words: np.ndarray, seconds: np.ndarray, utc: bool
+    ) -> pd.Series:
+        """A column's `values` by time, with NaN for a missing-value code or where `words` is true."""
         file, cells, text = self.sheet.file, self.sheet.column(position), self.text(position)
         marked = words | np.isin(values, self.codes)
         for place in np.flatnonzero(np.isin(values, _LIKE_CODES) & ~marked)[:1]:
@@ -107,7 +144,7 @@ class Page:
         series = pd.Series(np.where(marked, np.nan, values), seconds)
         by_time = series.groupby(level=0)
         for moment in series.index[by_time.transform("max") > by_time.transform("min")][:1]:
-            problem = f"has two values for {steps.shown(moment)}{'' if offset is None else ' UTC'}"
+            problem = f"has two values for {steps.shown(moment)}{' UTC' if utc else ''}"
             fix = "Remove one. If the clocks went back, name the file's clock with --file-zone."
             self.findings.add(file, problem, fix, cells.index[seconds == moment][-1], name)
-        return Gauge(name, unit, by_time.first(), offset, file, self.layout, aliases)
+        return by_time.first()

@@ -7,22 +7,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from networks.errors import Fault, InputError
-from networks.findings import Findings
-from networks.importers.series.gauge import Gauge, joined
+from networks.findings import Findings, quoted
 from networks.importers.series.layouts import CODES, HEADERS, LAYOUTS
-from networks.importers.series.page import Page
+from networks.importers.series.page import Gauge, Page, joined
 from networks.importers.series.tables import table_gauges
 from networks.io.sheets.compression import unpacked
 from networks.io.sheets.formats import read_sheet
 from networks.io.sheets.sheet import Sheet
 from networks.io.sheets.text_files import decode, read_text
 from networks.io.sheets.workbooks import open_workbook
+from networks.io.timeseries.clocks import ZONE_FIX, zone_named
 from networks.io.timeseries.stamps import Reading
-from networks.io.timeseries.time_headers import TIME_HEADERS
+from networks.io.timeseries.time_columns import TIME_HEADERS
 
 
 def read_gauges(
-    paths: Sequence[Path],
+    files: Sequence[str | Path],
     reading: Reading,
     findings: Findings,
     decimal_mark: str | None = None,
@@ -30,11 +30,22 @@ def read_gauges(
     encoding: str | None = None,
 ) -> dict[str, Gauge]:
     """Every quantity that has a value in these files. One that is in several files or sheets is joined."""
-    gauges: dict[str, Gauge] = {}
-    for path in paths:
-        found: list[Gauge] = []
+    check_zone("--file-zone", reading.zone)
+    for flag, given, choices in (
+        ("--date-order", reading.date_order, ("day-first", "month-first", "year-first")),
+        ("--labels", reading.labels, ("start", "end")),
+        ("--decimal-mark", decimal_mark, (".", ",")),
+    ):
+        if given is not None and given not in choices:
+            fix = f"Use {' or '.join(map(repr, choices))}."
+            raise InputError(Fault(flag, f"cannot be {quoted(given)}", fix))
+    reading = replace(reading, zone_fix="Name its clock with --file-zone, such as America/Chicago or UTC.")
+
+    def in_file(path: Path) -> list[Gauge]:
+        """In the publishers' layouts, or else as plain tables."""
         for sheets, layouts in ((_sheets, LAYOUTS), (_tables, {"": table_gauges})):
-            for sheet, title, own in () if found else sheets(path, encoding):
+            found: list[Gauge] = []
+            for sheet, title, own in sheets(path, encoding):
                 read: list[Gauge] = []
                 for name, layout in layouts.items():
                     codes = (*CODES.get(name, ()), *missing)
@@ -43,12 +54,25 @@ def read_gauges(
                     own.raise_faults()
                     findings.notes += own.notes
                 found += [gauge for gauge in read if gauge.values.notna().any()]
-        if not found:
-            fix = "A table needs a column of times, such as `time`, and one of figures."
-            raise InputError(Fault(path.name, "has no series in a layout that is known", fix))
-        for gauge in found:
+            if found:
+                return found
+        fix = "A table needs a column of times, such as `time`, and one of figures."
+        raise InputError(Fault(path.name, "has no series in a layout that is known", fix))
+
+    gauges: dict[str, Gauge] = {}
+    try:
+        for gauge in (gauge for file in files for gauge in in_file(Path(file))):
             gauges[gauge.name] = joined(gauges[gauge.name], gauge) if gauge.name in gauges else gauge
+    except InputError as error:  # a fix that names a key of case.yaml must name its flag instead
+        key = re.compile(r"`(date|decimal)_(order|mark): (\S+)`(?: in case.yaml)?")
+        raise InputError(replace(f, fix=key.sub(r"--\1-\2 \3", f.fix)) for f in error.faults) from None
     return gauges
+
+
+def check_zone(flag: str, zone: str | None) -> None:
+    """Refuse a flag's value if it is not a time zone."""
+    if zone is not None and zone_named(zone) is None:
+        raise InputError(Fault(flag, f"{quoted(zone)} is not a time zone", ZONE_FIX))
 
 
 def _tables(path: Path, encoding: str | None) -> Iterator[tuple[Sheet, str, Findings]]:
@@ -95,9 +119,6 @@ def _sheets(path: Path, encoding: str | None) -> Iterator[tuple[Sheet, str, Find
         if block.strip():
             findings = Findings()
             sheet = read_text(path.name, block, HEADERS, findings)
-            yield (
-                replace(sheet, cells=sheet.cells.set_axis(sheet.cells.index + above)),
-                block[:2000],
-                findings,
-            )
+            sheet = replace(sheet, cells=sheet.cells.set_axis(sheet.cells.index + above))
+            yield sheet, block[:2000], findings
         above += block.count("\n")

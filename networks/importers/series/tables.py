@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from networks.findings import Findings, quoted
-from networks.importers.series.gauge import Gauge
-from networks.importers.series.page import Page
+from networks.importers.series.page import Gauge, Page
 from networks.io.cells.annotations import bare_rows
 from networks.io.cells.numbers import FIGURE, MISSING, read_numbers
 from networks.io.cells.written_units import is_unit
@@ -100,7 +99,7 @@ def table_gauges(page: Page) -> Iterator[Gauge]:
         date_order=page.reading.date_order or publisher.date_order,
     )
     stamps = read_stamps(sheet, reading, lambda places: no_values(sheet, columns, places), findings)
-    page = replace(page, sheet=replace(sheet, cells=sheet.cells.loc[stamps.rows]), layout=publisher.name)
+    page = replace(page, sheet=sheet.only(stamps.rows))
     distinct = np.unique(stamps.utc)
     step = steps.usual_step(distinct) or int(
         np.diff(distinct).min(initial=DAY if not (distinct % DAY).any() else HOUR)
@@ -128,10 +127,9 @@ def table_gauges(page: Page) -> Iterator[Gauge]:
         own = replace(page, findings=Findings())
         for row, cell in cells[str(at)][np.isnan(values) & ~blank].head(1).items():
             own.findings.add(sheet.file, f"{quoted(cell)} is not a number", "Mend or clear it.", row, name)
-        gauge = own.read_gauge(
-            at, name, unit, values, words[str(at)], seconds, offset, (header, *name.split(" - "))
-        )
+        series = own.by_time(at, name, values, words[str(at)], seconds, offset is not None)
         findings.notes += own.findings.notes
+        gauge = Gauge(name, unit, series, offset, sheet.file, publisher.name, (header, *name.split(" - ")))
         gauge = replace(gauge, stated_step=step, faults=tuple(own.findings.faults), yearless=stamps.yearless)
         yield gauge
         size = re.search(publisher.size, page.title + sheet.title) if name == publisher.output else None

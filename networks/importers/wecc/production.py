@@ -6,8 +6,8 @@ from scipy.optimize import lsq_linear
 
 from networks.fit import Observations, fit_forms
 from networks.fit.forms import fit_terms
-from networks.fit.matlab import read_matlab
 from networks.fit.observations import clean
+from networks.fit.tables import read_matlab
 from networks.importers.downloads import PinnedFiles
 
 MW_PER_KCFS_FOOT = 0.08467

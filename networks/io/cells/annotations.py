@@ -10,7 +10,7 @@ from networks.findings import Findings
 from networks.io.cells.numbers import read_numbers
 from networks.io.cells.written_units import is_unit, unit_fault
 from networks.io.sheets.sheet import Sheet, cell_text, header_key
-from networks.io.timeseries.time_headers import heading
+from networks.io.timeseries.time_columns import heading
 from networks.schema import Column
 from networks.settings import Units
 

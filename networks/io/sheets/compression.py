@@ -13,7 +13,17 @@ from networks.errors import Fault, InputError
 from networks.io import limits
 
 _SMALL = 2**26
-_DAMAGE = (OSError, EOFError, ValueError, LookupError, AttributeError, TypeError, SyntaxError, OverflowError)
+# What libraries raise about a file that is damaged, or is not what it seems.
+DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    LookupError,
+    AttributeError,
+    TypeError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 
 def read_bytes(path: Path, most: int | None = None) -> bytes:
@@ -57,5 +67,5 @@ def damaged(file: str, kind: str) -> Iterator[None]:
             yield
     except InputError:
         raise
-    except (*_DAMAGE, zipfile.BadZipFile, zlib.error) as error:
+    except (*DAMAGE, SyntaxError, OverflowError) as error:
         raise InputError(Fault(file, f"is not a readable {kind} ({error})", "Save it again.")) from error

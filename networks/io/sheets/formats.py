@@ -7,11 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet
 
-from networks.errors import Fault, InputError
 from networks.findings import Findings
 from networks.io import limits
 from networks.io.sheets.compression import check_size, damaged, unpacked
-from networks.io.sheets.compression import read_bytes as read_bytes
 from networks.io.sheets.sheet import Sheet, from_frame
 from networks.io.sheets.text_files import decode, read_text
 from networks.io.sheets.workbooks import open_workbook
@@ -31,9 +29,7 @@ def read_sheet(
     else:
         sheet = read_text(file, decode(file, data, encoding, findings), expected, findings)
     if not sheet.header:
-        raise InputError(
-            Fault(file, "is empty", "Save the table again, with its header, or remove the file.")
-        )
+        raise sheet.error("is empty", "Save the table again, with its header, or remove the file.")
     return sheet
 
 

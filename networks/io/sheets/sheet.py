@@ -38,6 +38,19 @@ class Sheet:
     note: str = ""
     origins: pd.DataFrame | None = None
 
+    def error(self, problem: str, fix: str, row: int | None = None, column: str | None = None) -> InputError:
+        """The error to raise for one fault in this sheet."""
+        return InputError(Fault(self.file, problem, fix, row, column))
+
+    def find(self, *keys: str) -> int | None:
+        """The position of the first of these headers that the sheet has, in any letter case or spacing."""
+        own = [header_key(name) for name in self.header]
+        return next((own.index(key) for key in keys if key in own), None)
+
+    def only(self, rows: np.ndarray) -> "Sheet":
+        """The sheet with just these of its spreadsheet rows, which are in the sheet's order."""
+        return self if len(rows) == len(self.cells) else replace(self, cells=self.cells.loc[rows])
+
     def column(self, position: int) -> pd.Series:
         """A column of values, indexed by the rows that they have in the file."""
         cells = self.cells[position]
@@ -102,9 +115,7 @@ def check_cells(file: str, count: int) -> None:
 def tidy(sheet: Sheet, findings: Findings) -> Sheet:
     """Without empty rows, and without columns that have no header."""
     if max(len(sheet.header), sheet.cells.shape[1]) > limits.COLUMNS:
-        raise InputError(
-            Fault(sheet.file, f"has over {limits.COLUMNS:,} columns", "Check that it is a table.")
-        )
+        raise sheet.error(f"has over {limits.COLUMNS:,} columns", "Check that it is a table.")
     if not any(sheet.header[:1]) and sheet.header and _starts_with_dates(sheet.cells):
         sheet = replace(sheet, header=["time", *sheet.header[1:]])  # as pandas writes an index with no name
     named = [position for position, name in enumerate(sheet.header) if name]

@@ -36,10 +36,8 @@ def source_years(name: str, line: Timeline, settings: Settings) -> np.ndarray:
         if last - first + 1 < len(model):
             fix = f"Give one year, or all {len(model)}; `series_years: {{{name}: YEAR}}` maps other years."
         if _looks_hour_ending(line):
-            fix = (
-                f"If its times mark the end of each hour, set `series_labels: {{{name}: end}}` in case.yaml."
-            )
-    raise InputError(Fault(line.file, problem, fix, column="time"))
+            fix = f"If its times {_hour_ending_fix(name)}."
+    raise line.error(problem, fix)
 
 
 def model_hours(load: Timeline, sources: np.ndarray, settings: Settings, findings: Findings) -> pd.DataFrame:
@@ -47,17 +45,15 @@ def model_hours(load: Timeline, sources: np.ndarray, settings: Settings, finding
     load = load.take(np.isin(steps.year_of(load.seconds), sources) & ~steps.on_leap_day(load.seconds))
     years, since = steps.year_of(load.seconds), steps.into_year(load.seconds)
     for year in np.setdiff1d(sources, years):
-        raise InputError(Fault(load.file, f"has no hours in {year}", "Add them.", column="time"))
+        raise load.error(f"has no hours in {year}", "Add them.")
     for place in np.flatnonzero(since % HOUR):
         problem = f"{steps.shown(load.seconds[place])} is not the start of an hour"
-        raise InputError(
-            Fault(load.file, problem, "Give the load hour by hour.", int(load.rows[place]), "time")
-        )
+        raise load.error(problem, "Give the load hour by hour.", place)
     same_year = np.diff(years) == 0
     jumps = np.flatnonzero(same_year & (np.diff(since) != HOUR))
     if len(jumps) > 1 and len(jumps) == same_year.sum():
         problem = f"is not hourly: its first step is {np.diff(since)[jumps[0]] / HOUR:g} hours"
-        raise InputError(Fault(load.file, problem, "Give the load hour by hour.", int(load.rows[1]), "time"))
+        raise load.error(problem, "Give the load hour by hour.", 1)
     for place in findings.each(load.file, "gaps", jumps):
         _gap("load", load, load.seconds[place] + HOUR, load.seconds[place + 1] - HOUR, place + 1, findings)
 
@@ -68,10 +64,7 @@ def model_hours(load: Timeline, sources: np.ndarray, settings: Settings, finding
             load.file, f"{sources[place]} has {counts[place]:,} of its 8,760 hours, weighted to a year"
         )
     model = np.repeat(settings.years.first + np.arange(len(sources)), counts)
-    time = steps.in_years(model, np.concatenate(parts)).astype("M8[s]").astype("M8[ns]")
-    return pd.DataFrame(
-        {"time": time, "year": model, "weight": np.repeat(settings.year_hours / counts, counts)}
-    )
+    return _hours_table(model, np.concatenate(parts), np.repeat(settings.year_hours / counts, counts))
 
 
 def river_hours(inflow: Timeline | None, sources: np.ndarray | None, settings: Settings) -> pd.DataFrame:
@@ -84,9 +77,13 @@ def river_hours(inflow: Timeline | None, sources: np.ndarray | None, settings: S
         spanned = (wanted >= inflow.seconds[0]) & (wanted < end)
         year, since = year[spanned], since[spanned]
         for missing in np.setdiff1d(model, year):
-            raise InputError(Fault(inflow.file, f"has no hours for {missing}", "Add them.", column="time"))
+            raise inflow.error(f"has no hours for {missing}", "Add them.")
+    return _hours_table(year, since, 1.0)
+
+
+def _hours_table(year: np.ndarray, since: np.ndarray, weight: np.ndarray | float) -> pd.DataFrame:
     time = steps.in_years(year, since).astype("M8[s]").astype("M8[ns]")
-    return pd.DataFrame({"time": time, "year": year, "weight": 1.0})
+    return pd.DataFrame({"time": time, "year": year, "weight": weight})
 
 
 def on_hours(
@@ -121,17 +118,12 @@ def on_hours(
     rows, columns = np.nonzero(blank & ~empty)
     for row, column in findings.each(line.file, "blank cells", zip(rows, columns, strict=True)):
         fix = f"Fill it in, or say how with `series_gaps: {{{name}: interpolate}}` in case.yaml."
-        findings.add(
-            line.file,
-            "this cell is blank, a gap in the series",
-            fix,
-            line.rows[used[row]],
-            line.names[column],
-        )
+        problem = "this cell is blank, a gap in the series"
+        findings.add(line.file, problem, fix, line.rows[used[row]], line.names[column])
     if (steps.on_leap_day(line.seconds) & np.isin(steps.year_of(line.seconds), sources)).any():
         findings.note(line.file, "29 February was dropped")
     if _looks_hour_ending(line):
-        hint = f"if they mark the end of each hour, set `series_labels: {{{name}: end}}` in case.yaml"
+        hint = f"if they {_hour_ending_fix(name)}"
         findings.note(line.file, f"its times run from 01:00 to midnight and were read as starts; {hint}")
     return pd.DataFrame(line.values.T[:, places].T, columns=pd.Index(line.names, dtype=str), copy=False)
 
@@ -146,9 +138,7 @@ def _gap(
         problem = f"{'ends too soon' if following else 'starts too late'}: it has no value for {when}"
         fix = "Add rows to cover every hour of the case."
         if _looks_hour_ending(line):
-            fix += (
-                f" If its times mark the end of each hour, set `series_labels: {{{name}: end}}` in case.yaml."
-            )
+            fix += f" If its times {_hour_ending_fix(name)}."
     elif end == start and start % DAY in (HOUR, 2 * HOUR):
         fix += f" If the clocks went forward, set `series_time_zones: {{{name}: ZONE}}`."
     findings.add(line.file, problem, fix, line.rows[min(following, len(line.rows) - 1)], "time")
@@ -156,6 +146,10 @@ def _gap(
 
 def _looks_hour_ending(line: Timeline) -> bool:
     return bool(line.seconds[0] % DAY == HOUR and line.seconds[-1] % DAY == 0)
+
+
+def _hour_ending_fix(name: str) -> str:
+    return f"mark the end of each hour, set `series_labels: {{{name}: end}}` in case.yaml"
 
 
 def _span(first: int, last: int) -> str:

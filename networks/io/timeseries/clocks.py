@@ -13,6 +13,7 @@ from networks.settings import Settings
 
 HOUR = 3600
 DAY = 24 * HOUR
+ZONE_FIX = "Write one like America/Denver, UTC or UTC-7."
 
 
 @dataclass(frozen=True)

@@ -9,22 +9,12 @@ import numpy as np
 import pandas as pd
 
 from networks.case import Case
-from networks.errors import Fault, InputError
 from networks.findings import Findings, quoted, suggest
 from networks.io.cells.tables import match_name
-from networks.io.sheets.formats import read_sheet
-from networks.io.sheets.sheet import Sheet, from_frame, header_key, stripped
+from networks.io.sheets.sheet import Sheet, header_key, stripped
 from networks.io.timeseries import steps
 from networks.io.timeseries.clocks import HOUR, on_model_clock
-from networks.io.timeseries.long_tables import widened
-from networks.io.timeseries.series import (
-    TIME_HEADERS,
-    Timeline,
-    by_hour,
-    in_order,
-    read_series,
-    value_columns,
-)
+from networks.io.timeseries.series import Timeline, by_hour, in_order, open_series, read_series, value_columns
 from networks.schema import Column, Series
 
 Given: TypeAlias = str | Path | pd.DataFrame | pd.Series
@@ -40,19 +30,19 @@ def read_prices(given: Given, case: Case, column: str | None = None, year: int |
     one for every node. With `year`, the case's first year reads that year of the table.
     """
     findings = Findings()
-    sheet = _open(given, "prices", case, findings)
+    sheet = open_series(given, "prices", case.settings.encoding, findings)
     zone = _NORD_POOL_CLOCK if _is_nord_pool(sheet) else None
     found = value_columns(sheet, _PRICES, list(case.nodes.index), findings)
     trading = list(dict.fromkeys([*case.dams["node"], *case.pumps["node"]]))
     if column is not None and match_name(column, found) is None:
-        raise InputError(Fault(sheet.file, f"has no column {quoted(column)}", suggest(column, found)))
+        raise sheet.error(f"has no column {quoted(column)}", suggest(column, found))
     if column is not None or (len(found) == 1 and (len(trading) == 1 or not found.keys() & trading)):
         name = (match_name(column, found) if column else None) or next(iter(found))
         read = dict.fromkeys(case.nodes.index, name)
     elif lacking := [node for node in trading if node not in found]:
         fix = "Give one column for all nodes, or one for each, or pick one with --price-column."
         problem = f"has no column for the node {lacking[0]!r}, only {', '.join(found) or 'times'}"
-        raise InputError(Fault(sheet.file, problem, fix, sheet.header_row))
+        raise sheet.error(problem, fix, sheet.header_row)
     else:
         read = {node: node if node in trading else trading[0] for node in case.nodes.index}
     columns = {name: found[name] for name in read.values()}
@@ -64,19 +54,10 @@ def read_by_asset(given: Given, name: str, case: Case, assets: pd.Index, unit: s
     """A table of `time` and some of the case's dams or pumps, by hour and asset. One with no column has 0."""
     findings = Findings()
     series = Series(name, Column(name, "number", name, unit, default=0), f"{assets.name}s")
-    sheet = _open(given, name, case, findings)
+    sheet = open_series(given, name, case.settings.encoding, findings)
     columns = value_columns(sheet, series, list(assets), findings)
     values = _on_hours(_timeline(sheet, series, columns, case, None, findings), case, None, findings, False)
     return values.reindex(columns=assets, fill_value=0.0).to_numpy(float)
-
-
-def _open(given: Given, name: str, case: Case, findings: Findings) -> Sheet:
-    if isinstance(given, pd.Series):
-        given = given.to_frame(given.name or name)
-    if isinstance(given, pd.DataFrame):
-        return widened(from_frame(name, given, findings), name)
-    path = Path(given).expanduser()
-    return widened(read_sheet(path, name, TIME_HEADERS, case.settings.encoding, findings), name)
 
 
 def _is_nord_pool(sheet: Sheet) -> bool:
@@ -95,9 +76,8 @@ def _timeline(
     else:
         seconds = on_model_clock(series.name, {series.name: stamps}, settings)
     fix = "Remove one. If the clocks went back, write each time with its offset, such as +02:00."
-    line = by_hour(
-        in_order(series.name, replace(line, seconds=seconds, wraps=False), findings, fix), findings
-    )
+    line = in_order(series.name, replace(line, seconds=seconds, wraps=False), findings, fix)
+    line = by_hour(line, findings)
     findings.raise_faults()
     return line
 
@@ -120,7 +100,7 @@ def _on_hours(line: Timeline, case: Case, year: int | None, findings: Findings, 
         )
         fix = "Add the missing rows, or shorten the period with --start and --end."
         other_year = " To use another year's prices, give --price-year." if prices else ""
-        raise InputError(Fault(line.file, problem, fix + other_year, column="time"))
+        raise line.error(problem, fix + other_year)
     used = np.unique(places)
     for row, column in findings.each(line.file, "blank cells", np.argwhere(line.blank[used])):
         problem = "this cell is blank, so the file does not cover the period"

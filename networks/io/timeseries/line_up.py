@@ -152,9 +152,8 @@ def _sources(
             sources[name] = np.full(settings.years.count, asked[name])
         else:
             problem = f"has {first} to {last}, but the weather {label!r} asks for {asked[name]}"
-            draft.findings.add(
-                line.file, problem, "Add that year, or name a year for each file.", column="time"
-            )
+            fix = "Add that year, or name a year for each file."
+            draft.findings.add(line.file, problem, fix, column="time")
     return sources
 
 

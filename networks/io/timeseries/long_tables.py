@@ -64,7 +64,7 @@ def widened(sheet: Sheet, series: str = "") -> Sheet:
         return sheet
     if not values:
         problem = f"has names under {sheet.header[naming[0]]}, but no column of figures"
-        raise InputError(Fault(sheet.file, problem, "Add a column `value`.", sheet.header_row))
+        raise sheet.error(problem, "Add a column `value`.", sheet.header_row)
     if series and series != "limits" and len(values) > 1:
         values = _one_value(sheet, series, values, plain)
     joint = ":" if series == "limits" else " "
@@ -107,7 +107,7 @@ def _one_value(sheet: Sheet, series: str, values: list[int], plain: list[int]) -
         return own if len(own) == 1 else values
     listed = ", ".join(sheet.header[at] for at in values)
     problem = f"has a row for each time and name, and several columns that could hold the values: {listed}"
-    raise InputError(Fault(sheet.file, problem, f"Name the one to read `{series}`.", sheet.header_row))
+    raise sheet.error(problem, f"Name the one to read `{series}`.", sheet.header_row)
 
 
 def _spread(
@@ -128,13 +128,13 @@ def _spread(
     )
     for row in rows.index[names == ""]:
         if any(re.search(r"\d", cell_text(sheet.cells.at[row, at])) for at in times):
-            raise InputError(Fault(sheet.file, "this cell is blank", "Name the row's series.", row, key))
+            raise sheet.error("this cell is blank", "Name the row's series.", row, key)
     _check_spelling(sheet.file, rows, key)
     firsts = rows.index[~rows["place"].duplicated()]
     count = names.nunique() * len(values)
     if count > limits.COLUMNS:
         fix = "Keep only the rows that the case needs."
-        raise InputError(Fault(sheet.file, f"names over {limits.COLUMNS:,} series", fix, column=key))
+        raise sheet.error(f"names over {limits.COLUMNS:,} series", fix, column=key)
     check_cells(sheet.file, count * len(firsts))
     header = [sheet.header[at] for at in times]
     columns, origins = [sheet.cells.loc[firsts, at] for at in times], {}

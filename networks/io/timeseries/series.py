@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,15 @@ from networks.io.cells.annotations import bare_rows, split_unit
 from networks.io.cells.names import Names
 from networks.io.cells.numbers import MISSING, read_numbers
 from networks.io.cells.written_units import unit_fault
-from networks.io.sheets.sheet import Sheet, header_key, is_blank, stripped
+from networks.io.sheets.formats import read_sheet
+from networks.io.sheets.sheet import Sheet, from_frame, header_key, is_blank, stripped
 from networks.io.timeseries import steps
 from networks.io.timeseries.clocks import DAY, HOUR, Stamps
+from networks.io.timeseries.long_tables import widened
 from networks.io.timeseries.stamps import Reading, read_stamps
 from networks.io.timeseries.steps import on_leap_day, shown, usual_step
+from networks.io.timeseries.time_columns import TIME_HEADERS as TIME_HEADERS
 from networks.io.timeseries.time_columns import time_columns
-from networks.io.timeseries.time_headers import TIME_HEADERS as TIME_HEADERS
 from networks.schema import IGNORED_COLUMNS, SERIES, Series
 from networks.settings import Settings
 
@@ -40,9 +43,25 @@ class Timeline:
     wraps: bool = False
     yearless: bool = False
 
+    def error(self, problem: str, fix: str, place: int | np.integer | None = None) -> InputError:
+        """The error to raise for a fault in the times, which names the row at `place` if there is one."""
+        row = None if place is None else int(self.rows[place])
+        return InputError(Fault(self.file, problem, fix, row, "time"))
+
     def take(self, places: np.ndarray) -> "Timeline":
         arrays = {name: getattr(self, name)[places] for name in ("rows", "seconds", "values", "blank")}
         return replace(self, **arrays)
+
+
+def open_series(
+    given: str | Path | pd.DataFrame | pd.Series, name: str, encoding: str | None, findings: Findings
+) -> Sheet:
+    """Open a series from a file or from memory, with a column for each name even if it is a long table."""
+    if isinstance(given, pd.Series):
+        given = given.to_frame(given.name or name)
+    if isinstance(given, pd.DataFrame):
+        return widened(from_frame(name, given, findings), name)
+    return widened(read_sheet(Path(given).expanduser(), name, TIME_HEADERS, encoding, findings), name)
 
 
 class Columns(dict[str, int]):
@@ -96,12 +115,8 @@ def _check_names(
         near = nearest(split_unit(name)[0], absent) or next(
             (own for own in absent if f"_{header_key(own)}_" in f"_{header_key(name)}_"), None
         )
-        if (
-            not near
-            and "@" not in name
-            and (found or series.value.default is None)
-            and (found or series.names_from)
-        ):
+        harmless = found or (series.value.default is None and series.names_from)
+        if not near and "@" not in name and harmless:
             unused.append(name)
             continue
         absent = [own for own in absent if own != near]
@@ -141,9 +156,7 @@ def read_series(
     )
     needed = [at for own, at in columns.items() if own not in spare] or list(figures)
     stamps = read_stamps(sheet, reading, lambda places: no_values(sheet, needed, places), findings)
-    kept = (
-        sheet if len(stamps.rows) == len(sheet.cells) else replace(sheet, cells=sheet.cells.loc[stamps.rows])
-    )
+    kept = sheet.only(stamps.rows)
 
     def numbers(names: Collection[str], heard: Findings) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         cells = {own: kept.column(columns[own]) for own in names}
@@ -176,7 +189,7 @@ def timed_rows(sheet: Sheet, times: Collection[int], figures: Collection[int], f
     for position in (*times, *figures):
         unused[unused] = is_blank(sheet.cells[position][unused]) if unused.any() else False
     if times and unused.all():
-        raise InputError(Fault(sheet.file, "has no rows under its header", "Add a row for each step."))
+        raise sheet.error("has no rows under its header", "Add a row for each step.")
     return replace(sheet, cells=sheet.cells[~unused]) if unused.any() else sheet
 
 
@@ -254,7 +267,7 @@ def by_hour(line: Timeline, findings: Findings) -> Timeline:
     whole = count * step == HOUR
     if not whole.any():
         problem = f"its steps of {step / 60:g} minutes do not fill whole hours"
-        raise InputError(Fault(line.file, problem, "Use a step that divides an hour.", column="time"))
+        raise line.error(problem, "Use a step that divides an hour.")
     findings.note(line.file, f"steps of {step / 60:g} minutes were averaged over each hour")
     if not whole[[0, -1]].all():
         findings.note(line.file, "its first or last hour is given only in part, and was left out")

@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from networks.errors import Fault, InputError
+from networks.errors import InputError
 from networks.findings import Findings, quoted
 from networks.io.sheets.sheet import Sheet, stripped
 from networks.io.timeseries import steps
 from networks.io.timeseries.clock_changes import Empty, on_own_clock
 from networks.io.timeseries.clocks import DAY, HOUR, Stamps
-from networks.io.timeseries.time_columns import column_heading, date_alone, time_parts
-from networks.io.timeseries.time_headers import zone_of, zone_of_title
+from networks.io.timeseries.time_columns import column_heading, date_alone, time_parts, zone_of, zone_of_title
 from networks.io.timeseries.times import read_times
 
 _AGAIN = r"(?i)(?:\s*dst|x|\*|b)$"  # after the second of two equal hours
@@ -52,7 +51,7 @@ def read_stamps(sheet: Sheet, reading: Reading, empty: Empty, findings: Findings
     parts = time_parts(sheet)
     if not parts:
         fix = "Start with a column `time`, the start of each step."
-        raise InputError(Fault(sheet.file, "this column is missing", fix, sheet.header_row, "time"))
+        raise sheet.error("this column is missing", fix, sheet.header_row, "time")
     if "count" in parts:
         stamps = _counted(sheet, parts, reading, findings)
     elif "time" in parts:
@@ -91,7 +90,7 @@ def _chosen_zone(sheet: Sheet, named: str | None, reading: Reading, findings: Fi
         return reading.zone or named
     if re.search(r"(?i)\blocal|\bnot\b", sheet.title):
         problem = f"its title speaks of {titled}, and leaves it open whether its times are on that clock"
-        raise InputError(Fault(sheet.file, problem, reading.zone_fix, column="time"))
+        raise sheet.error(problem, reading.zone_fix, column="time")
     findings.note(sheet.file, f"its title says {titled}, so its times were read on that clock")
     return titled
 
@@ -168,7 +167,7 @@ def _in_parts(sheet: Sheet, parts: dict[str, int], reading: Reading, findings: F
     from_zero = clock.str.fullmatch("0?0:00").any()
     if numbered and from_zero and (clock == "24:00").any():
         fix = "Number them from 0 to 23, or from 1 to 24."
-        raise InputError(Fault(sheet.file, "its hours include both 0 and 24", fix, column=header))
+        raise sheet.error("its hours include both 0 and 24", fix, column=header)
     from_one = (clock == "24:00").any() or (header.casefold() == "period" and not from_zero)
     if numbered and (ends or from_one or reading.labels == "end"):
         if reading.labels != "end":
@@ -187,7 +186,7 @@ def _calendar_days(sheet: Sheet, texts: dict[str, pd.Series], reading: Reading) 
     """Dates, year first, from a month and perhaps its day, or else from the day of the year."""
     if "hour" in texts and "day" not in texts:
         fix = "Add a column `day`, with a row for each hour of each day."
-        raise InputError(Fault(sheet.file, "has months and hours, but no days", fix, sheet.header_row))
+        raise sheet.error("has months and hours, but no days", fix, sheet.header_row)
     if "month" not in texts:
         number = pd.to_numeric(texts["day"], errors="coerce").astype(float)
         year = texts.get("year", str(_stand_in(reading.year, number.max() == 366)))
@@ -222,12 +221,10 @@ def _counted(sheet: Sheet, parts: dict[str, int], reading: Reading, findings: Fi
     if role == "time" and doubtful:
         problem = f"numbers {count:,} steps, and does not say how long they are"
         fix = "Name the column `hour`, `day`, `week` or `month`, or give each row's time."
-        raise InputError(Fault(sheet.file, problem, fix, sheet.header_row, header))
+        raise sheet.error(problem, fix, sheet.header_row, header)
     if first == 0 and number.max() in (8760, 8784) and count == number.max() + 1:
         fix = "Remove the row that is not an hour of the year."
-        raise InputError(
-            Fault(sheet.file, f"its hours include both 0 and {number.max()}", fix, column=header)
-        )
+        raise sheet.error(f"its hours include both 0 and {number.max()}", fix, column=header)
     unit, size = {"day": ("day", DAY), "week": ("week", 7 * DAY)}.get(role, ("hour", HOUR))
     findings.note(sheet.file, f"its {unit}s are numbered, and {unit} {first} was taken to start at New Year")
     since, rows = (number - first) * size, sheet.cells.index.to_numpy()
@@ -248,7 +245,7 @@ def _whole_numbers(sheet: Sheet, position: int) -> np.ndarray:
     text = stripped(sheet.cells[position]).str.replace(r"\.0$|[, ](\d{3})$", r"\1", regex=True)
     for row, cell in text[~text.str.fullmatch("[0-9]{1,6}")].head(1).items():
         problem = f"{quoted(cell)} is not a whole number, as the others are"
-        raise InputError(Fault(sheet.file, problem, "Number every row.", row, sheet.header[position]))
+        raise sheet.error(problem, "Number every row.", row, sheet.header[position])
     return text.astype(np.int64).to_numpy()
 
 

@@ -17,20 +17,10 @@ from networks.io.timeseries.clocks import DAY, HOUR, Stamps
 _WRITE = "Write it like 2025-01-31 13:00."
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:length]: month for month, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)}
-ZONES = {
-    "z": 0,
-    "utc": 0,
-    "gmt": 0,
-    "cet": 1,
-    "cest": 2,
-    "eet": 2,
-    "eest": 3,
-    "est": -5,
-    "edt": -4,
-    "cst": -6,
-    "cdt": -5,
-}
-ZONES |= {"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10}
+# Hours ahead of UTC, by a time zone's abbreviation.
+ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+ZONES |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+ZONES |= {"akst": -9, "akdt": -8, "hst": -10}
 _CLOCK = re.compile(
     r"(?:[\s,_]+(?:at\s+)?|(?<=\d)t)"
     r"(?P<clock>\d{1,2}[:h.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?|\d{1,2}(?=\s*[ap]\.?m)|(?<=t)\d\d(?:\d\d){0,2})"
@@ -46,11 +36,8 @@ def read_times(file: str, cells: pd.Series, date_order: str | None) -> Stamps:
     if cells.dtype.kind == "M" and cells.notna().all():
         times = pd.DatetimeIndex(cells).round("s") if cells.dt.tz is None else pd.DatetimeIndex(cells)
         seconds = times.tz_localize(None).to_numpy("M8[s]").astype(np.int64)
-        if times.tz is None:
-            return Stamps(file, rows, seconds)
-        return Stamps(
-            file, rows, seconds, seconds - times.tz_convert(None).to_numpy("M8[s]").astype(np.int64)
-        )
+        utc = None if times.tz is None else times.tz_convert(None).to_numpy("M8[s]").astype(np.int64)
+        return Stamps(file, rows, seconds, None if utc is None else seconds - utc)
     text = stripped(cells)
     with suppress(pa.ArrowInvalid):
         return Stamps(file, rows, _iso(text))
@@ -82,16 +69,10 @@ def _read_written(file: str, rows: np.ndarray, texts: list[str], date_order: str
 
     zoned = ~np.isnan(np.array(offsets))
     wrong = np.flatnonzero(np.isnan(seconds))
-    faults = [
-        Fault(
-            file,
-            f"{quoted(texts[i])} is not a time" if texts[i] else "the time is blank",
-            _WRITE,
-            int(rows[i]),
-            "time",
-        )
-        for i in wrong[:MOST_ALIKE]
-    ]
+    faults = []
+    for place in wrong[:MOST_ALIKE]:
+        problem = f"{quoted(texts[place])} is not a time" if texts[place] else "the time is blank"
+        faults.append(Fault(file, problem, _WRITE, int(rows[place]), "time"))
     if len(wrong) == len(texts) > 1:
         faults = [replace(faults[0], problem=f"{faults[0].problem}, nor is any other cell of its column")]
     elif len(wrong) > MOST_ALIKE:

@@ -100,10 +100,6 @@ def _pump_reservoirs_only(
     """The synthetic reservoir holds only what pumps can fill. Storage above that goes to the main one."""
     river, (reaches, loops) = conversion.case.river(), flows_to(conversion.case)
     filled = reaches[river.target[river.downhill :][part.pumps & loops]].any(axis=0)
-    size, start, end = conversion.volumes() @ (conversion.worth(part.pumped) * ~filled)
-
-    def moved(station: Station, way: int) -> Station:
-        levels = (station.storage + way * size, station.start + way * start, station.end + way * end)
-        return replace(station, storage=max(levels[0], 0), start=max(levels[1], 0), end=max(levels[2], 0))
-
-    return moved(plain, 1), moved(pumped, -1)
+    moved = conversion.volumes() @ (conversion.worth(part.pumped) * ~filled)
+    levels = (plain.levels + moved).clip(0), (pumped.levels - moved).clip(0)
+    return plain.with_levels(*levels[0]), pumped.with_levels(*levels[1])

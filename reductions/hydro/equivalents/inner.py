@@ -7,11 +7,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from planner.execution.tasks import Arrays, SolveError, Task
-from planner.execution.timing import countdown
+from planner.execution.timing import countdown, timed
 from planner.solvers.highs import Quiet
 from reductions.hydro.equivalents.station import RAMP_HOURS, Station
 from reductions.hydro.equivalents.training import Target
-from reductions.hydro.equivalents.work import Work, cpu_timed
+from reductions.hydro.equivalents.work import Work
 
 _TASK_HOURS = 500  # shorter scenarios share a task
 _MISS = 1e3  # times the highest price, for a reserve or an end level that is missed
@@ -31,7 +31,7 @@ def squared_errors(
     return np.sum([result["errors"] for result in work.run(tasks)], axis=0)
 
 
-@cpu_timed
+@timed
 def _errors(
     candidates: list[list[Station]],
     target: Target,

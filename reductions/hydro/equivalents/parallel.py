@@ -6,17 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from planner.execution.tasks import Arrays, Shared, Task
-from planner.execution.timing import countdown
+from planner.execution.timing import countdown, timed
 from reductions.hydro.equivalents.energy import pumped_storage
 from reductions.hydro.equivalents.greedy import by_price, greedy_power
 from reductions.hydro.equivalents.parts import Part, flows_to
 from reductions.hydro.equivalents.station import Station
 from reductions.hydro.equivalents.training import Target, Training
-from reductions.hydro.equivalents.work import Allowance, cpu_timed
+from reductions.hydro.equivalents.work import Allowance
 from reductions.temporal.clustering import kmeans
 
 MOST_STATIONS = 5  # unasked
-LANES, ROUNDS = 4, 8
+RUNS, ROUNDS = 4, 8
 ENERGY, PEAK, PRIOR = 0.5, 0.25, 3e-4  # weights in the loss, beside 1 for the hourly error
 SEGMENTS = 6  # in all, with at least 2 for each station
 GENERATIONS = 80
@@ -94,10 +94,8 @@ class Family:
     def _weights(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """What a MW of error costs in each hour, a MW too little besides, and a MWh in each scenario."""
         target, scale = self.target, max(np.abs(self.target.power).max(), 1e-9)
-        dear, peak = (
-            target.weight * np.abs(target.prices),
-            target.weight * (target.power >= 0.9 * target.highest),
-        )
+        dear = target.weight * np.abs(target.prices)
+        peak = target.weight * (target.power >= 0.9 * target.highest)
         hourly = (target.weight / target.weight.sum() + dear / dear.sum()) / 2 / scale
         made = np.abs(np.add.reduceat(target.weight * target.power, target.edges[:-1]))
         made = np.maximum(made, 0.01 * scale * target.weight.sum() / len(made))
@@ -120,32 +118,25 @@ def _search(training: Training, family: Family, allowance: Allowance) -> np.ndar
     shrunk = np.r_[
         0, np.tile(np.isin(np.arange((size - 1) // len(family.summed)), (1, 2)), len(family.summed))
     ]
-    states = [(-0.7 * lane * shrunk, np.eye(size)) for lane in range(LANES)]
+    states = [(-0.7 * run * shrunk, np.eye(size)) for run in range(RUNS)]
     best, least = np.zeros(size), np.inf
     for done in range(ROUNDS):
         if not allowance.allows(done / ROUNDS):
             break
-        seeds = np.random.default_rng([training.seed, done]).integers(2**31, size=LANES).tolist()
-        tasks = [
-            Task(
-                "a run of CMA-ES",
-                _evolve,
-                (shared, *state, seed),
-                100 * len(family.target.rows),
-            )
-            for state, seed in zip(states, seeds, strict=True)
-        ]
+        seeds = np.random.default_rng([training.seed, done]).integers(2**31, size=RUNS).tolist()
+        arguments = [(shared, *state, seed) for state, seed in zip(states, seeds, strict=True)]
+        tasks = [Task("a run of CMA-ES", _evolve, each, 100 * len(family.target.rows)) for each in arguments]
         runs = sorted(training.work.run(tasks), key=lambda run: float(run["loss"]))
         gain = 1 - float(runs[0]["loss"]) / least
         if gain > 0:
             best, least = runs[0]["best"], float(runs[0]["loss"])
         if gain < _SETTLED:
             break
-        states = [(run["mean"], run["covariance"]) for run in runs[: LANES // 2] for _ in range(2)]
+        states = [(run["mean"], run["covariance"]) for run in runs[: RUNS // 2] for _ in range(2)]
     return best
 
 
-@cpu_timed
+@timed
 def _evolve(
     family: Family,
     mean: np.ndarray,

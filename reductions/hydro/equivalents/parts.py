@@ -101,13 +101,8 @@ def chosen_groups(case: Case, chosen: Chosen) -> Groups:
     ]
     if not listed:
         faults.append(Fault("", "the groups have no dams", "List some."))
-    tied = [
-        *((dam, home, "draws from") for dam, home in case.dams["draws_from"].items()),
-        *(
-            (low, high, "is pumped to")
-            for low, high in zip(case.pumps["from"], case.pumps["to"], strict=True)
-        ),
-    ]
+    tied = [(dam, home, "draws from") for dam, home in case.dams["draws_from"].items()]
+    tied += [(low, high, "is pumped to") for low, high in case.pumps[["from", "to"]].to_numpy()]
     for one, other, tie in tied:
         if one and other and (one in listed) != (other in listed):
             problem = f"{one!r} {tie} {other!r}, and only one of them is in a group"

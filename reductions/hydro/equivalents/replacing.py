@@ -1,6 +1,6 @@
 """Put equivalents into a case in place of the dams that they stand for."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,10 +72,7 @@ def with_equivalents(case: Case, gone: np.ndarray, equivalents: Sequence[Equival
                 1.0 if (members[column] == 1).all() else min(members[column] @ power / capacity, 1.0)
             )
         for at, (name, station) in enumerate(zip(equivalent.names, equivalent.stations, strict=True)):
-            if name in dams:
-                raise InputError(
-                    Fault("", f"two dams would be called {name!r}", "Give the group another name.")
-                )
+            _check_name_is_free(name, dams, "Give the group another name.")
             least, flows = station.must_release / unit, station.widths / unit
             dams[name] = _blank(DAMS) | common | dict(station.ramps)
             dams[name] |= {
@@ -114,6 +111,11 @@ def with_equivalents(case: Case, gone: np.ndarray, equivalents: Sequence[Equival
     )
 
 
+def _check_name_is_free(name: str, dams: Collection[str], fix: str) -> None:
+    if name in dams:
+        raise InputError(Fault("", f"two dams would be called {name!r}", fix))
+
+
 def _blank(table: Table) -> dict[str, Any]:
     blank = {"text": "", "number": np.nan}
     return {each.name: blank[each.kind] if each.default is None else each.default for each in table.columns}
@@ -150,10 +152,7 @@ def _keep_water(
     for below in dict.fromkeys(lakes.values()):
         members = case.dams.loc[[dam for dam in lakes if lakes[dam] == below]]
         last = members[members["downstream"] == below]
-        if (name := f"Above {below}") in dams:
-            raise InputError(
-                Fault("", f"two dams would be called {name!r}", "Rename the one that has this name.")
-            )
+        _check_name_is_free(name := f"Above {below}", dams, "Rename the one that has this name.")
         dams[name] = _blank(DAMS) | {"node": members["node"].iloc[0], "downstream": below, "max_mw": 0.0}
         dams[name] |= {
             column: members[column].sum(skipna=False) for column in ("max_storage", "initial_storage")

@@ -78,13 +78,8 @@ def _read_energy(case: Case, given: str | Path | Mapping[str, float], plants: pd
         file, rows = "annual_energy", [(None, name, value) for name, value in given.items()]
     for row, name, value in rows:
         if name and name not in plants:
-            findings.add(
-                file,
-                f"the case has no plant {quoted(name)}",
-                suggest(name, plants, "Or remove it."),
-                row,
-                "dam",
-            )
+            fix = suggest(name, plants, "Or remove it.")
+            findings.add(file, f"the case has no plant {quoted(name)}", fix, row, "dam")
         elif row is None and not 0 <= value < np.inf:
             findings.add(file, f"{value} is not an energy, at {quoted(name)}", "Give GWh a year.")
     if not rows and not findings.faults:

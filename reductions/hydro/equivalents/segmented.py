@@ -79,10 +79,9 @@ def fitted(
             widths, slopes = flow * np.array([bend, 1 - bend]), slope * np.array([1, x.get("second", second)])
         # Room runs on a log scale, from an hour at full power to what the reservoirs have or can use.
         most = np.minimum(base.room, hours * max(base.capacity, usual))
-        room = most * np.minimum(base.capacity / most.clip(1e-9), 1) ** (
-            1 - np.array([x["below"], x["above"]])
-        )
-        room = np.where(np.array([x["below"], x["above"]]) == 1, base.room, room)
+        shares = np.array([x["below"], x["above"]])
+        room = most * np.minimum(base.capacity / most.clip(1e-9), 1) ** (1 - shares)
+        room = np.where(shares == 1, base.room, room)
         levels = replace(base, start=base.start / slope, end=base.end / slope).with_room(*room / slope)
         least = min(x["least"] * usual, widths[0])
         return replace(

@@ -49,6 +49,15 @@ class Station:
         return replace(self, inflow=self.inflow[rows], least=least)
 
     @property
+    def levels(self) -> np.ndarray:
+        """The reservoir's size, its level at the start and its least level at the end."""
+        return np.array([self.storage, self.start, self.end])
+
+    def with_levels(self, storage: float, start: float, end: float) -> "Station":
+        """The station with other `levels`."""
+        return replace(self, storage=storage, start=start, end=end)
+
+    @property
     def room(self) -> tuple[float, float]:
         """How far the reservoir can fall from its start, and rise."""
         return self.start, max(self.storage - self.start, 0.0)

@@ -1,7 +1,7 @@
 """What a method is given: the case, and on request its schedules over the training scenarios."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,10 +34,8 @@ class Target:
     def take(self, first: int, stop: int) -> "Target":
         """These scenarios alone."""
         own, edges = slice(self.edges[first], self.edges[stop]), self.edges[first : stop + 1]
-        rows, prices, weight, power = (
-            each[own] for each in (self.rows, self.prices, self.weight, self.power)
-        )
-        return Target(rows, edges - edges[0], prices, weight, power, self.up, self.down)
+        hourly = {name: getattr(self, name)[own] for name in ("rows", "prices", "weight", "power")}
+        return replace(self, edges=edges - edges[0], **hourly)
 
     @property
     def highest(self) -> np.ndarray:

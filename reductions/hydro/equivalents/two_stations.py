@@ -50,40 +50,15 @@ class Pair:
         made = np.array([weight @ above.inflow, weight @ beneath.inflow]) / weight.sum()
         unit = conversion.mean_yield(part.dams)
         if not (made.all() and (flows > 0).all()):  # with no inflow, all water is taken to pass every plant
-            made, flows = (
-                np.array([conversion.yields @ each for each in (upper, part.dams & ~upper)]),
-                np.ones(2),
-            )
+            made = np.array([conversion.yields @ each for each in (upper, part.dams & ~upper)])
+            flows = np.ones(2)
         first, second = made / flows / unit
-        size, start, end = (getattr(above, name) / first for name in ("storage", "start", "end"))
-        top = replace(
-            above,
-            inflow=above.inflow / first,
-            widths=above.widths / first,
-            slopes=np.array([first]),
-            storage=size,
-            start=start,
-            end=end,
-            value=whole.value * (first + second),
-            least=0.0,
-            feeds_next=True,
-        )
+        top = _at_slope(above, first, whole.value * (first + second)).with_levels(*above.levels / first)
+        top = replace(top, feeds_next=True)
         # The lower reservoir holds the energy that the upper one does not.
-        size, start, end = (
-            max(getattr(whole, name) - getattr(top, name) * (first + second), 0) / second
-            for name in ("storage", "start", "end")
-        )
-        bottom = replace(
-            beneath,
-            inflow=(beneath.inflow / second - top.inflow).clip(0),
-            widths=beneath.widths / second,
-            slopes=np.array([second]),
-            storage=max(size, start, end),
-            start=start,
-            end=end,
-            value=whole.value * second,
-            least=0.0,
-        )
+        levels = (whole.levels - top.levels * (first + second)).clip(0) / second
+        bottom = _at_slope(beneath, second, whole.value * second).with_levels(levels.max(), *levels[1:])
+        bottom = replace(bottom, inflow=(bottom.inflow - top.inflow).clip(0))
         return cls(top, bottom, (flows[0], flows[1]))
 
     def varied(self, point: np.ndarray) -> list[Station]:
@@ -102,21 +77,18 @@ class Pair:
         stations = []
         for at, each in enumerate(pair):
             # A reservoir with no room to begin with gets a little, for the search to scale.
-            room = max(each.storage - max(each.start, each.end), 0.05 * each.widths[0]) * np.exp(
-                point[2 + at]
-            )
-            stations.append(
-                replace(
-                    each,
-                    widths=each.widths * np.exp(point[at]),
-                    slopes=slopes[at : at + 1],
-                    storage=max(start[at], end[at]) + room,
-                    start=start[at],
-                    end=end[at],
-                    value=each.value * worth[at] / was[at],
-                )
-            )
+            room = max(each.storage - max(each.start, each.end), 0.05 * each.widths[0])
+            size = max(start[at], end[at]) + room * np.exp(point[2 + at])
+            widths, value = each.widths * np.exp(point[at]), each.value * worth[at] / was[at]
+            scaled = replace(each, widths=widths, slopes=slopes[at : at + 1], value=value)
+            stations.append(scaled.with_levels(size, start[at], end[at]))
         return stations
+
+
+def _at_slope(station: Station, slope: float, value: float) -> Station:
+    """The same power from flows at this slope, with this water value and no minimum release."""
+    inflow, widths = station.inflow / slope, station.widths / slope
+    return replace(station, inflow=inflow, widths=widths, slopes=np.array([slope]), value=value, least=0.0)
 
 
 def _shifted(amounts: np.ndarray, shift: float) -> np.ndarray:
@@ -163,10 +135,8 @@ def fitted_pair(training: Training, part: Part, allowance: Allowance, *, split: 
 
     best = np.zeros(6)
     for planes, share in ((2, 0.5), (3, 1.0)) if split else ((2, 1.0),):
-        own, scatter = (
-            allowance.part(share),
-            np.array([0.2, 0.2, 1.5, 1.5, 1.5, 1.0]) * (np.arange(6) < 2 * planes),
-        )
+        own = allowance.part(share)
+        scatter = np.array([0.2, 0.2, 1.5, 1.5, 1.5, 1.0]) * (np.arange(6) < 2 * planes)
         for start in range(STARTS):
             point = best + scatter * random.standard_normal(6) * (start > 0)
             point, ended = descend(point, planes, own, start / STARTS)

@@ -1,28 +1,12 @@
 """Runs a fit's tasks, and counts their CPU time against its budget."""
 
-import functools
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
 
 from planner.execution.tasks import Arrays, InProcess, Task
 from reductions.context import Context  # changes no result
 
 _BAR = 20
-
-
-def cpu_timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:
-    """Add `seconds` to a task's result. They are CPU time, so a busy machine does not shorten a search."""
-
-    @functools.wraps(function)
-    def wrapper(*args: Any, **keywords: Any) -> Arrays:
-        began = time.thread_time()
-        return function(*args, **keywords) | {"seconds": np.array(time.thread_time() - began)}
-
-    return wrapper
 
 
 @dataclass

@@ -16,11 +16,11 @@ from reductions.hydro.equivalents.conversion import Conversion
 from reductions.hydro.equivalents.greedy import by_price, greedy_power
 from reductions.hydro.equivalents.inner import InnerLP, squared_errors
 from reductions.hydro.equivalents.methods import Recipe, build
-from reductions.hydro.equivalents.metrics import measure
 from reductions.hydro.equivalents.parts import rivers, topology
 from reductions.hydro.equivalents.replacing import Equivalent, with_equivalents
 from reductions.hydro.equivalents.runoff import with_runoff
 from reductions.hydro.equivalents.schedules import without_ties
+from reductions.hydro.equivalents.scoring import measure
 from reductions.hydro.equivalents.station import Station
 from reductions.hydro.equivalents.swarm import swarm
 from reductions.hydro.equivalents.training import Target
