@@ -1,4 +1,4 @@
-"""Which modelled day stands for each day of the calendar, when storage is linked from day to day."""
+"""Which representative day stands for each calendar day, when storage is linked from day to day."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,11 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """The modelled hours are a line of prototypes, each `lengths` long.
+    """Maps the calendar days of the horizon to the representative days that are modelled.
 
-    `prototype` has an element for each calendar day of the horizon, in order: the prototype that it follows.
-    The days of one prototype share its hours' weights evenly.
+    The modelled hours are the representative days one after another, each `lengths` hours long. `prototype`
+    gives the representative day of each calendar day, in order. The calendar days of one representative day
+    share its hours' weights evenly.
     """
 
     lengths: np.ndarray
@@ -18,17 +19,17 @@ class Calendar:
 
     @property
     def starts(self) -> np.ndarray:
-        """Each prototype's first modelled hour."""
+        """Each representative day's first modelled hour."""
         return np.cumsum(self.lengths) - self.lengths
 
     @property
     def days(self) -> np.ndarray:
-        """How many calendar days each prototype stands for."""
+        """How many calendar days each representative day stands for."""
         return np.bincount(self.prototype, minlength=len(self.lengths))
 
     @property
     def owner(self) -> np.ndarray:
-        """The prototype of each modelled hour."""
+        """The representative day of each modelled hour."""
         return np.repeat(np.arange(len(self.lengths)), self.lengths)
 
     @property
@@ -48,7 +49,7 @@ class Calendar:
         return Calendar(self.lengths[count:], self.prototype[self.prototype >= count] - count)
 
     def head(self, hours: int) -> "Calendar | None":
-        """The calendar of the first modelled `hours`, if they end where a prototype does."""
+        """The calendar of the first modelled `hours`, or None if they end within a representative day."""
         count = int(np.searchsorted(np.cumsum(self.lengths), hours, "right"))
         if not hours or self.lengths[:count].sum() != hours:
             return None

@@ -14,7 +14,10 @@ Scope = Literal["investment", "year", "horizon"]
 
 @dataclass(frozen=True)
 class Extra:
-    """No hash can tell what a function does, so each run calls it anew. `key` tells extras apart."""
+    """A user's function that adds constraints or costs to the model, within a `scope`.
+
+    A function cannot be hashed, so results that depend on one are never reused. `key` tells extras apart.
+    """
 
     function: Callable[[Any], object] = field(compare=False)
     scope: Scope
@@ -31,6 +34,7 @@ class Extra:
 
     @property
     def name(self) -> str:
+        """The function's name, for messages."""
         return getattr(self.function, "__name__", "without a name")
 
     def __reduce__(self) -> tuple[Any, ...]:

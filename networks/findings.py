@@ -1,4 +1,4 @@
-"""Gathers faults and notes, so that a user hears of them all at once."""
+"""Collect the faults and notes of an input, so that they are all reported at once."""
 
 import difflib
 from collections import Counter
@@ -13,6 +13,8 @@ T = TypeVar("T")
 
 
 class Findings:
+    """The `faults` (errors) and `notes` (remarks) found so far while reading an input."""
+
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self.notes: list[str] = []
@@ -21,27 +23,30 @@ class Findings:
     def add(
         self, file: str, problem: str, fix: str, row: int | None = None, column: str | None = None
     ) -> None:
+        """Record a fault."""
         self.faults.append(Fault(file, problem, fix, None if row is None else int(row), column))
 
     def each(self, file: str, kind: str, items: Iterable[T]) -> Iterator[T]:
-        """Those of `items` that are worth a fault of their own. The rest of a flood are only counted."""
+        """Yield the first few `items` with one kind of fault in a file, and only count the rest."""
         for item in items:
             self._alike[file, kind] += 1
             if self._alike[file, kind] <= MOST_ALIKE:
                 yield item
 
     def note(self, file: str, text: str, row: int | None = None, column: str | None = None) -> None:
+        """Record a remark that does not stop the run."""
         self.notes.append(str(Fault(file, text, "", None if row is None else int(row), column)))
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
-        """Keep the faults of a step that cannot go on, and carry on with the next."""
+        """Catch an `InputError` and record its faults, so that checking can go on."""
         try:
             yield
         except InputError as error:
             self.faults.extend(error.faults)
 
     def raise_faults(self) -> None:
+        """Raise an `InputError` with every fault, by file and row, if there is any."""
         for (file, kind), count in self._alike.items():
             if count > MOST_ALIKE:
                 self.add(file, f"{count - MOST_ALIKE:,} more {kind}", "Mend them in the same way.")
@@ -52,13 +57,14 @@ class Findings:
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The known name that `word` is most likely a slip for."""
+    """The known name that `word` is most likely a misspelling of, or None."""
     folded = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(word.casefold()[:200], folded, 1, cutoff)
     return folded[close[0]] if close else None
 
 
 def note_unused(findings: Findings, file: str, columns: Iterable[str], more: str = "") -> None:
+    """Note that these columns of a file are not used."""
     if names := [quoted(name) for name in columns]:
         listed = ", ".join(names[:MOST_ALIKE]) + (", ..." if len(names) > MOST_ALIKE else "")
         some = f"column {listed} is" if len(names) == 1 else f"columns {listed} are"

@@ -17,17 +17,24 @@ class _Strict(BaseModel):
 
 
 class Years(_Strict):
+    """The horizon: its first calendar year, and the number of years."""
+
     first: int
     count: int = Field(ge=1)
 
 
 class Units(_Strict):
+    """The units of water in which the case is written."""
+
     volume: VolumeUnit
     flow: FlowUnit
 
 
 class Weather(_Strict):
-    """`year` is read from every series file that has several, and `years` names one for a file."""
+    """One weather scenario, whose probability is in proportion to its `weight`.
+
+    `year` is the year to read from every series file that has several. `years` gives one for a named series.
+    """
 
     weight: float = Field(default=1, ge=0)
     year: int | None = None
@@ -35,6 +42,8 @@ class Weather(_Strict):
 
 
 class Settings(_Strict):
+    """The validated keys of `case.yaml`."""
+
     format: Literal[1] = Field(description="the version of the case format")
     name: str = Field("", description="shown in results; the folder's name if left out")
     years: Years = Field(description="the horizon, such as `{first: 2025, count: 20}` or `2025-2044`")
@@ -105,7 +114,7 @@ class Settings(_Strict):
         return re.findall(r"[^][,;\s]+", value) if isinstance(value, str) else value
 
 
-# These say how the files were saved. They are spent once a case is read.
+# These say how the files were saved. They have no effect once a case is read.
 READING_KEYS = (
     "series_years",
     "series_time_zones",

@@ -1,4 +1,4 @@
-"""A case with several weathers, as plain cases with one each."""
+"""Split a case with several weather scenarios into cases with one each, and join them again."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,24 +10,28 @@ from networks.schema import SERIES
 
 
 def probabilities(case: Case) -> dict[str, float]:
-    """The probability of each weather that counts. A case without weather has one, with no name."""
+    """The probability of each weather with a weight above 0. A case without weather has one, unnamed."""
     weights = {name: each.weight for name, each in case.settings.weather.items() if each.weight} or {"": 1.0}
     return {name: weight / sum(weights.values()) for name, weight in weights.items()}
 
 
 def in_weather(case: Case, name: str) -> Case:
+    """The case with the series of one weather, and no other weathers."""
     if not case.settings.weather:
         return case
     return case.replace(**case.weather_series.get(name, {}), weather_series={}).with_settings(weather={})
 
 
 def each_weather(case: Case) -> list[tuple[float, Case]]:
-    """The weathers that count, each with its chance, in the order of a result's hours."""
+    """The probability and case of each weather with a weight above 0, in the order of a result's hours."""
     return [(probability, in_weather(case, name)) for name, probability in probabilities(case).items()]
 
 
 def in_each_weather(case: Case, change: Callable[[Case], Case]) -> Case:
-    """Apply a change that treats the hours alike in every weather. All but the series come from the first."""
+    """Apply a change to the case of each weather, and join the results.
+
+    The change must treat the hours alike in every weather. Everything but the series comes from the first.
+    """
     if not case.settings.weather:
         return change(case)
     changed = {name: change(in_weather(case, name)) for name in case.settings.weather}
@@ -58,7 +62,7 @@ def _together(cases: dict[str, Case]) -> Case:
 
 
 def end_to_end(case: Case) -> Case:
-    """The weathers that count, one horizon after another. It is no case to solve, but has every hour."""
+    """A case with the hours of each weather one after another, for statistics. It cannot be solved."""
     cases = [each for _, each in each_weather(case)]
     if len(cases) == 1:
         return cases[0]

@@ -1,4 +1,4 @@
-"""A whole spec: reductions applied from left to right."""
+"""Parse a reduction spec, and apply its steps from left to right."""
 
 import inspect
 from collections.abc import Callable, Iterator
@@ -21,7 +21,7 @@ from reductions.spec import Step, read_step
 
 @dataclass(frozen=True)
 class Reduction:
-    """A valid spec, from `parse`. `name` is the spec as it was given."""
+    """A parsed chain of reductions, from `parse`. `name` is the spec as it was given."""
 
     name: str
     _steps: tuple[Step, ...] = field(repr=False, compare=False)
@@ -39,7 +39,7 @@ class Reduction:
                     return  # what the later steps will be given is not known yet
 
     def apply(self, case: Case, context: Context | None = None) -> Reduced:
-        """The reduced case. Its `details` hold each step's own under the step's name."""
+        """Reduce the case. The result's `details` hold each step's details under its name."""
         context = LocalContext() if context is None else context
         full = case
         restores: list[Callable[[Plan], Plan]] = []
@@ -107,9 +107,9 @@ def _quick_check(step: Step, case: Case) -> None:
 
 
 def _pinned(case: Case, full: Case) -> Case:
-    """Margins follow the peak load, and the price of missed water the dams. A reduction may change both.
+    """Keep the full case's peak loads and water shortfall cost, which a reduction would otherwise change.
 
-    Otherwise the case stays the very one that the step saw, so that its solves need not be done again.
+    If neither changes, the same case is returned, so that its stored solves are reused.
     """
     if case is full:
         return case
@@ -130,6 +130,8 @@ class _WantsSolve(BaseException):
 
 
 class _NoSolving(LocalContext):
+    """The context of a dry run, which ends at the first solve."""
+
     def solve(
         self, case: Case, plan: Plan | None = None, gap: float | None = None, start: Result | None = None
     ) -> Result:

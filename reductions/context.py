@@ -1,4 +1,4 @@
-"""What a reduction may ask of whoever applies it."""
+"""The context through which a reduction runs solves and reports progress."""
 
 from dataclasses import dataclass, field, replace
 from typing import Protocol
@@ -14,12 +14,14 @@ from planner.results.result import Result
 
 
 class Context(Protocol):
+    """What a reduction is given in order to run solves and report progress."""
+
     def solve(
         self, case: Case, plan: Plan | None = None, gap: float | None = None, start: Result | None = None
     ) -> Result:
         """Find the cheapest plan, or cost this one. Without a `gap`, the run's own is used.
 
-        `start` is an earlier result on the same case, whose cuts, prices and ramps save work.
+        `start` is an earlier result on the same case, to warm-start from.
         """
 
     def tell(self, stage: str) -> None:
@@ -28,29 +30,31 @@ class Context(Protocol):
 
 @dataclass(frozen=True)
 class LocalContext:
-    """Solves in the caller's own process, and remembers nothing."""
+    """A `Context` that solves in the caller's own process, without a run store."""
 
     options: Options = field(default_factory=Options)
 
     def solve(
         self, case: Case, plan: Plan | None = None, gap: float | None = None, start: Result | None = None
     ) -> Result:
+        """Find the cheapest plan, or cost this one. See `Context.solve`."""
         options = self.options if gap is None else replace(self.options, gap=gap)
         return planner.solve(case, plan, options, start=start)
 
     def tell(self, stage: str) -> None:
+        """Ignore progress."""
         pass
 
 
 def plan_of(result: Result, purpose: str) -> Plan:
-    """The plan of a solve that a reduction cannot do without."""
+    """The result's plan. Raises `OutOfTime` or `SolveError`, naming the `purpose`, if it has none."""
     if result.plan is None:
         raise _ended_without("plan", result, purpose)
     return result.plan
 
 
 def dataset_of(result: Result, purpose: str) -> xr.Dataset:
-    """The same for its schedule."""
+    """The result's hourly schedule. Raises as `plan_of` does if it has none."""
     if result.dataset is None:
         raise _ended_without("schedule", result, purpose)
     return result.dataset

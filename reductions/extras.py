@@ -16,7 +16,7 @@ _NAMED = ("nodes", "generators", "lines", "storage", "dams", "pumps")
 
 
 def carry_extras(case: Case, reduced: Reduced) -> Reduced:
-    """`reduced` was made from `case`, perhaps by a plug-in that knows nothing of extras."""
+    """Copy the extras of `case` to the reduced case if a plug-in dropped them, and check that they work."""
     made = reduced.case
     if not case.extras or made is case:
         return reduced

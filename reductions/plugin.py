@@ -13,6 +13,7 @@ from networks.plan import Plan
 
 
 def same_plan(plan: Plan) -> Plan:
+    """The `restore` of a reduction that keeps the case's assets."""
     return plan
 
 

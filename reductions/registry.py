@@ -1,4 +1,4 @@
-"""Where plug-ins are found."""
+"""Find and load reduction plug-ins, by their entry points."""
 
 import inspect
 from importlib.metadata import EntryPoint, entry_points
@@ -38,6 +38,7 @@ def installed() -> dict[str, EntryPoint]:
 
 
 def load(entry: EntryPoint) -> Plugin:
+    """Import a plug-in. Raises `InputError` if that fails, or if its signature is wrong."""
     try:
         plugin = entry.load()
         inspect.signature(plugin, eval_str=True).bind_partial("case", "context")

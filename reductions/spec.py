@@ -26,6 +26,7 @@ class Step:
 
 
 def read_step(text: str) -> Step:
+    """Parse one step of a spec, and convert its value and keys. Raises `InputError` with every fault."""
     head, *pairs = (piece.strip() for piece in text.split(","))
     name, colon, value = (piece.strip() for piece in head.partition(":"))
     entries = registry.installed()

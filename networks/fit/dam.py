@@ -1,4 +1,4 @@
-"""From a file of observations to a dam's fitted forms."""
+"""Fit a dam's production function to a file of hourly observations."""
 
 import re
 from dataclasses import asdict, dataclass
@@ -21,7 +21,10 @@ KNOWN_CURVES = {"Grand Coulee": "GC_storage_elevation.txt", "Dworshak": "DW_stor
 
 @dataclass(frozen=True, eq=False)
 class DamFit:
-    """`fits` is keyed by form. `units` is empty where the coefficients are in a table's own units."""
+    """The production functions fitted to one dam, and the observations that they were fitted to.
+
+    `fits` is keyed by form. `units` is empty where the coefficients are in a table's own units.
+    """
 
     dam: str
     file: Path
@@ -37,6 +40,7 @@ class DamFit:
         )
 
     def summary(self) -> dict[str, Any]:
+        """The fits and the cleaning of the record, as values for JSON."""
         seen = self.observations
         return {
             "dam": self.dam,

@@ -1,4 +1,4 @@
-"""Clean a dam's hourly record, so that it can be fitted."""
+"""Clean a dam's hourly record for fitting: drop missing values, and correct time lags in its power."""
 
 from dataclasses import dataclass
 
@@ -41,7 +41,7 @@ class Observations:
 def clean(
     record: pd.DataFrame, file: str, curve: pd.Series | None = None, *, running_only: bool = False
 ) -> Observations:
-    """Drop what is missing, put power in step with flow, and turn `level` into `storage` by the curve.
+    """Drop missing values, align power with flow, and convert `level` to `storage` by the curve.
 
     `record` has consecutive hours. `curve` is active storage by level.
     """
@@ -81,7 +81,7 @@ def clean(
 
 
 def _codes(record: pd.DataFrame, curve: pd.Series | None) -> pd.DataFrame:
-    """Values that no plant can have, whichever code the publisher chose."""
+    """Mark missing-value codes and impossible values."""
     coded = pd.DataFrame(False, record.index, record.columns)
     for column, values in record.items():
         if column == "level":
@@ -142,7 +142,7 @@ def find_lags(power: np.ndarray, flow: np.ndarray) -> np.ndarray:
 
 
 def realign(power: np.ndarray, lags: np.ndarray) -> np.ndarray:
-    """Each row's own power, or NaN where that lies beyond the record."""
+    """Shift power by `lags` to line up with flow. It is NaN where that reaches beyond the record."""
     return np.pad(power, MAX_LAG, constant_values=np.nan)[np.arange(len(power)) + lags + MAX_LAG]
 
 

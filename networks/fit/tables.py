@@ -1,4 +1,4 @@
-"""Observations and storage curves that come as tables."""
+"""Read a dam's observations and its storage curve, from tables or from MATLAB files."""
 
 import io
 from pathlib import Path
@@ -29,7 +29,7 @@ POWER_KW_AND_FOREBAY_FT = {11: (5, 7), 10: (6, 8)}  # by the number of columns
 
 
 def read_record(path: Path) -> pd.DataFrame:
-    """`power`, `flow`, and `storage` or `level` if given, on consecutive hours if the table has times."""
+    """Read `power`, `flow`, and any `storage` or `level`, on consecutive hours if the table has times."""
     sheet, cells = _columns(path, ("power", "flow"))
     record = _numbers(sheet, {name: column for name, column in cells.items() if name != "time"})
     if "time" not in cells or record.empty:
@@ -90,7 +90,10 @@ def _numbers(sheet: Sheet, cells: dict[str, pd.Series]) -> pd.DataFrame:
 
 
 def read_matlab(content: bytes, file: str) -> pd.DataFrame:
-    """`power` in MW, `flow` in kcfs and `level` in feet, by the hour's start."""
+    """Read one of the headerless MATLAB records of Columbia River dams that the EAGERS project publishes.
+
+    The columns are `power` in MW, `flow` in kcfs and `level` in feet, indexed by the start of the hour.
+    """
     from scipy.io import loadmat
 
     fix = "Give a table with the columns power, flow and storage instead."

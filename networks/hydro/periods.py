@@ -1,6 +1,6 @@
-"""A reservoir over a period, each of whose years changes its storage by as much.
+"""Reservoir storage over a multi-year period, assuming that it changes by the same amount in each year.
 
-The modelled year is the mean of those years. The first and the last lie a `swing` to each side of it.
+The modelled year is the mean of those years. The `swing` is how far the first and the last lie from it.
 """
 
 import numpy as np
@@ -30,5 +30,5 @@ def year_end_storage(case: Case, storage: np.ndarray) -> np.ndarray:
 
 
 def last_year_share(case: Case) -> float:
-    """What a dollar in the horizon's last year is worth, against one in each year of the last period."""
+    """The discount factor of the horizon's last year, divided by the discount weight of the last period."""
     return (1 + case.settings.discount_rate) ** (1 - case.settings.years.count) / case.discount().iloc[-1]

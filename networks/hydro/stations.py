@@ -17,7 +17,7 @@ MW_PER_M3S_M = 0.00981  # the power of 1 m3/s that falls 1 m
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Straight between its points, and level beyond them."""
+    """A piecewise linear curve, constant beyond its first and last points."""
 
     x: np.ndarray
     y: np.ndarray
@@ -26,7 +26,7 @@ class Curve:
         return np.asarray(np.interp(np.asarray(at, float), self.x, self.y))
 
     def slope(self, at: ArrayLike) -> np.ndarray:
-        """At a corner, the mean of both sides; at an end, that of the inside."""
+        """The derivative. At a breakpoint it is the mean of both sides, and at an end that of the inside."""
         if len(self.x) == 1:
             return np.zeros(np.shape(at))
         at, step = np.asarray(at, float), 1e-4 * np.ptp(self.x)
@@ -58,25 +58,27 @@ class Station:
     per_metre: float  # MW from a unit of flow
 
     def head(self, flow: ArrayLike, storage: ArrayLike, below: ArrayLike, spill: ArrayLike = 0) -> np.ndarray:
-        """From water level to water level, in metres."""
+        """The gross head in metres, from the forebay level to the tailwater level."""
         outflow = np.add(flow, np.multiply(spill, self.joins))
         return self.level(storage) - self.level_below(below) - self.tailwater(outflow)
 
     def per_head(self, flow: ArrayLike) -> np.ndarray:
+        """The MW from each metre of net head at this flow."""
         return self.per_metre * self.efficiency(flow) * np.asarray(flow)
 
     def net(self, flow: ArrayLike, head: ArrayLike) -> np.ndarray:
+        """The net head in metres: the gross `head` less the loss at this flow."""
         return np.maximum(np.asarray(head) - self.head_loss * (np.asarray(flow) / self.most_flow) ** 2, 0)
 
     def power(
         self, flow: ArrayLike, storage: ArrayLike, below: ArrayLike, spill: ArrayLike = 0
     ) -> np.ndarray:
-        """Before `max_mw`."""
+        """The output in MW, before the limit `max_mw`."""
         return self.per_head(flow) * self.net(flow, self.head(flow, storage, below, spill))
 
     @property
     def flows(self) -> np.ndarray:
-        """The flows that outline its power: those of the efficiency curve, with no long step between."""
+        """The breakpoints in flow: those of the efficiency curve, with long intervals subdivided."""
         given = np.unique(np.r_[0, self.efficiency.x.clip(0, self.most_flow), self.most_flow])
         parts = np.ceil(3 * np.diff(given) / self.most_flow - 1e-9).astype(int)
         steps = zip(given[:-1], given[1:], parts, strict=True)

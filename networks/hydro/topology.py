@@ -1,4 +1,4 @@
-"""Where a case's water goes, as positions in `case.dams`. The position -1 is the sea."""
+"""The topology of a case's rivers, as positions in `case.dams`. The position -1 is the sea."""
 
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
@@ -9,10 +9,11 @@ import pandas as pd
 
 @dataclass(frozen=True, eq=False)
 class River:
-    """`home` is the reservoir that each row of `dams` draws from, which is itself unless it has `draws_from`.
+    """The routes by which water travels between reservoirs.
 
-    Water travels on routes. Each row has one, to `downstream`. Then come those of the dams whose spill runs
-    `apart`, to another place or in another time, and then the pumps'. `source`, `target`, `travel` and
+    `home` is the reservoir that each row of `dams` draws from, which is itself unless it has `draws_from`.
+    Each row has one route, to `downstream`. Next come the spill routes of the dams marked `apart`, whose
+    spill has its own destination or travel time, and then the pumps' routes. `source`, `target`, `travel` and
     `initial` (the flow before the horizon) have an element for each route.
     """
 
@@ -25,6 +26,7 @@ class River:
 
     @classmethod
     def of(cls, dams: pd.DataFrame, pumps: pd.DataFrame) -> "River":
+        """Build the routes from a case's tables of dams and pumps."""
         places = {name: place for place, name in enumerate(dams.index)}
 
         def find(names: pd.Series) -> np.ndarray:
@@ -58,12 +60,13 @@ class River:
 
     @property
     def spill_target(self) -> np.ndarray:
+        """The reservoir that each row's spill flows to."""
         target = self.target[: len(self.home)].copy()
         target[self.apart] = self.target[len(self.home) : self.downhill]
         return target
 
     def from_the_top(self) -> list[int]:
-        """The routes that are not pumps, each after all of those that reach its source."""
+        """The routes that are not pumps, in topological order from upstream to downstream."""
         reaching: dict[int, list[int]] = {}
         for route, target in enumerate(self.target[: self.downhill].tolist()):
             reaching.setdefault(target, []).append(route)

@@ -32,6 +32,7 @@ class PinnedFiles:
             raise InputError(Fault(str(folder), "there is no such folder", fix))
 
     def url(self, file: str) -> str:
+        """The address of a file at its pinned commit."""
         row = self.registry.loc[file]
         return f"{HOST}/{row['repository']}/{row['commit']}/{quote(row['path'])}"
 
@@ -42,6 +43,7 @@ class PinnedFiles:
         return gzip.decompress(content) if self.registry.at[file, "path"].endswith(".gz") else content
 
     def table(self, file: str, **options: Any) -> pd.DataFrame:
+        """Read a file as CSV, with the options of `pandas.read_csv`."""
         return pd.read_csv(io.BytesIO(self.read(file)), **options)
 
     def _local(self, path: Path, file: str) -> bytes:

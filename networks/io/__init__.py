@@ -1,1 +1,1 @@
-"""Cases and plans, from files as people save them and back to files."""
+"""Read and write cases and plans, in the formats that users save."""

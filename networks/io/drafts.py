@@ -1,4 +1,4 @@
-"""The hidden drafts that a write goes through: their names, their swap, and what a kill leaves of them."""
+"""The temporary files and folders (drafts) behind atomic writes, and recovery after a killed write."""
 
 import os
 import platform
@@ -30,16 +30,18 @@ _PAUSES = (0.1, 0.3, 1.0) if sys.platform == "win32" else ()  # a virus scanner 
 
 
 def draft_name(name: str) -> str:
-    """It says which process writes it, and ends as `name` does, since writers choose a format by that."""
+    """A hidden name that identifies this process. It ends as `name` does, as the suffix sets the format."""
     inner = found["name"] if (found := _NAME.fullmatch(name)) else name
     return f".unfinished-{uuid.uuid4().hex[:8]}.{_host()}.{os.getpid()}-{inner}"
 
 
 def is_draft(path: Path) -> bool:
+    """Whether this path has a draft's name."""
     return bool(_NAME.fullmatch(path.name))
 
 
 def move(source: Path, target: Path) -> None:
+    """Rename a file or folder, with retries on Windows."""
     for pause in _PAUSES:
         with suppress(PermissionError):
             source.replace(target)
@@ -49,7 +51,7 @@ def move(source: Path, target: Path) -> None:
 
 
 def swap(draft: Path, target: Path) -> None:
-    """Put a folder in the place of another. What that one's manifest does not list moves over."""
+    """Replace the folder `target` by `draft`, keeping the files that the target's manifest does not list."""
     if not target.exists():
         move(draft, target)
     elif draft.parent == target:
@@ -66,6 +68,7 @@ def swap(draft: Path, target: Path) -> None:
 
 
 def discard(draft: Path) -> None:
+    """Delete a draft, ignoring errors."""
     if is_folder(draft):
         shutil.rmtree(draft, ignore_errors=True)
     else:
@@ -105,7 +108,7 @@ def _dead(path: Path, found: re.Match[str], ours_to_write: bool) -> bool:
 
 
 def _settle(old: Path, target: Path, recognise: Recognise | None = None) -> None:
-    """Put back a folder that was set aside, unless its successor is in place. This can be done twice."""
+    """Finish a swap, or roll it back if the new folder is not in place. It is safe to repeat."""
     if not os.path.lexists(target):
         move(old, target)
         return
@@ -129,7 +132,7 @@ def _remove_ours(folder: Path, recognise: Recognise | None) -> None:
 
 
 def _merge(source: Path, target: Path) -> None:
-    """Move over all that replaces nothing."""
+    """Move the content of `source` into `target`, without replacing anything."""
     for item in list(source.iterdir()):
         place = target / item.name
         if not os.path.lexists(place):
@@ -143,7 +146,7 @@ def _merge(source: Path, target: Path) -> None:
 
 
 def _host() -> str:
-    """The machine, and on Linux the container, in which a process's number means something."""
+    """An identifier of this machine and, on Linux, of its namespace of process ids."""
     space = ""
     with suppress(OSError):
         space = os.readlink("/proc/self/ns/pid")

@@ -1,4 +1,4 @@
-"""Writing files so that a reader sees all of a result or none of it, and nothing of a user's is lost."""
+"""Write files and folders atomically, without overwriting a user's own files."""
 
 import errno
 import os
@@ -29,7 +29,7 @@ def check_free(
     inputs: Iterable[object] = (),
     recognise: Recognise | None = None,
 ) -> Holdings:
-    """Refuse a place that cannot be written, or that holds a file or a folder with something in it.
+    """Raise `InputError` if `path` cannot be written, or is a file or a folder that is not empty.
 
     `overwrite` allows a file, and a folder whose files from Tailrace are unchanged. It never allows the loss
     of one of `inputs`, of which only paths count. What a killed write left here is cleared away first.
@@ -67,7 +67,7 @@ def occupied(path: Path, recognise: Recognise | None = None) -> bool:
 
 
 def refuse_files(folder: str | Path, names: Collection[str], why: str) -> None:
-    """Raise, if any of the user's files are in the way."""
+    """Raise an `InputError` that lists these files, if there are any."""
     if names:
         listed = ", ".join(sorted(names)[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
         fix = f"Move or delete {'them' if len(names) > 1 else 'it'}, or give --out another folder."
@@ -84,7 +84,7 @@ def _check_replaceable(folder: Path, held: Holdings) -> None:
 
 
 def _check_inputs(out: Path, inputs: Iterable[object], replaced: Collection[Path]) -> None:
-    """A folder that is an input is at stake if a file directly in it is."""
+    """Refuse to replace an input. An input folder counts as replaced if a file directly in it is."""
     places = [place for file in replaced if file.exists() for place in {file, file.parent}]
     for given in inputs:
         path = Path(given).expanduser() if isinstance(given, str | os.PathLike) else None

@@ -1,4 +1,4 @@
-"""The most that the reader takes on. Each is far above real use, and refuses a wrong file quickly."""
+"""Limits on the size of inputs. Each is far above real use, so that a wrong file is refused quickly."""
 
 FILE_BYTES = 2**30
 UNPACKED_BYTES = 2**31

@@ -1,4 +1,4 @@
-"""Which of the files in a folder Tailrace wrote: a list that is kept beside them, with a hash of each."""
+"""The manifest of a folder: the files in it that Tailrace wrote, with a hash of each."""
 
 import hashlib
 import json
@@ -18,7 +18,10 @@ Recognise = Callable[[Path], Mapping[str, bool]]
 
 @dataclass(frozen=True)
 class Holdings:
-    """A folder's content, by names relative to it. A folder of someone else's is one entry in `others`."""
+    """A folder's files by relative name: Tailrace's (`ours`), those `edited` since, and `others`.
+
+    A subfolder that Tailrace did not write is one entry in `others`.
+    """
 
     ours: set[str]
     edited: set[str]
@@ -41,7 +44,7 @@ def read_manifest(folder: Path) -> dict[str, str]:
 
 
 def holdings(folder: Path, recognise: Recognise | None = None) -> Holdings:
-    """No link is followed, and none is Tailrace's."""
+    """Classify a folder's files by its manifest. Symbolic links are not followed, and are never ours."""
     hashes, known = read_manifest(folder), recognise(folder) if recognise else {}
     written = {*hashes, *known}
     found = Holdings(set(), set(), set())
@@ -59,23 +62,24 @@ def holdings(folder: Path, recognise: Recognise | None = None) -> Holdings:
 
 
 def folders_of(names: Iterable[str]) -> set[str]:
+    """Every parent folder of these relative names."""
     return {str(folder) for name in names for folder in PurePosixPath(name).parents}
 
 
 def is_folder(path: Path) -> bool:
-    """A real one: no symbolic link, nor a junction of Windows."""
+    """Whether this is a folder, and not a symbolic link or a Windows junction."""
     return path.is_dir() and path.resolve() == path.parent.resolve() / path.name
 
 
 def in_no_way(path: Path) -> bool:
-    """Whether a folder with this in it still counts as empty: a run store, or hidden litter."""
+    """Whether a folder with this in it still counts as empty: a run store, or a file like `.DS_Store`."""
     if not is_folder(path):
         return path.name.casefold() in _LITTER
     return path.name == STORE_ENTRIES or (any(path.iterdir()) and all(map(in_no_way, path.iterdir())))
 
 
 def clashes(old: Path, new: Path) -> list[Path]:
-    """What stops the file or folder `old` from being merged into `new`."""
+    """The paths in `old` whose names are taken in `new`, and so stop the two from being merged."""
     if is_folder(old) and is_folder(new):
         return [path for item in old.iterdir() for path in clashes(item, new / item.name)]
     return [old] if os.path.lexists(new) or any(map(Path.is_file, new.parents)) else []

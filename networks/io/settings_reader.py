@@ -1,4 +1,4 @@
-"""From `case.yaml`, a workbook's `case` sheet or a dictionary to settings."""
+"""Read settings from `case.yaml`, from a workbook's `case` sheet or from a dictionary."""
 
 import codecs
 import re
@@ -21,7 +21,7 @@ from networks.settings import Settings
 
 _YEARS = range(1700, 2262)  # within what every version of pandas can hold
 _STAND_INS: dict[str, Any] = {"format": 1, "years": {"first": 2025, "count": 1}}
-_TWO_WAYS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
 def _words(annotation: Any) -> set[str]:
@@ -44,12 +44,14 @@ class Keys:
     rows: Mapping[tuple[str, ...], int] = field(default_factory=dict)
 
     def fault(self, path: Sequence[Any], problem: str, fix: str) -> Fault:
+        """A fault at the key with this path, with its row."""
         path = tuple(map(str, path))
         row = next((self.rows[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self.rows), None)
         return Fault(self.file, f"`{'.'.join(path)}` {problem}", fix, row)
 
 
 def keys_from_yaml(file: str, text: str, findings: Findings) -> Keys:
+    """Parse YAML text to its keys and their rows."""
     rows: dict[tuple[str, ...], int] = {}
     values = _load(file, text, (), 1, rows, findings)
     if not isinstance(values, dict):
@@ -97,7 +99,7 @@ def _pairs(sheet: Sequence[Sequence[Any]]) -> Iterator[tuple[int, str, str]]:
 
 
 def read_settings(keys: Keys, name: str, findings: Findings) -> tuple[Settings, set[str]]:
-    """The settings, and the keys that were wrong. Those take stand-in values, so that checking can go on."""
+    """Validate the settings. Also returns the wrong keys, which get placeholders so checking goes on."""
     values = {"name": name} | {key: value for key, value in (keys.values or {}).items() if value is not None}
     if keys.values is None:
         return Settings.model_validate(_STAND_INS), set(Settings.model_fields)
@@ -175,7 +177,7 @@ def _explain(path: Sequence[Any], problem: Mapping[str, Any]) -> tuple[str, str]
     meaning = f"`{path[0]}`: {own.description}." if own else ""
     if problem["type"] == "missing":
         return "is missing", "Add `format: 1`." if path == ["format"] else f"Add it. {meaning}"
-    if _TWO_WAYS.fullmatch(str(problem["input"])):
+    if _AMBIGUOUS.fullmatch(str(problem["input"])):
         fix = 'Write it without the comma, or set `decimal_mark: "."` or `decimal_mark: ","`.'
         return f"is {problem['input']}, whose comma could mark thousands or decimals", fix
     if problem["type"] == "less_than" and problem["ctx"]["lt"] == 1:
@@ -244,7 +246,7 @@ def _key(written: str, path: tuple[str, ...]) -> str:
 
 
 def _scalar(text: str, path: tuple[str, ...]) -> Any:
-    """A value without the ways of writing it that leave no doubt."""
+    """Normalise a value's unambiguous formatting: letter case, currency, separators and per cent."""
     if path[:1] in (("name",), ("description",), ("periods",)):
         return unicodedata.normalize("NFC", text.strip())
     if word := _WORDS.get(keyword(text)):
@@ -256,7 +258,7 @@ def _scalar(text: str, path: tuple[str, ...]) -> Any:
         number = re.sub("[ '’\u202f]", "", number).replace(",", ".")
     elif re.fullmatch(r"[1-9]\d{0,2}((,\d{3}){2,}|(,\d{3})+\.\d+)", number):
         number = number.replace(",", "")
-    elif re.fullmatch(r"\d+,\d+ ?%?|[1-9]\d{0,2}(\.\d{3})+,\d+", number) and not _TWO_WAYS.fullmatch(number):
+    elif re.fullmatch(r"\d+,\d+ ?%?|[1-9]\d{0,2}(\.\d{3})+,\d+", number) and not _AMBIGUOUS.fullmatch(number):
         number = number.replace(".", "").replace(",", ".")
     if path and path[-1].endswith(("_rate", "_share", "weight")) and re.fullmatch(r"\d+(\.\d+)? ?%", number):
         return f"{number.rstrip(' %')}e-2"
@@ -267,7 +269,7 @@ def _with_mark(value: Any, mark: Any) -> Any:
     """With each `1,234` read as `decimal_mark` says."""
     if isinstance(value, Mapping):
         return {key: _with_mark(item, mark) for key, item in value.items()}
-    if isinstance(value, str) and mark in (".", ",") and _TWO_WAYS.fullmatch(value):
+    if isinstance(value, str) and mark in (".", ",") and _AMBIGUOUS.fullmatch(value):
         return value.replace(",", "." if mark == "," else "")
     return value
 

@@ -33,6 +33,8 @@ Opener = Callable[[Collection[str], str | None], Sheet]
 
 @dataclass(frozen=True)
 class Source:
+    """Where a case is read from: its settings as written, and a function that opens each table."""
+
     name: str
     keys: Keys
     tables: Mapping[str, Opener]

@@ -1,1 +1,1 @@
-"""How tasks are run: their keys and times, the run store, Dask and the solver processes."""
+"""How tasks are run: cache keys, timing, the run store, Dask and the solver processes."""

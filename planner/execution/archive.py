@@ -15,7 +15,10 @@ class Damaged(ValueError):
 
 
 def write_arrays(path: Path, arrays: Mapping[str, np.ndarray], label: str = "") -> None:
-    """The checksum covers `label` too, so that a whole file under the wrong name is also noticed."""
+    """Write named arrays with a checksum.
+
+    The checksum covers `label` too, so that a whole file under the wrong name is also noticed.
+    """
     arrays = {name: np.asarray(array) for name, array in arrays.items()}
     with zipfile.ZipFile(path, "w") as archive:
         for name, array in arrays.items():
@@ -25,6 +28,7 @@ def write_arrays(path: Path, arrays: Mapping[str, np.ndarray], label: str = "") 
 
 
 def read_arrays(path: Path, label: str = "") -> Arrays:
+    """Read what `write_arrays` wrote with this `label`. Raises `Damaged` if the checksum fails."""
     arrays = {}
     try:
         with zipfile.ZipFile(path) as archive:

@@ -46,7 +46,10 @@ class _Submission:
 
 
 class Cluster:
-    """Several threads may stream at once. Dask starts with the first task, so `workers` can be set late."""
+    """Runs tasks on a local Dask cluster, or on the remote one at `scheduler`.
+
+    Several threads may stream at once. Dask starts with the first task, so `workers` can be set until then.
+    """
 
     def __init__(
         self,
@@ -62,19 +65,20 @@ class Cluster:
         self._closed = threading.Event()
         self._stack = ExitStack()
         self._client: Client | None = None
-        self._jobs: dict[str, _Submission] = {}
+        self._submissions: dict[str, _Submission] = {}
         # A shared value stays on the cluster for as long as the caller holds a `Shared` with its key.
         self._sent: WeakValueDictionary[str, Any] = WeakValueDictionary()
         self._holders: WeakKeyDictionary[Shared, Any] = WeakKeyDictionary()
         self._workers_seen = time.monotonic()
         self._has_workers = scheduler is None
-        self._next_census = 0.0
+        self._next_worker_check = 0.0
         self._pool = "" if scheduler else uuid.uuid4().hex
         if scheduler is None:
             POOLS[self._pool] = Pool(preload)
             POOLS[self._pool].warm(min(workers, 2))
 
     def connect(self) -> "Client":
+        """The Dask client, which is started or connected on the first call."""
         with self._lock:
             if self._closed.is_set():
                 raise Stopped
@@ -96,7 +100,7 @@ class Cluster:
         self, tasks: Sequence[Task], deadline: float | None
     ) -> Generator[tuple[int, Arrays], None, None]:
         """Each task's position and result, as it ends. Whatever is still running at the end is stopped."""
-        # A narrow batch is a solve's serial stage: the sooner it ends, the sooner there is work for all.
+        # Small batches go first: they are a solve's serial stages, which keep other workers waiting.
         waiting = {position: self._join(task, -len(tasks)) for position, task in enumerate(tasks)}
         pause = 0.001
         try:
@@ -121,7 +125,7 @@ class Cluster:
     def _join(self, task: Task, priority: int) -> _Submission:
         key = task.key
         with self._lock:
-            job = self._jobs.setdefault(key, _Submission(task, priority))
+            job = self._submissions.setdefault(key, _Submission(task, priority))
             job.waiters += 1
             return job
 
@@ -129,14 +133,14 @@ class Cluster:
         with self._lock:
             job.waiters -= 1
             if not job.waiters:
-                del self._jobs[job.task.key]
+                del self._submissions[job.task.key]
                 if job.future is not None:
                     job.future.release()
 
     def _count_workers(self) -> None:
         """Notice a remote cluster that has lost its scheduler, or has had no worker for too long."""
         now = time.monotonic()
-        if self._address is None or now < self._next_census:
+        if self._address is None or now < self._next_worker_check:
             return
         client = self.connect()
         try:
@@ -153,10 +157,10 @@ class Cluster:
             raise SolveError(f"The cluster at {self._address} has no workers. Start some with `dask worker`.")
         elif now - self._workers_seen > 3:
             self._warn(f"The cluster at {self._address} has no workers. Waiting for one.")
-        self._next_census = now + 1
+        self._next_worker_check = now + 1
 
     def _advance(self, job: _Submission) -> Arrays | Exception | None:
-        """Submit the job, collect it, or submit it again. Gives None until it has ended."""
+        """Submit the task, collect its result or resubmit it. Returns None until it has ended."""
         from distributed import KilledWorker
 
         with job.lock:
@@ -189,22 +193,24 @@ class Cluster:
                 job.value = SolveError(f"The cluster could not run {job.task.label}: {reason}")
             else:
                 job.losses += 1
-                self._next_census = 0.0
+                self._next_worker_check = 0.0
                 self._closed.wait(0.02 * job.losses**2)  # while the scheduler learns what it has lost
             return job.value
 
     def _submit(self, job: _Submission) -> "Future":
         client, task = self.connect(), job.task
         broadcasts = [self._send(arg) for arg in task.args if isinstance(arg, Shared)]
-        hollow = tuple(Shared(arg.key, None) if isinstance(arg, Shared) else arg for arg in task.args)
-        request = Request(replace(task, args=hollow), job.attempt, model_version() if self._address else None)
+        keys_only = tuple(Shared(arg.key, None) if isinstance(arg, Shared) else arg for arg in task.args)
+        request = Request(
+            replace(task, args=keys_only), job.attempt, model_version() if self._address else None
+        )
         key = f"{task.function.__name__}-{uuid.uuid4().hex}"
         return client.submit(
             work, self._pool, request, self._stall_limits, *broadcasts, key=key, priority=job.priority
         )
 
     def _send(self, shared: Shared) -> "Future":
-        """The value on the cluster. It is sent again only if every worker that held it is lost."""
+        """Broadcast a shared value to the cluster. It is sent again only if every worker with it is lost."""
         with self._lock:
             future = self._sent.get(shared.key)
             if future is None or future.status != "finished":

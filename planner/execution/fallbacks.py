@@ -1,4 +1,4 @@
-"""How a solver says that it turned to something slower or less usual, to whoever runs it."""
+"""Warnings that a solver fell back to a slower or less usual method."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,13 +8,14 @@ _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", def
 
 
 def fell_back(text: str) -> None:
+    """Report a fallback to this thread's listener, if it has one."""
     if warn := _listener.get():
         warn(text)
 
 
 @contextmanager
 def fallbacks_to(warn: Callable[[str], None] | None) -> Iterator[None]:
-    """Pass each fallback in this thread to `warn`. With None, they go where they went."""
+    """Pass each fallback in this thread to `warn`. With None, the current listener stays."""
     token = _listener.set(warn or _listener.get())
     try:
         yield

@@ -1,4 +1,4 @@
-"""A task's key: all that can change its result, and as little else as can be told apart."""
+"""A task's cache key: a hash of the code, library versions and arguments that can change its result."""
 
 import dataclasses
 import inspect
@@ -15,7 +15,7 @@ from planner.execution.sources import code_of, code_of_all_tasks, is_own, librar
 
 _SOLVERS = ("highspy", "piqp", "linopy", "numba", "scipy")
 _ON_REQUEST = {"gurobipy": "gurobi", "casadi": "bilinear"}  # libraries, and the argument that calls for each
-_UNSPOKEN = dict.fromkeys(("name", "description", *READING_KEYS))
+_IGNORED_SETTINGS = dict.fromkeys(("name", "description", *READING_KEYS))
 
 
 @cache
@@ -25,7 +25,7 @@ def model_version() -> str:
 
 
 def task_key(function: Callable[..., Any], args: tuple[Any, ...]) -> str | None:
-    """None where no hash can tell what the task does, as with extras, closures and a notebook's functions."""
+    """The key of a call, or None if it cannot be hashed: extras, closures and a notebook's functions."""
     function = inspect.unwrap(function)
     if not inspect.isfunction(function) or "<" in function.__qualname__ or has_extras(args):
         return None
@@ -43,10 +43,11 @@ def task_key(function: Callable[..., Any], args: tuple[Any, ...]) -> str | None:
         libraries -= {name for name, word in _ON_REQUEST.items() if word not in words}
     else:
         state = _as_loaded(function, set())
-    return digest(code, {name: library_version(name) for name in libraries}, state, _in_effect(args))
+    return digest(code, {name: library_version(name) for name in libraries}, state, _for_hashing(args))
 
 
 def has_extras(args: tuple[Any, ...]) -> bool:
+    """Whether any argument holds a case with a user's extras."""
     return any(isinstance(value, Case) and value.extras for value in _values(args))
 
 
@@ -60,21 +61,21 @@ def _values(value: Any) -> Iterator[Any]:
         yield from _values([getattr(value, field.name) for field in dataclasses.fields(value)])
 
 
-def _in_effect(value: Any) -> Any:
-    """A case without its words, its places on the map, and how its files were saved."""
+def _for_hashing(value: Any) -> Any:
+    """Strip each case of what cannot change a result: name, notes, coordinates and reading settings."""
     if isinstance(value, list | tuple):
-        return [_in_effect(each) for each in value]
+        return [_for_hashing(each) for each in value]
     if not isinstance(value, Case):
         return value
     fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value) if field.compare}
     for table in ("nodes", "dams"):
         fields[table] = fields[table].drop(columns=["latitude", "longitude"], errors="ignore")
-    settings = value.settings.model_dump() | _UNSPOKEN
+    settings = value.settings.model_dump() | _IGNORED_SETTINGS
     return fields | {"settings": settings, "notes": None, "weathers": list(value.settings.weather)}
 
 
 def _as_loaded(function: Any, seen: set[Any]) -> list[Any]:
-    """A user's function may read globals that have changed, and its file may be newer than it is."""
+    """Hash a user's function as loaded: its bytecode and globals, which may differ from its file."""
     seen.add(function)
     found, codes, read = [], [function.__code__], [function.__defaults__, function.__kwdefaults__]
     for code in codes:

@@ -14,6 +14,7 @@ Need = Callable[[int], tuple[float, float]]  # from a number of workers, to byte
 
 
 def usable_cores() -> int:
+    """The number of cores that this process may use."""
     from dask.system import cpu_count  # knows of affinity and of containers' quotas
 
     return cpu_count()
@@ -51,12 +52,13 @@ def process_limit() -> float:
 
 
 def total(need: Need, workers: int) -> float:
+    """The bytes of memory that a solve needs with this many workers."""
     each, client = need(workers)
     return max(1, workers) * each + client
 
 
 def workers_that_fit(name: str, need: Need, workers: int, memory: float, flexible: bool, whole: bool) -> int:
-    """`workers`, or fewer if that is `flexible`. Refuses a solve that does not fit, and says what to do."""
+    """The number of workers that fit in `memory`, fewer only if `flexible`. Raises if none does."""
     counts = range(workers, 0, -1) if workers else [0]
     fitting = next((count for count in counts if total(need, count) <= memory), None)
     largest = max(need(fitting or 1))

@@ -10,6 +10,8 @@ import psutil
 
 
 class ProcessTree:
+    """A process and its descendants, which are measured and killed together."""
+
     def __init__(self, pid: int) -> None:
         self._lock = threading.Lock()
         self._used: dict[psutil.Process, float] = {}  # those that have ended too, so that the sum never falls
@@ -17,13 +19,15 @@ class ProcessTree:
             self._used[psutil.Process(pid)] = 0.0
 
     def cpu_seconds(self) -> float:
+        """The CPU time that they have used, including those that have ended."""
         with self._lock:
             before = sum(self._used.values())
-            if self._measure() <= before:  # the search reads every process, so it waits for a reason
+            if self._measure() <= before:  # searching is slow, so it is done only when they look idle
                 self._search()
             return self._measure()
 
     def kill(self) -> None:
+        """Kill them all, the descendants first."""
         with self._lock:
             self._search()
             for process in reversed(self._used):

@@ -1,4 +1,4 @@
-"""The runner that a solve is given: the run store first, then the cluster, with a count of the time."""
+"""The runner of a solve's tasks: it tries the run store first, then the cluster, and counts the time."""
 
 import time
 from collections import Counter
@@ -13,12 +13,13 @@ Stream = Callable[[Sequence[Task], float | None], Generator[tuple[int, Arrays], 
 
 
 def in_process(tasks: Sequence[Task], deadline: float | None) -> Generator[tuple[int, Arrays], None, None]:
+    """Run tasks one by one in this process, and yield each position and result."""
     for position, task in enumerate(tasks):
         yield position, InProcess().run([task], deadline)[0]
 
 
 class StoredRunner:
-    """A `Runner` for one job in one thread. Jobs share the stream and the store behind it.
+    """A `Runner` for one solve in one thread. Solves share the cluster and the run store.
 
     Each result is stored as it arrives, so a kill loses only the tasks that were running.
     """
@@ -33,7 +34,7 @@ class StoredRunner:
 
     @property
     def seconds(self) -> float:
-        """The job's work so far, as if on one core with an empty store.
+        """The solve's CPU time so far, as if on one core with an empty store.
 
         That is the time each task took when it was computed, and this thread's own CPU time between them.
         """
@@ -42,6 +43,7 @@ class StoredRunner:
     def run(
         self, tasks: Sequence[Task], deadline: float | None = None, done: Callable[[], None] | None = None
     ) -> list[Arrays]:
+        """The tasks' results in order, from the store if it has them. See `Runner.run`."""
         began = time.thread_time()
         results: dict[int, Arrays] = {}
 

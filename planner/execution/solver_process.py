@@ -47,7 +47,7 @@ _launcher = ThreadPoolExecutor(1, "tailrace-launcher")
 
 @dataclass(frozen=True)
 class Request:
-    """A task whose `Shared` arguments are hollow, and the `model_version` that must run it, if any."""
+    """A task whose `Shared` arguments hold only keys, and the `model_version` that must run it, if any."""
 
     task: "Task"
     attempt: int
@@ -57,9 +57,9 @@ class Request:
 class Died(Exception):
     """The process ended in the middle of a task."""
 
-    def __init__(self, code: int, last_words: str) -> None:
+    def __init__(self, code: int, last_output: str) -> None:
         names = {-number.value: number.name for number in signal.Signals}
-        super().__init__(names.get(code, f"exit status {code}") + (f": {last_words}" if last_words else ""))
+        super().__init__(names.get(code, f"exit status {code}") + (f": {last_output}" if last_output else ""))
         self.killed = names.get(code) in ("SIGKILL", "SIGTERM", "SIGHUP")
 
 
@@ -74,7 +74,7 @@ def _hides_a_package(folder: str) -> bool:
 
 
 class SolverProcess:
-    """The parent's end. One thread calls `run`; any thread may call `kill`.
+    """The parent's handle on a solver process. One thread calls `run`; any thread may call `kill`.
 
     The child imports the modules in `preload` at once, so that no task is charged with their time.
     """
@@ -103,15 +103,17 @@ class SolverProcess:
 
     @property
     def alive(self) -> bool:
+        """Whether the process is still running."""
         return self._child.poll() is None
 
     def cpu_seconds(self) -> float:
+        """The CPU time that the process and its descendants have used."""
         return self._tree.cpu_seconds()
 
     def run(self, request: Request, shared: Mapping[str, Any]) -> "Arrays":
-        """The task's result, or its exception. The child keeps `shared` in case the next task wants it.
+        """Run a task in the child, and return its result or raise its exception.
 
-        What its solvers said of falling back is passed on to this thread's listener.
+        The child keeps `shared` for the next task. Its solvers' fallbacks go to this thread's listener.
         """
 
         assert self._child.stdin and self._child.stdout
@@ -128,8 +130,8 @@ class SolverProcess:
                 self._child.wait(2)  # so that its own exit status is seen
             self.close()
             self._listener.join(1)
-            last_words = b"".join(self._printed).decode(errors="replace").strip()[:200]
-            raise Died(self._child.returncode, last_words) from None
+            last_output = b"".join(self._printed).decode(errors="replace").strip()[:200]
+            raise Died(self._child.returncode, last_output) from None
         for text in fallbacks:
             fell_back(text)
         if isinstance(reply, Exception):
@@ -137,10 +139,12 @@ class SolverProcess:
         return reply
 
     def kill(self) -> None:
+        """Kill the process and its descendants."""
         self._tree.kill()
         self._child.kill()
 
     def close(self) -> None:
+        """Kill the process, wait for it and close its pipes."""
         self.kill()
         self._child.wait()
         for pipe in (self._child.stdin, self._child.stdout):
@@ -164,7 +168,7 @@ def _die_with(parent: int) -> None:
 
 
 def _widen(*pipes: int) -> None:
-    """A wide pipe moves a large result in few reads, each of which must wait for the parent's GIL."""
+    """Enlarge the pipes' buffers, so that a large result takes few reads, each of which needs the GIL."""
     if sys.platform == "linux":
         import fcntl
 
@@ -174,6 +178,7 @@ def _widen(*pipes: int) -> None:
 
 
 def different_code(who: str) -> Exception:
+    """The error for a machine of the cluster that runs other versions than this one."""
     from networks.errors import Fault, InputError
 
     fix = "Install the same versions of tailrace, its solvers and libraries on every machine, and restart it."

@@ -25,6 +25,7 @@ Use = tuple[str, str]  # a module, and the name that is taken from it, or ""
 
 
 def is_own(module: str) -> bool:
+    """Whether a module is in one of Tailrace's packages."""
     return module.partition(".")[0] in OWN
 
 
@@ -37,6 +38,7 @@ def code_of(module: str, name: str) -> tuple[str, frozenset[str]] | None:
 
 
 def code_of_all_tasks() -> str:
+    """A hash of the files that any of Tailrace's tasks can reach."""
     modules = (module for package in ("planner", "reductions") for module in _inside(package))
     found = ((module, "".join(names)) for module in modules for names in _TASK.findall(_text(module)))
     return _own_code(tuple(found))[0]
@@ -44,13 +46,17 @@ def code_of_all_tasks() -> str:
 
 @cache
 def library_version(name: str) -> str | None:
+    """The installed version of a distribution, or None."""
     with suppress(PackageNotFoundError):
         return version(name)
     return None
 
 
 def reached(roots: Iterable[Use]) -> tuple[set[str], set[str]]:
-    """The modules and the libraries. Of a root's own module, only the imports that it uses are followed."""
+    """The modules and the libraries that these names reach by imports.
+
+    In a root's own module, only the imports that the name uses are followed.
+    """
     roots = list(roots)
     homes = {module.partition(".")[0] for module, _ in roots}
     waiting = [use for module, name in roots for use in _uses(module, _part(_text(module), name))]
@@ -168,7 +174,7 @@ def _text(module: str) -> str:
 
 
 def _read(module: str) -> str:
-    """Text mode gives every platform's line ends as one."""
+    """A module's source, with the same line ends on every platform."""
     path = _path(module)
     return path.read_text("utf-8-sig", "replace") if path else ""
 

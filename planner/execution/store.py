@@ -1,4 +1,4 @@
-"""The run store: the results of tasks on disk, by a hash of all that decides them."""
+"""The run store: a cache of tasks' results on disk, by their keys."""
 
 import math
 import os
@@ -23,6 +23,7 @@ ABANDONED = 3600  # seconds after which a half-written entry is taken for a kill
 
 
 def default_folder() -> Path:
+    """The store's folder: `TAILRACE_STORE`, or else one in the user's cache."""
     return Path(os.environ.get("TAILRACE_STORE") or user_cache_path("tailrace") / "store").expanduser()
 
 
@@ -35,7 +36,10 @@ def _default_cap() -> float:
 
 
 class Store:
-    """Any number of threads and runs may share a folder. Trouble with it is a warning, and never an error."""
+    """A folder of results, limited to `cap` bytes by evicting the least recently used.
+
+    Any number of threads and runs may share it. A failure to read or write is a warning, never an error.
+    """
 
     def __init__(self, folder: Path, warn: Callable[[str], None], cap: float | None = None) -> None:
         if os.path.isfile(folder):
@@ -46,6 +50,7 @@ class Store:
         self._lock = threading.Lock()
 
     def get(self, key: str) -> Arrays | None:
+        """The result with this key, or None if it is missing or damaged."""
         path = self._folder / f"{key}.npz"
         if not os.path.exists(path):
             return None
@@ -61,6 +66,7 @@ class Store:
         return arrays
 
     def put(self, key: str, arrays: Arrays) -> None:
+        """Store a result atomically."""
         part = self._folder / f"{key}.{uuid.uuid4().hex}.part"
         try:
             self._folder.mkdir(parents=True, exist_ok=True)

@@ -16,12 +16,12 @@ TICK = 0.2  # seconds between looks at a running task
 
 
 class Stopped(BaseException):
-    """The run was closed, or nobody wants this task any more."""
+    """The run was closed, or the task was cancelled."""
 
 
 @dataclass(frozen=True)
 class StallLimits:
-    """When a solver has stalled: it used no CPU for `idle` seconds, or far too much for the size of its task.
+    """Limits beyond which a solver has stalled: `idle` seconds with no CPU use, or a total of CPU time.
 
     Counting CPU time keeps a busy or sleeping machine from changing the answer.
     """
@@ -31,6 +31,7 @@ class StallLimits:
     per_variable: float = 0.005
 
     def allowance(self, size: int, attempt: int) -> float:
+        """The CPU seconds allowed for this attempt at a task with `size` variables."""
         return (self.base + self.per_variable * size) * 4**attempt  # the fallback solvers are slower
 
 
@@ -44,7 +45,7 @@ class Broadcast:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A task's result or error, and what went wrong on the way."""
+    """A task's result or error, with the crashes and the solver fallbacks that came before it."""
 
     value: Arrays | Exception
     incidents: tuple[str, ...] = ()
@@ -62,12 +63,13 @@ class Pool:
         self.closed = False
 
     def warm(self, count: int) -> None:
-        """Start some now. They do their imports while the caller gets on."""
+        """Start some processes now, so that they do their imports while the caller works."""
         with self._lock:
             self._idle += [SolverProcess(self._preload) for _ in range(count)]
 
     @contextmanager
     def borrow(self) -> Iterator[SolverProcess]:
+        """Lend an idle process, or start a new one."""
         with self._lock:
             if self.closed:
                 raise Stopped
@@ -83,6 +85,7 @@ class Pool:
                 self._idle.append(process)
 
     def close(self) -> None:
+        """End every process, busy or idle."""
         with self._lock:
             self.closed = True
             for process in (*self._busy, *self._idle):
@@ -94,7 +97,7 @@ POOLS: dict[str, Pool] = {"": Pool()}
 
 
 def work(pool: str, request: Request, stall_limits: StallLimits, *broadcasts: Broadcast) -> Outcome | None:
-    """The function that Dask runs. Gives None if the task was called off."""
+    """Run one task on a Dask worker. Returns None if it was cancelled."""
     from distributed import get_worker
 
     worker = get_worker()
@@ -120,7 +123,11 @@ def supervise(
     stall_limits: StallLimits,
     wanted: Callable[[], bool],
 ) -> Outcome:
-    """A killed process is tried once more as it was, which keeps the answer. Other faults raise `attempt`."""
+    """Run a task in a solver process, and retry it after a crash, a stall or a lack of memory.
+
+    A process that was killed is retried once with the same solver, so the answer stays the same. Any other
+    fault increments `attempt`, which selects a fallback solver.
+    """
     incidents: list[str] = []
     killed_before = False
     while request.attempt < ATTEMPTS:
@@ -130,7 +137,7 @@ def supervise(
                 with _Watch(process, allowance, stall_limits.idle * 4**request.attempt, wanted) as watch:
                     return Outcome(process.run(request, shared), tuple(incidents))
             except Died as death:
-                if watch.called_off or pool.closed:
+                if watch.cancelled or pool.closed:
                     raise Stopped from None
                 killed = death.killed and not watch.stalled
                 how = f"was killed ({death})" if killed else f"crashed ({death})"
@@ -154,7 +161,7 @@ class _Watch:
     """Kills a process that stalls, or whose task is no longer wanted."""
 
     def __init__(self, process: SolverProcess, cpu: float, idle: float, wanted: Callable[[], bool]) -> None:
-        self.stalled = self.called_off = False
+        self.stalled = self.cancelled = False
         self._over = threading.Event()
         self._thread = threading.Thread(target=self._watch, args=(process, cpu, idle, wanted), daemon=True)
 
@@ -173,8 +180,8 @@ class _Watch:
             now = process.cpu_seconds()
             # A sleeping process still uses a tick of CPU now and then.
             last, quiet = (now, 0.0) if now - last > 0.05 else (last, quiet + TICK)
-            self.called_off = not wanted()
+            self.cancelled = not wanted()
             self.stalled = quiet > idle or now - first > cpu
-            if self.called_off or self.stalled:
+            if self.cancelled or self.stalled:
                 process.kill()
                 return

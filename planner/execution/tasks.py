@@ -33,19 +33,20 @@ class OutOfTime(RuntimeError):
 
 @dataclass(frozen=True, eq=False)
 class Shared:
-    """A large argument of many tasks, to be sent to the workers once. A task's function gets its `value`."""
+    """A large argument of many tasks, broadcast to the workers once. A task's function gets its `value`."""
 
     key: str
     value: Any = field(compare=False)
 
     @classmethod
     def of(cls, value: Any) -> "Shared":
+        """Wrap a value, with its hash as the key."""
         return cls(digest(value), value)
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`function(*args, attempt=0, seconds=None)`, whose result depends on `args` alone.
+    """A call `function(*args, attempt=0, seconds=None)` whose result depends on `args` alone.
 
     `attempt` counts the earlier tries that crashed or stalled, so that the function can turn to another
     solver. `seconds` is the time left; the function raises `OutOfTime` when it is spent, and `SolveError`
@@ -59,17 +60,17 @@ class Task:
 
     @cached_property
     def key(self) -> str:
-        """One that no other task has, unless it is `lasting`."""
+        """The cache key. A task that cannot be hashed gets a random one."""
         return self._hash or digest(uuid.uuid4().hex)
 
     @property
     def lasting(self) -> bool:
-        """Whether its result may serve another run."""
+        """Whether its result can be stored and reused by another run."""
         return self._hash is not None
 
     @property
     def local(self) -> bool:
-        """Whether it calls extras, which only in the user's own process see the user's variables."""
+        """Whether it must run in the user's own process, because it calls the user's extras."""
         return has_extras(self.args)
 
     @cached_property
@@ -111,6 +112,7 @@ class InProcess:
     def run(
         self, tasks: Sequence[Task], deadline: float | None = None, done: Callable[[], None] | None = None
     ) -> list[Arrays]:
+        """The tasks' results in order. See `Runner.run`."""
         results = []
         for task in tasks:
             seconds = None if deadline is None else deadline - time.monotonic()

@@ -1,4 +1,4 @@
-"""Several solves under way at once."""
+"""A thread pool that runs several solves at once."""
 
 import threading
 from collections import deque
@@ -10,10 +10,10 @@ _T = TypeVar("_T")
 
 
 class ThreadPool:
-    """Runs jobs a few at a time, so that one's serial stage overlaps another's blocks.
+    """Runs jobs in `count` threads, so that one solve's serial stage overlaps another's subproblems.
 
-    Jobs start in the order added, the `later` ones after all others. One that waits only for jobs that start
-    before it cannot deadlock. Unlike a pool's, these threads do not keep the process alive after Ctrl-C.
+    Jobs start in the order added, the `later` ones after all others, so a job may safely wait for an earlier
+    one. Unlike those of `ThreadPoolExecutor`, these threads do not keep the process alive after Ctrl-C.
     """
 
     def __init__(self, count: int) -> None:
@@ -22,12 +22,13 @@ class ThreadPool:
         self._later = self._queue.copy()
 
     def add(self, job: Callable[[], _T], later: bool = False) -> Future[_T]:
+        """Queue a job, which starts once `run` is called."""
         future: Future[_T] = Future()
         (self._later if later else self._queue).append((job, future))
         return future
 
     def run(self) -> None:
-        """Returns when all are done, or raises the first error at once."""
+        """Run the queued jobs. Returns when all are done, or raises the first error at once."""
         self._queue.extend(self._later)
         self._later.clear()
         futures = [future for _, future in self._queue]

@@ -23,12 +23,13 @@ def _clock() -> float:
 
 
 def leave_out(seconds: float) -> None:
-    """Take time that was no part of the work off the task that is running."""
+    """Subtract time that is not part of the work, such as compiling, from the running task's."""
     _left_out.set(_left_out.get() + seconds)
 
 
 @contextmanager
 def solver_clock() -> Iterator[None]:
+    """Count the time within this context as solver time."""
     began = _clock()
     try:
         yield
@@ -50,7 +51,7 @@ def timed(function: Callable[..., Arrays]) -> Callable[..., Arrays]:
 
 
 def countdown(seconds: float | None) -> Callable[[], float | None]:
-    """The time left of `seconds` from now, or None with no limit. Raises `OutOfTime` when it is spent."""
+    """A function that gives what is left of `seconds`, or None with no limit, and raises `OutOfTime`."""
     began = time.monotonic()
 
     def left() -> float | None:

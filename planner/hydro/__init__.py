@@ -1,1 +1,1 @@
-"""Hydro production that is not linear: its curves, the planes that stand in for them, and successive LPs."""
+"""Non-linear hydro production: its curves, their linear approximations, and successive linear programming."""

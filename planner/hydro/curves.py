@@ -11,7 +11,10 @@ from networks.fit.forms import power
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Each coefficient has an element for each dam, which is the last axis of every argument and result."""
+    """The quadratic production function of each dam.
+
+    Each coefficient has an element for each dam, which is the last axis of every argument and result.
+    """
 
     constant: np.ndarray
     flow: np.ndarray
@@ -22,29 +25,36 @@ class Curves:
 
     @classmethod
     def of(cls, case: Case) -> "Curves":
+        """The coefficients of the form that each of the case's dams uses."""
         in_use = case.production_in_use()
         return cls(*(in_use[name].to_numpy(float) for name in COEFFICIENTS))
 
     @property
     def nonlinear(self) -> np.ndarray:
+        """Which dams have a quadratic term."""
         return (self.flow2 != 0) | self.nonlinear_in_storage
 
     @property
     def nonlinear_in_storage(self) -> np.ndarray:
+        """Which dams have a quadratic term that involves storage."""
         return (self.storage2 != 0) | (self.flow_storage != 0)
 
     @property
     def concave(self) -> np.ndarray:
+        """Which dams' functions are concave in flow and storage together."""
         falling = (self.flow2 <= 0) & (self.storage2 <= 0)
         return falling & (self.flow_storage**2 <= 4 * self.flow2 * self.storage2)
 
     def power(self, flow: ArrayLike, storage: ArrayLike) -> np.ndarray:
+        """The output in MW."""
         return power(vars(self), *np.broadcast_arrays(flow, storage, self.flow)[:2])
 
     def per_flow(self, flow: ArrayLike, storage: ArrayLike) -> np.ndarray:
+        """The derivative of power with respect to flow."""
         return self.flow + 2 * self.flow2 * flow + self.flow_storage * storage
 
     def per_storage(self, flow: ArrayLike, storage: ArrayLike) -> np.ndarray:
+        """The derivative of power with respect to storage."""
         return self.storage + 2 * self.storage2 * storage + self.flow_storage * flow
 
     def flow_for(self, output: np.ndarray, storage: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The steps of successive linearisation, for a plan or for a river's schedule."""
+"""Successive linear programming with a trust region, for a plan or for a river's schedule."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ _ROUGH_RADII = (np.inf, 0.5, 0.25, 0.12)
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """What a linear model `promised` to cost, what its schedule truly costs, and that schedule's water."""
+    """One iteration: the LP's predicted cost (`promised`), the true `cost`, and the schedule it `reached`."""
 
     promised: float
     cost: float
@@ -36,10 +36,11 @@ def descend(
     usual_mw: float,
     size: float | None = None,
 ) -> bool:
-    """Step from `point`, of this true `cost`, until one promises under `tolerance` of `size` or of the cost.
+    """Iterate from `point`, whose true cost is `cost`, and return whether the iteration converged.
 
-    Returns whether that came about. Where efficiency curves dip, rough steps first settle when plants run.
-    Storage is then held near the last schedule's only once a step has fallen well short of its promise.
+    It converges when the predicted gain is under `tolerance` times `size`, or times the cost. If efficiency
+    curves are not concave, the first steps use their concave hulls to decide when plants run. The trust
+    region on storage applies only after a step has gained much less than predicted.
     """
     production, span = Production(case), storage_range(case, scales)
     if any(map(has_dips, production.stations.values())):

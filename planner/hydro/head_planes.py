@@ -1,4 +1,4 @@
-"""Planes for a plant with head and efficiency curves: above its power everywhere, or exact at a schedule."""
+"""Linear approximations of a plant with head and efficiency curves: an outer one, or exact at a schedule."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ _NEAR = 1e-4  # of the range: a flow this near to a point of the outline is at i
 
 
 def planes_above(station: Station, most_storage: float) -> Planes:
-    """At the highest head. Within a cell, power is at most flow x the better efficiency x the first head."""
+    """Planes that lie above the plant's power everywhere, taken at the highest head.
+
+    Within each interval of flow, power is at most flow x the better end's efficiency x the first end's head.
+    """
     flows = station.flows
     slopes = hull_slopes(flows, station.power(flows, most_storage, 0))
     slopes = slopes[corners(slopes)]
@@ -50,9 +53,9 @@ def planes_at(
         slopes, anchor = hull_slopes(x, y), np.zeros(len(flow), int)
     else:
         slopes, anchor = np.diff(y, axis=0) / np.diff(x, axis=0), np.abs(x - flow).argmin(axis=0)
-        bent = np.cumsum(np.diff(slopes, axis=0, prepend=slopes[:1]).clip(0), axis=0)
-        sides = bent[(anchor - 1).clip(0), hour] + bent[anchor.clip(None, len(bent) - 1), hour]
-        slopes = slopes - bent + sides / 2
+        convexity = np.cumsum(np.diff(slopes, axis=0, prepend=slopes[:1]).clip(0), axis=0)
+        sides = convexity[(anchor - 1).clip(0), hour] + convexity[anchor.clip(None, len(convexity) - 1), hour]
+        slopes = slopes - convexity + sides / 2
     height = np.vstack([0 * flow, np.cumsum(slopes * np.diff(x, axis=0), axis=0)])
     height += y[anchor, hour] - height[anchor, hour]
 

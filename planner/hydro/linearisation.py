@@ -1,4 +1,4 @@
-"""Planes that stand in for the dams' curves in an LP. A dam's output is at most each of its planes."""
+"""Linearise the dams' production functions for an LP, in which output is at most each of some planes."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -41,13 +41,16 @@ class Linearisation:
 
     @property
     def schedule(self) -> dict[str, np.ndarray]:
+        """The arrays of the schedule that it has, by name."""
         return {name: array for name in WATER if (array := getattr(self, name)) is not None}
 
     def take_hours(self, rows: np.ndarray) -> "Linearisation":
+        """The same linearisation for these hours only."""
         taken: dict[str, Any] = {name: array[rows] for name, array in self.schedule.items()}
         return replace(self, **taken)
 
     def planes(self, case: Case, scales: Scales) -> Planes:
+        """The planes that limit each dam's output in this case."""
         production, flow, storage = Production(case), self.flow, self.storage
         spill = self.spill if self.spill is not None or flow is None else 0 * flow
         if self.kind == "given":
@@ -79,6 +82,7 @@ class Linearisation:
         return Planes(constant, per_flow, per_storage, _first_or(curves.flow2 < 0, 4))
 
     def storage_limits(self, case: Case, scales: Scales) -> tuple[np.ndarray, np.ndarray]:
+        """The lower and upper limits of storage within the trust region."""
         full = scales.storage_ceiling
         if self.storage is None or self.radius == np.inf:
             return 0 * full, full
@@ -90,17 +94,17 @@ ENVELOPE = Linearisation("envelope")
 
 
 def envelope_holds(case: Case) -> bool:
-    """No plane stays above a curve that is not concave, unless its flow has a limit."""
+    """Whether the envelope is a valid relaxation: each curve is concave, or has a limit on its flow."""
     return bool((Curves.of(case).concave | case.dams["max_turbine_flow"].notna()).all())
 
 
 def flow_range(case: Case, scales: Scales) -> np.ndarray:
-    """`max_turbine_flow`, or else about three times the flow of the whole river."""
+    """Each dam's range of flow: `max_turbine_flow`, or else about three times the whole river's flow."""
     return case.dams["max_turbine_flow"].fillna(30 * scales.flow).to_numpy(float)
 
 
 def storage_range(case: Case, scales: Scales) -> np.ndarray:
-    """`max_storage`, or else twice the initial storage and a day of the whole river."""
+    """Each dam's range of storage: `max_storage`, or else twice its start plus a day of the whole river."""
     day = 240 * scales.flow * scales.mean_weight * case.volume_per_flow_hour
     return case.dams["max_storage"].fillna(2 * case.dams["initial_storage"] + day).to_numpy(float)
 
@@ -116,8 +120,11 @@ def _first_or(several: np.ndarray, count: int) -> np.ndarray:
 
 
 def _envelope(curves: Curves, most_flow: np.ndarray, most_storage: np.ndarray) -> Planes:
-    """Four tangents to a concave curve. Any other gets McCormick's slopes for its product of flow and
-    storage, in planes that are then raised until they clear it."""
+    """Planes above each curve: four tangents if it is concave.
+
+    Any other curve gets McCormick's slopes for its product of flow and storage, and its planes are then
+    raised until they lie above it.
+    """
 
     def each(*shares: float) -> np.ndarray:
         return np.array(shares, float)[:, None, None]

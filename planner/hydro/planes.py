@@ -1,4 +1,4 @@
-"""Planes that limit the dams' output, and the concave outlines that they are taken from."""
+"""Planes that limit the dams' output, and the concave hulls that they are taken from."""
 
 from dataclasses import dataclass, field
 
@@ -7,8 +7,9 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Planes:
-    """Arrays by plane, hour and dam, or for one dam by plane and hour. There is none where `used` is false.
+    """Linear upper limits on power, in flow, storage and spill.
 
+    Arrays by plane, hour and dam, or for one dam by plane and hour. There is none where `used` is false.
     `per_below` multiplies the storage of the reservoir that the plant discharges into.
     """
 
@@ -23,7 +24,7 @@ class Planes:
     def constant_in_time(
         cls, constant: np.ndarray, per_flow: np.ndarray, per_storage: np.ndarray
     ) -> "Planes":
-        """For one dam."""
+        """One dam's planes that are the same in every hour."""
         none = np.zeros((len(constant), 1))
         return cls(constant[:, None], per_flow[:, None], per_storage[:, None], none == 0, none, none)
 
@@ -45,7 +46,7 @@ class Planes:
 
 
 def hull_slopes(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Between each two points, the slope of the least concave curve above them all. `x` rises on axis 0."""
+    """The slope of the points' concave hull between each two of them. `x` rises along axis 0."""
     slopes = np.full(np.diff(y, axis=0).shape, np.inf)
     for start in range(len(y) - 1):
         chords = (y[start + 1 :] - y[start]) / (x[start + 1 :] - x[start])

@@ -23,7 +23,7 @@ class Production:
 
     @property
     def nonlinear(self) -> np.ndarray:
-        """The dams whose power no LP holds exactly."""
+        """Which dams have a production function that no LP represents exactly."""
         return self.curves.nonlinear | self.has_head
 
     @property
@@ -36,14 +36,17 @@ class Production:
 
     @property
     def sets_a_head(self) -> np.ndarray:
-        """The reservoirs whose storage bends some dam's power."""
+        """Which reservoirs' storage enters some dam's power non-linearly."""
         nonlinear = self.has_head | self.curves.nonlinear_in_storage
         return np.isin(np.arange(len(nonlinear)), np.r_[self.home[nonlinear], self.below[nonlinear]])
 
     def power(
         self, flow: np.ndarray, storage: np.ndarray, spill: np.ndarray, below: np.ndarray | None = None
     ) -> np.ndarray:
-        """Before `max_mw`. `below` overrides the storage of the reservoir that each plant discharges into."""
+        """Each dam's true power in MW.
+
+        Before `max_mw`. `below` overrides the storage of the reservoir that each plant discharges into.
+        """
         power = self.curves.power(flow, storage)
         below = storage[..., self.below] if below is None else below
         for dam in (*self.concave, *self.stations):

@@ -26,6 +26,7 @@ _LEVELS = 7  # of each reservoir, at which the slopes are fitted
 
 
 def schedule_bilinear(market: Market) -> Outcome:
+    """Schedule by solving the bilinear model to a local optimum with IPOPT."""
     fits = [fit_segments(each, market.scales.storage_ceiling) for each in market.production.stations.values()]
     most = max(each.shape[1] for each in fits)
     fit = np.stack([np.pad(each, [(0, 0), (0, most - each.shape[1])]) for each in fits], axis=1)
@@ -61,7 +62,7 @@ def schedule_bilinear(market: Market) -> Outcome:
 
 
 def fit_segments(station: Station, full: np.ndarray) -> np.ndarray:
-    """Rows of each segment's width, its slope at no storage, and that slope's change with each storage.
+    """Fit a station's segments: rows of width, slope at no storage, and its change with each storage.
 
     The segments end at the corners of the curve's concave outline. Their slopes are fitted by least squares,
     and the last is then lowered until the power at full flow is nowhere above the truth.
@@ -88,7 +89,7 @@ def _add_segments(market: Market, fit: np.ndarray, model: "Model", water: "Water
 
 
 class _Products:
-    """What storage adds to the limits on power: `value` x the columns `flow` x `stock`, in `row`."""
+    """The bilinear terms of the limits on power: `value` x the columns `flow` x `stock`, in `row`."""
 
     def __init__(self, market: Market, program: Program, fit: np.ndarray) -> None:
         production, own, hours = market.production, market.production.has_head, len(market.prices)

@@ -1,4 +1,4 @@
-"""A river that faces prices: its LPs, and what their solutions truly earn."""
+"""The price-taker model of a river: its LPs, and the true revenue of their solutions."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -25,7 +25,10 @@ _SIMPLEX_ROWS = 5000  # above this, the simplex method is slow on many planes th
 
 
 class Market:
-    """Costs are revenues with their sign turned, as the formulation minimises. `left` tells the time left."""
+    """Builds and solves the LPs of a river that trades at given prices.
+
+    Costs are negative revenues, because the formulation minimises. `left` returns the time left.
+    """
 
     def __init__(
         self,
@@ -43,7 +46,7 @@ class Market:
         self.scales = self._scales()
 
     def _scales(self) -> Scales:
-        """With no load to go by, the unit of power comes from the dams, and its ceiling from their water."""
+        """The model's scaling. With no load, the unit of power comes from the dams and their water."""
         case, scales = self.case, Scales.of(self.case)
         most = flow_range(case, scales)
         peak = np.fmin(self.size, np.abs(self.production.curves.flow) * most).sum()
@@ -58,15 +61,18 @@ class Market:
         return Scales.of(case, max(peak, self.size.max()))
 
     def build(self, linearisation: Linearisation, head_model: Any = None) -> Program:
+        """Build the LP with this linearisation, and with any rows that `head_model` adds."""
         from planner.formulation import market_program
 
         return market_program(self.case, self.scales, self.prices, linearisation, head_model)
 
     def tell(self, stage: str) -> None:
+        """Report progress."""
         if self._progress:
             self._progress(Progress(stage))
 
     def solve(self, program: Program, lp: LP | None = None, timed: bool = True, **more: Any) -> Answer:
+        """Solve a program, or `lp` in place of its LP. The time limit applies only if `timed`."""
         self.solves += 1
         self.tell(f"linear model {self.solves}")
         lp, solver, tolerance = lp or program.lp, self.options.solver, 1e-8
@@ -84,7 +90,7 @@ class Market:
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """A checked point of a market's program, and its duals."""
+    """A feasible solution `x` of a market's program, and its duals `y`."""
 
     market: Market
     program: Program
@@ -94,6 +100,7 @@ class Solved:
 
     @cached_property
     def schedule(self) -> Schedule:
+        """The solution as a schedule, in the case's units."""
         read = self.program.read(self.x, self.y)
         if "value.production_missed" in read:  # a chord can fall below 0 where a head curve does not
             read["value.production_missed"][:, self.market.production.has_head] = 0
@@ -101,6 +108,7 @@ class Solved:
 
     @property
     def cost(self) -> float:
+        """The model's own objective, in money."""
         return float(self.program.lp.cost @ self.x * self.program.money)
 
     @cached_property

@@ -13,10 +13,11 @@ FIXED_AT = ("full", "start")
 
 @dataclass(frozen=True)
 class ScheduleOptions:
-    """`head_stations` is `all`, `auto`, or the names of those that keep their head; the others' is fixed.
+    """The options of `schedule`.
 
-    A fixed head is that of `full` reservoirs, or that at the `start`. `gap` is where `triangulation` stops,
-    and four times the least gain for which `successive` goes on. `time_limit` is in seconds.
+    `head_stations` is `all`, `auto`, or the names of those that keep their head; the others' is fixed. A
+    fixed head is that of `full` reservoirs, or that at the `start`. `gap` is where `triangulation` stops, and
+    four times the least gain for which `successive` goes on. `time_limit` is in seconds.
     """
 
     head: str | None = None
@@ -36,5 +37,6 @@ class ScheduleOptions:
             raise InputError(Fault("--head", "bilinear needs casadi, which is not installed", fix))
 
     def solving(self) -> Options:
+        """The options for its LPs, with the head model's default gap."""
         usual = 0.01 if self.head == "triangulation" else 0.001
         return Options(usual if self.gap is None else self.gap, self.solver, time_limit=self.time_limit)

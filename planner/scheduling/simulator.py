@@ -15,8 +15,9 @@ from planner.results.notebook import Displayed
 
 @dataclass(frozen=True, eq=False)
 class Simulation(Displayed):
-    """`power`, `storage` and `level` are by hour and dam. A level that the case has no curve for is NaN.
+    """What a schedule of flows gives with the river's true production functions.
 
+    `power`, `storage` and `level` are by hour and dam. A level that the case has no curve for is NaN.
     `stations` has each dam's `energy_mwh`, `revenue` and `outside_volume`, the most by which it overflowed or
     ran dry. Given the power that was expected, it has `rmse_mw` and `revenue_error` too. The river's
     `rmse_mw` is the mean of its plants', and a revenue error is (expected - simulated) / simulated.
@@ -39,7 +40,10 @@ def simulate(
     pump_flow: ArrayLike = 0.0,
     expected: ArrayLike | None = None,
 ) -> Simulation:
-    """The flows, and the MW `expected` of them, are by hour and dam or pump, in the case's order."""
+    """Simulate a schedule of flows: the storage, the true power and the revenue at these prices.
+
+    The flows, and the MW `expected` of them, are by hour and dam or pump, in the case's order.
+    """
     check_river(case)
     dams, pumps, river, weight = case.dams, case.pumps, case.river(), case.hours["weight"].to_numpy()
     turbine, spilt, pumped = (
@@ -90,6 +94,7 @@ def stored(case: Case, turbine_flow: np.ndarray, spill: np.ndarray, pump_flow: n
 
 
 def check_river(case: Case) -> None:
+    """Raise `InputError` if the case has no dams, or has linked representative days."""
     if case.dams.empty:
         raise InputError(Fault(case.name, "this case has no dams", "Add dams.csv, or use `tailrace plan`."))
     if case.calendar:

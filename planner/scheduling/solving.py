@@ -95,7 +95,10 @@ def schedule(
 
 
 def _river_alone(case: Case, prices: np.ndarray) -> Case:
-    """A limit must cost more to miss than any price can earn, and the same under every head model."""
+    """The case without standards or discounting, and with fixed penalties for missed limits.
+
+    A penalty must be above any price, and the same under every head model.
+    """
     dearest = max(case.settings.value_of_lost_load, float(np.abs(prices).max()))
     case = case.replace(standards=case.standards[:0]).with_settings(
         discount_rate=0, value_of_lost_load=dearest

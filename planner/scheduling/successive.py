@@ -1,4 +1,4 @@
-"""A schedule by one LP, or where power is not linear by a series of them."""
+"""Schedule a river by one LP, or by successive linear programming if its power is non-linear."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from planner.scheduling.market import BEST_SO_FAR, Market, Outcome, Solved
 
 
 def relaxation(market: Market, timed: bool = True) -> tuple[Solved, float | None]:
-    """The schedule under planes that lie above every curve, and the bound on the cost that it proves."""
+    """Solve the LP relaxation. Returns its schedule, and its lower bound on the cost if that is valid."""
     program = market.build(ENVELOPE)
     answer = market.solve(program, timed=timed)
     bound = answer.bound * program.money if envelope_holds(market.case) else None
@@ -18,6 +18,7 @@ def relaxation(market: Market, timed: bool = True) -> tuple[Solved, float | None
 
 
 def schedule_successively(market: Market) -> Outcome:
+    """Solve the relaxation, and then relinearise at each schedule until it converges."""
     best, lower = relaxation(market)
     gap = max(market.options.gap, 1e-7)
     if not market.production.nonlinear.any():

@@ -49,6 +49,7 @@ class _Mesh:
 
 
 def schedule_by_triangulation(market: Market) -> Outcome:
+    """Schedule by solving the MILP, warm-started from the relaxation's schedule."""
     stations = market.production.stations.values()
     mesh = _Mesh(
         *map(np.array, zip(*(_mesh(each, market.scales.storage_ceiling) for each in stations), strict=True))
@@ -100,7 +101,7 @@ def _mesh(station: Station, full: np.ndarray) -> tuple[int, float, float, float,
 
 
 def _five_flows(station: Station, full: float) -> np.ndarray:
-    """The least and the most, and then each time the one that the lines between the others miss most."""
+    """Five breakpoints in flow: the least, the most, and three added where interpolation errs most."""
     least = station.efficiency.x[0] if len(station.efficiency.x) > 2 else 0.0
     least = least if least < station.most_flow else 0.0
     candidates = np.union1d(station.flows[station.flows >= least], np.linspace(least, station.most_flow, 9))

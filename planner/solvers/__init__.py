@@ -1,4 +1,4 @@
-"""Solvers of linear programs, behind one interface that checks what they claim."""
+"""LP and MILP solvers behind one interface, which verifies feasibility and derives a bound from the duals."""
 
 import importlib
 import importlib.util
@@ -24,7 +24,7 @@ class Infeasible(SolveError):
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A point that was checked against every constraint, and duals that prove `bound`."""
+    """A solution `x` that was verified to be feasible, and duals `y` that prove the lower `bound`."""
 
     x: np.ndarray
     y: np.ndarray
@@ -95,7 +95,7 @@ def solve_lp(
 def solve_integer(
     lp: LP, whole: np.ndarray, start: np.ndarray, options: Options, seconds: float | None
 ) -> tuple[Solution, float | None]:
-    """What the solver claims, unchecked, with the columns `whole` as integers; and its gap, if it has one."""
+    """Solve with the columns `whole` as integers. Returns the unverified solution, and any MIP gap."""
     module = importlib.import_module(f"planner.solvers.{'gurobi' if options.solver == 'gurobi' else 'highs'}")
     with solver_clock():
         claim, gap = module.solve_integer(lp, whole, start, options.gap, seconds)

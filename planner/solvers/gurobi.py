@@ -16,6 +16,7 @@ _STATUS: dict[int, Any] = {GRB.OPTIMAL: "solved", GRB.TIME_LIMIT: "time_limit", 
 
 
 def solve(lp: LP, *, tolerance: float, seconds: float | None = None) -> Solution:
+    """Solve an LP. A large one uses the barrier method without crossover."""
     large = len(lp.cost) > _CROSSOVER_COLUMNS
     parameters = {"Method": 2, "Crossover": 0, "BarConvTol": tolerance} if large else {}
     with _loaded(lp, seconds, parameters) as (model, variables, added):
@@ -31,6 +32,7 @@ def solve(lp: LP, *, tolerance: float, seconds: float | None = None) -> Solution
 def solve_integer(
     lp: LP, whole: np.ndarray, start: np.ndarray, gap: float, seconds: float | None
 ) -> tuple[Solution, float]:
+    """Solve a MILP from the solution `start`. Returns the solution and the MIP gap."""
     with _loaded(lp, seconds, {"MIPGap": gap}) as (model, variables, _):
         variables[whole].VType = GRB.INTEGER
         variables.Start = start

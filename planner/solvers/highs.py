@@ -12,16 +12,17 @@ Settings = dict[str, bool | float | str]
 
 
 class Quiet(highspy.Highs):
-    """`Highs` prints a banner as it is made, before any option can be set."""
+    """A `Highs` that prints no banner, and shares no thread pool with other users of HiGHS."""
 
     def enableCallbacks(self) -> None:
+        """Turn output off. The constructor calls this before it prints the banner."""
         self.setOptionValue("output_flag", False)
         super().enableCallbacks()
 
     def run(self) -> highspy.HighsStatus:
-        """HiGHS keeps a pool of threads for its caller, and refuses a solve that asks for another count.
+        """Solve, resetting the global thread pool before and after.
 
-        So this neither takes the pool that another library left, nor leaves it one.
+        HiGHS refuses a solve that asks for another number of threads than its existing pool has.
         """
         self.resetGlobalScheduler(True)
         try:
@@ -33,6 +34,7 @@ class Quiet(highspy.Highs):
 def solve(
     lp: LP, *, tolerance: float, seconds: float | None = None, settings: Settings | None = None
 ) -> Solution:
+    """Solve an LP. `settings` are further options of HiGHS."""
     options: Settings = {}
     if len(lp.cost) > _SIMPLEX_COLUMNS:
         options |= {"solver": "ipm", "run_crossover": "choose", "ipm_optimality_tolerance": tolerance}
@@ -44,6 +46,7 @@ def solve(
 def solve_integer(
     lp: LP, whole: np.ndarray, start: np.ndarray, gap: float, seconds: float | None
 ) -> tuple[Solution, float]:
+    """Solve a MILP from the solution `start`. Returns the solution and the MIP gap."""
     highs = _load(lp, seconds, {"mip_rel_gap": gap})
     highs.changeColsIntegrality(len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8))
     highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)

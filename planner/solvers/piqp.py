@@ -10,6 +10,7 @@ _LONGEST = 600  # entries; PIQP crashes or stalls on much longer rows and column
 
 
 def solve(lp: LP, *, tolerance: float, seconds: float | None = None) -> Solution:
+    """Solve an LP, with its dense rows and columns split. `seconds` is ignored."""
     rows, columns = lp.matrix.shape
     split = _split_rows(_split_columns(lp))
     equal = split.row_lower == split.row_upper
@@ -53,7 +54,7 @@ def _pieces(matrix: sp.csr_array) -> tuple[sp.csr_array, np.ndarray]:
 
 
 def _split_columns(lp: LP) -> LP:
-    """Give each long column copies, tied to it."""
+    """Split each dense column into copies, with rows that make them equal."""
     pieces, origin = _pieces(sp.csr_array(lp.matrix.T))
     count, columns = len(origin), len(lp.cost)
     ties = sp.hstack([-sp.eye_array(columns, format="csr")[origin], sp.eye_array(count)])
@@ -61,7 +62,7 @@ def _split_columns(lp: LP) -> LP:
 
 
 def _split_rows(lp: LP) -> LP:
-    """Add each long row up in parts."""
+    """Split each dense row into partial sums."""
     pieces, origin = _pieces(lp.matrix)
     sums = sp.vstack([sp.eye_array(len(lp.row_lower), format="csc")[:, origin], -sp.eye_array(len(origin))])
     return _extended(lp, sp.hstack([pieces, sums]), len(origin))

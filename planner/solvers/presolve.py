@@ -1,4 +1,4 @@
-"""Make an LP smaller before a solver sees it, and map the answer back, duals included.
+"""Presolve an LP before a solver sees it, and postsolve its primal and dual solution.
 
 With a plan fixed, most rows are limits on one variable, and each pair of ramp rows is one range.
 """
@@ -32,7 +32,10 @@ class _Tightest:
 
 
 class Presolved:
-    """`lp` is the smaller LP, over the original's `rows` and `columns`."""
+    """An LP without its fixed columns, singleton rows and duplicate rows.
+
+    `lp` is the smaller LP, over the original's `rows` and `columns`.
+    """
 
     def __init__(self, original: LP) -> None:
         self._original = original
@@ -78,6 +81,7 @@ class Presolved:
         )
 
     def restore(self, small_x: np.ndarray, small_y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Map a primal and dual solution of the smaller LP back to the original."""
         original = self._original
         x = self._fixed.copy()
         x[self.columns] = np.clip(small_x, self.lp.lower, self.lp.upper)

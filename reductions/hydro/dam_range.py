@@ -1,4 +1,4 @@
-"""The range that a dam works over, where the case leaves a limit blank."""
+"""Estimate a dam's full flow and power where the case leaves a limit blank."""
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ def natural_flow(case: Case) -> pd.DataFrame:
 
 
 def full_flow(case: Case) -> pd.Series:
-    """`max_turbine_flow`; or else the flow that gives `max_mw`, or else the highest natural flow."""
+    """Each dam's `max_turbine_flow`, or else the flow that gives `max_mw`, or else its top natural flow."""
     dams, curve = case.dams, case.production_in_use()
     storage = dams["initial_storage"]
     idle = curve["constant"] + curve["storage"] * storage + curve["storage2"] * storage**2
@@ -29,6 +29,6 @@ def full_flow(case: Case) -> pd.Series:
 
 
 def full_power(case: Case) -> pd.Series:
-    """`max_mw`, or else the output at full flow and the initial storage."""
+    """Each dam's `max_mw`, or else its output at full flow and the initial storage."""
     output = power(case.production_in_use(), full_flow(case), case.dams["initial_storage"])
     return case.dams["max_mw"].fillna(pd.Series(output.clip(0), case.dams.index))

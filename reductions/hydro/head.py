@@ -1,4 +1,4 @@
-"""`head:linear` and `head:flow`"""
+"""The reductions `head:linear` and `head:flow`, which simplify the dams' production functions."""
 
 from typing import Literal
 

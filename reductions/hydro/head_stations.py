@@ -1,4 +1,4 @@
-"""`head-stations:auto`, `head-stations:N` and `head-stations:A/B`"""
+"""The reduction `head-stations`, which fixes the head of all dams but those where it matters."""
 
 from typing import Literal
 

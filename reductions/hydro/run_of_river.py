@@ -1,4 +1,4 @@
-"""`run-of-river` and `run-of-river:HOURS`"""
+"""The reduction `run-of-river`, which removes the storage of small reservoirs."""
 
 import pandas as pd
 from pydantic import NonNegativeFloat

@@ -1,4 +1,4 @@
-"""`zero-travel`"""
+"""The reduction `zero-travel`, which removes the travel time of water."""
 
 from networks.case import Case
 from reductions.context import Context

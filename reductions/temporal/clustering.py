@@ -1,7 +1,7 @@
-"""Split points into clusters, each with one of its own members as its prototype.
+"""Cluster points, with one member of each cluster as its representative.
 
 Every method takes points (a row each), a count below the number of points, and the points' weights. It
-returns each point's prototype as a row number. There are always `count` of them, and the result never varies.
+returns the row of each point's representative. There are always `count`, and the result is deterministic.
 """
 
 import numpy as np
@@ -39,7 +39,7 @@ def minimax(points: np.ndarray, count: int, weights: np.ndarray | None = None) -
 
 
 def kmeans(points: np.ndarray, count: int, weights: np.ndarray) -> np.ndarray:
-    """The best of ten seeded starts. The prototype is the member nearest to its cluster's mean."""
+    """k-means, the best of ten seeded starts. The representative is the member nearest to the centroid."""
     from sklearn.cluster import KMeans
     from threadpoolctl import threadpool_limits
 

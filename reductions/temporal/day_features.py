@@ -21,9 +21,11 @@ def weather_sites(case: Case) -> dict[tuple[str, str], list[str]]:
 
 
 class DayFeatures:
-    """Each node's load, site's availability and varying limit; and each dam's inflow, or else the date.
+    """The feature vectors by which days are clustered.
 
-    A day is kept in all weathers or in none, so its vector has a part for each, weighted by its chance.
+    The features are each node's load, each site's availability, each varying limit, and each dam's inflow or
+    else the date. A day is kept in all weathers or in none, so its vector has a part for each, weighted by
+    its probability.
     """
 
     def __init__(self, case: Case, calendar: bool) -> None:

@@ -1,4 +1,4 @@
-"""`days:N`"""
+"""The reduction `days:N`, which clusters each year to N representative days."""
 
 from dataclasses import replace
 from typing import Literal
@@ -54,27 +54,27 @@ def days(
         plan = plan_of(context.solve(first.case, gap=FIRST_PASS_GAP), "capacity scaling")
 
     weight = case.hours["weight"].to_numpy(float)
-    prototypes = {}
+    representatives = {}
     for year, (whole, _) in years.items():
-        prototype = np.arange(len(whole))
+        representative = np.arange(len(whole))
         if len(whole) > count:
             points = (
                 vectors.by_capacity(whole, year, plan) if scaling == "capacity" else vectors.linear(whole)
             )
-            alone = _peak_days(case, whole) if scaling == "peaks" else []
-            others = np.delete(prototype, alone)
+            peaks = _peak_days(case, whole) if scaling == "peaks" else []
+            others = np.delete(representative, peaks)
             stands_for = weight[whole[others]].mean(axis=1)
-            prototype[others] = others[METHODS[method](points[others], count - len(alone), stands_for)]
-        prototypes[year] = prototype
+            representative[others] = others[METHODS[method](points[others], count - len(peaks), stands_for)]
+        representatives[year] = representative
 
-    kept = keep_days(case, prototypes, linked=storage == "linked")
+    kept = keep_days(case, representatives, linked=storage == "linked")
     if not shortens:
         note = f"days:{count} changes nothing: no year has more days than that."
         return Reduced(case, notes=(note,), details=kept.details)
     if scaling == "rescale":
 
         def rescaled(full: Case) -> Case:
-            few = keep_days(full, prototypes, linked=storage == "linked").case
+            few = keep_days(full, representatives, linked=storage == "linked").case
             return few.replace(**{name: _rescaled(full, few, name) for name in ("load", "inflow")})
 
         return replace(kept, case=in_each_weather(with_peaks(case), rescaled))

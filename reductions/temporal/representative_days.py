@@ -1,4 +1,4 @@
-"""A case in which a few real days stand for all the others."""
+"""Build a case in which a few representative days stand for all the others."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -22,10 +22,11 @@ def check_days(case: Case) -> None:
         raise InputError(Fault("", f"steps of {step} hours do not make up a day", fix))
 
 
-def keep_days(case: Case, prototypes: Mapping[int, np.ndarray], linked: bool = False) -> Reduced:
-    """`prototypes` gives, for each year and each of its whole days, the day that stands for it.
+def keep_days(case: Case, representatives: Mapping[int, np.ndarray], linked: bool = False) -> Reduced:
+    """Reduce a case to its representative days, each with the weight of the days that it stands for.
 
-    A prototype gets the weight of its days. The hours after a year's last whole day stay as they are.
+    `representatives` gives that of each whole day, by year. The hours after a year's last whole day are kept.
+    With `linked`, storage is linked through the calendar days.
     """
     weight = case.hours["weight"].to_numpy(float)
     kept, weights, details, ragged = [], [], {}, []
@@ -33,7 +34,7 @@ def keep_days(case: Case, prototypes: Mapping[int, np.ndarray], linked: bool = F
     follows: list[int] = []
     for year, rows in rows_by_year(case):
         whole, rest = split_days(case, rows)
-        chosen, cluster = np.unique(prototypes[year], return_inverse=True)
+        chosen, cluster = np.unique(representatives[year], return_inverse=True)
         summed = np.zeros(whole[chosen].shape)
         np.add.at(summed, cluster, weight[whole])
         kept += [whole[chosen].ravel(), rest]
@@ -58,7 +59,7 @@ def keep_days(case: Case, prototypes: Mapping[int, np.ndarray], linked: bool = F
 
 
 def _lost_limits(case: Case, reduced: Case) -> tuple[str, ...]:
-    """A limit that varies in time is that of each day's prototype, so its tightest spell can go missing."""
+    """A note on the time-varying limits whose tightest values fall on no representative day."""
     full, kept = end_to_end(case).limits, end_to_end(reduced).limits
     lost = [
         name

@@ -1,4 +1,4 @@
-"""What is known of the least cost of holding at least some amount, and where to look next.
+"""Bracket the least cost as a function of a technology's capacity, and choose the next capacity to try.
 
 That cost never falls as the amount rises, and in a linear model it is convex.
 """
@@ -12,9 +12,10 @@ _LEAP = 8  # times the distance covered so far
 
 @dataclass
 class Curve:
-    """`plans` are (amount, cost), and lie on or above it. `floors` are (amount, lower bound), and lie below.
+    """The known points on each side of the curve of least cost against amount.
 
-    The first plan is the cheapest one. No amount exceeds `limit`.
+    `plans` are (amount, cost), and lie on or above it. `floors` are (amount, lower bound), and lie below. The
+    first plan is the cheapest one. No amount exceeds `limit`.
     """
 
     budget: float
@@ -24,7 +25,7 @@ class Curve:
     floors: list[tuple[float, float]] = field(default_factory=list)
 
     def best(self) -> tuple[float, float]:
-        """The plan that goes furthest within the budget."""
+        """The plan with the highest amount within the budget."""
         return max((plan for plan in self.plans if plan[1] <= self.budget), key=lambda p: (p[0], -p[1]))
 
     def bound(self) -> float:

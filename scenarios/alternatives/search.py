@@ -1,7 +1,7 @@
-"""Find each alternative by planning again with a target for the technology, until the budget is spent.
+"""Find near-optimal alternatives, by planning again with capacity targets until the budget is spent.
 
-A row that limits the total cost would tie every hour of every year together, and so rule out the block
-method. A target on capacity touches only the investments.
+A constraint on the total cost would couple every hour of every year, and so rule out temporal
+decomposition. A target on capacity touches only the investments.
 """
 
 import math
@@ -36,7 +36,10 @@ def find_alternatives(
     within: float,
     year: int | None,
 ) -> AlternativesReport:
-    """The search is in the model that gave `cheapest`, and its plans are restored to the assets of `case`."""
+    """Find the plans with the most or the least of each technology, `within` a share of the least cost.
+
+    The search is in the model that gave `cheapest`, and its plans are restored to the assets of `case`.
+    """
     reference, model = cheapest.result, cheapest.case
     report = partial(AlternativesReport, case.name, within, year)
     if model is None or reference.cost is None or reference.status not in FINISHED:
@@ -55,7 +58,7 @@ def find_alternatives(
 
 
 def _in_model(case: Case, cheapest: ReducedSolve, name: str, year: int | None) -> Amount:
-    """A reduced model must be free to choose those MW, and have all of them."""
+    """The amount to vary in the reduced model. Raises `InputError` if that model cannot choose all of it."""
     model, own, restored = cheapest.case, cheapest.own_plan, cheapest.result.plan
     assert model is not None and own is not None and restored is not None
     amount = Amount.of(model, name, year, "--reduce")
@@ -72,7 +75,7 @@ def _in_model(case: Case, cheapest: ReducedSolve, name: str, year: int | None) -
 
 
 def _restored(found: Alternative, cheapest: ReducedSolve) -> Alternative:
-    """A reduction may need a solve to restore a plan."""
+    """Map an alternative's plan back to the full case's assets, which may need a solve that fails."""
     if found.result is None or found.result is cheapest.result or found.result.plan is None:
         return found
     try:
@@ -89,7 +92,7 @@ def _stopped(error: OutOfTime | SolveError) -> tuple[Status, str]:
 
 
 class _Search:
-    """Amounts are negated for `least`, so that it always looks for the highest."""
+    """The search for one alternative. Amounts are negated for `least`, so that it always maximises."""
 
     def __init__(
         self, session: Session, cheapest: ReducedSolve, sense: Sense, name: str, amount: Amount, budget: float
@@ -141,7 +144,7 @@ class _Search:
         return "stalled", f"{MOST_SOLVES} solves did not spend the budget. Ask for a wider --gap."
 
     def _refuse_crossing(self, floors: list[tuple[float, float]], plans: list[tuple[float, float]]) -> None:
-        """No plan costs less than a floor whose amount it holds. If one does, no floor is trusted."""
+        """Raise `SolveError`, and discard the lower bounds, if a plan costs less than one of them."""
         gross = sum(map(abs, self._reference.costs.values()))
         for (at, low), (held, cost) in product([(-math.inf, self._reference.lower_bound), *floors], plans):
             if low is not None and held >= at and crossed(low, cost, gross):

@@ -21,7 +21,10 @@ _EXAMPLE = "Write a change like `- {table: lines, set: {max_growth: 0}}`."
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """It is to a `table`, to a `series`, or with neither to the settings. Its files lie in `folder`."""
+    """One change to a `table`, to a `series`, or with neither to the settings.
+
+    `given` has its keys, and its files are relative to `folder`.
+    """
 
     entry: Entry
     given: dict[str, Entry]
@@ -31,6 +34,7 @@ class Change:
 
 
 def read_change(entry: Entry, folder: Path) -> Change:
+    """Parse one change, and check its keys. Raises `InputError`."""
     known = dict.fromkeys(key for keys in (_ALWAYS, *_VERBS.values(), *_OTHERS.values()) for key in keys)
     given = entry.fields(known, _EXAMPLE)
     if "table" in given and "series" in given:
@@ -60,6 +64,7 @@ def read_change(entry: Entry, folder: Path) -> Change:
 
 
 def table_named(entry: Entry) -> Table:
+    """The table that an entry names. Raises `InputError` if a scenario cannot change it."""
     name = _stem(entry)
     if name in MAIN:
         return MAIN[name]

@@ -1,4 +1,4 @@
-"""A case that is being changed: its tables as rows, and who changed what."""
+"""The case editor: a case's tables and series in editable form, with a record of each change."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -36,21 +36,23 @@ class Scaled:
 
 
 def plain(cell: Any) -> Any:
+    """A cell's value without its values by year or its factors."""
     return cell.plain if isinstance(cell, Yearly | Scaled) else cell
 
 
 def over(years: Any, value: float | ByYear) -> np.ndarray:
-    """The value in these years: on a straight line between those given, and flat outside them."""
+    """The value in these years, interpolated linearly between those given and constant outside them."""
     if isinstance(value, dict):
         return np.interp(years, list(value), list(value.values()))
     return np.full(np.shape(years), value)
 
 
 class CaseEditor:
-    """Tables and series are copied when first asked for. A row's key stays the same in every scenario.
+    """An editable copy of a base case, which scenarios' changes are applied to.
 
-    Rows in `removed` stay until the end, so that a dam's inflow is scaled before it is passed on, whichever
-    scenario comes first. `changed` has the changes made to each place, in order.
+    Tables and series are copied when first asked for. A row's key stays the same in every scenario. Rows in
+    `removed` stay until the end, so that a dam's inflow is scaled before it is passed on, whichever scenario
+    comes first. `changed` has the changes made to each place, in order.
     """
 
     def __init__(self, base: Case) -> None:
@@ -63,28 +65,33 @@ class CaseEditor:
         self.notes: list[str] = []
 
     def rows(self, name: str) -> dict[str, Row]:
+        """A table's rows by key, including those marked for removal."""
         if name not in self.tables:
             self.tables[name] = _rows(self.base, MAIN[name])
         return self.tables[name]
 
     def living(self, name: str) -> dict[str, Row]:
+        """A table's rows that are not marked for removal."""
         return {key: row for key, row in self.rows(name).items() if key not in self.removed[name]}
 
     def series(self, name: str) -> dict[str, pd.DataFrame]:
-        """By weather, all with the same columns. A case without weather has one, with no name."""
+        """A series by weather, all with the same columns. A case without weather has one, unnamed."""
         if name not in self.frames:
             weathers = self.base.settings.weather or [""]
             self.frames[name] = {each: getattr(in_weather(self.base, each), name).copy() for each in weathers}
         return self.frames[name]
 
     def columns(self, name: str) -> list[str]:
+        """The names of a series' columns."""
         return list(next(iter(self.series(name).values())).columns)
 
     def drop_columns(self, name: str, columns: list[str]) -> None:
+        """Remove these columns from a series in every weather."""
         frames = self.series(name).items()
         self.frames[name] = {each: frame.drop(columns=columns, errors="ignore") for each, frame in frames}
 
     def describe(self, place: Place) -> str:
+        """A place in the case, in the words of a message."""
         name, key, column = place
         if name == SETTINGS:
             return f"`{column}`"
@@ -96,6 +103,7 @@ class CaseEditor:
 
 
 def row_name(table: Table, row: Row) -> str:
+    """A row as messages name it, such as `generator 'coal'`."""
     cells = [(name, plain(row[name])) for name in table.key]
     return ", ".join(
         f"{name} {cell:g}" if isinstance(cell, float | int) else f"{name} {cell!r}" for name, cell in cells

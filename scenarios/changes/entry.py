@@ -1,4 +1,4 @@
-"""A value in a study file that knows where it stands, so that each fault can name its row and scenario."""
+"""A value in a study file with its position, so that each fault can name its row and scenario."""
 
 import math
 import re
@@ -23,7 +23,10 @@ _FACTOR = Column("factor", "number", "multiplies a value", low=-math.inf)
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """Each method that reads the value raises `InputError` if it has another shape."""
+    """A value at `path` in a study file.
+
+    Each method that reads the value raises `InputError` if it has another type or shape.
+    """
 
     keys: Keys
     value: Any
@@ -31,31 +34,36 @@ class Entry:
     scenario: str = ""
 
     def fault(self, problem: str, fix: str) -> Fault:
+        """A fault at this entry."""
         lead = f"scenario {self.scenario!r}: " if self.scenario else ""
         return Fault(self.keys.file, lead + problem, fix, self.row)
 
     @property
     def row(self) -> int | None:
-        """A member of a list starts at its first key."""
+        """The entry's row in the file. A member of a list starts at its first key."""
         within = [row for path, row in self.keys.rows.items() if path[: len(self.path)] == self.path]
         return min(within) if within and self.path else self.keys.fault(self.path, "", "").row
 
     def error(self, problem: str, fix: str) -> InputError:
+        """The error to raise for one fault at this entry."""
         return InputError(self.fault(problem, fix))
 
     def quoting(self, faults: Iterable[Fault]) -> InputError:
-        """The faults of some other input, as those of this entry, which names it."""
+        """The error that reports, at this entry, the faults of another input that it names."""
         return InputError(self.fault(str(replace(fault, fix="")), fault.fix) for fault in faults)
 
     @property
     def label(self) -> str:
+        """The entry's key, as messages name it."""
         return next((f"`{part}`" for part in reversed(self.path) if not part.isdecimal()), "the study")
 
     @property
     def is_mapping(self) -> bool:
+        """Whether the value holds keys and values."""
         return isinstance(self.value, Mapping)
 
     def fields(self, known: Collection[str] | None = None, example: str = "") -> dict[str, "Entry"]:
+        """The entries of a mapping, by key. A key that is not `known` is a fault."""
         if not self.is_mapping or not self.value:
             raise self.error(f"{self.label} must hold keys and values", example or "Write {key: value}.")
         found = {header_key(str(key)): self._within(key, value) for key, value in self.value.items()}
@@ -81,6 +89,7 @@ class Entry:
         return [self._within(place, value) for place, value in enumerate(self.value)]
 
     def text(self, blank: bool = False) -> str:
+        """The value as text, which may be empty only with `blank`."""
         if isinstance(self.value, Mapping | list | tuple):
             fix = "Give one, in quotes if it holds a colon, a comma or a bracket."
             raise self.error(f"{self.label} must be a single value", fix)
@@ -89,12 +98,13 @@ class Entry:
         return text
 
     def flag(self) -> bool:
+        """The value as true or false."""
         if (word := self.text().casefold()) not in ("true", "yes", "false", "no"):
             raise self.error(f"{self.label} is {quoted(word)}", "Write true or false.")
         return word in ("true", "yes")
 
     def number(self, column: Column) -> float:
-        """As a cell of that column is read, with its range. A study's decimal mark is the point."""
+        """The value as a number in the range of this column. A study's decimal mark is the point."""
         findings, cells = Findings(), pd.Series([self.text()], dtype=object)
         values, _ = read_numbers(Sheet("", [], pd.DataFrame()), {"": (cells, column)}, ".", findings)[""]
         for fault in findings.faults:
@@ -102,10 +112,11 @@ class Entry:
         return float(values[0])
 
     def year(self) -> int:
+        """The value as a calendar year."""
         return int(self.number(YEAR))
 
     def factor(self) -> float | ByYear:
-        """What a value is multiplied by. With a sign, its writer may have meant a rise or a fall."""
+        """A multiplier, or one for each year. A sign is refused, as `+10%` could mean 0.1 or 1.1."""
         for entry in self.fields().values() if self.is_mapping else [self]:
             if entry.number(_FACTOR) < 0 or entry.text().startswith("+"):
                 fix = "Write 1.1 or 110% for a tenth more, and 0.9 or 90% for a tenth less."

@@ -31,7 +31,10 @@ def pick_rows(where: Entry, table: Table, rows: dict[str, Row]) -> list[str]:
 
 
 def matches(wanted: Entry, column: Column, cells: Sequence[Any], owner: str) -> np.ndarray:
-    """For a value, a list of values, years like 2030-2039, `{not: ...}`, or `{from: least, to: most}`."""
+    """Which cells meet a condition.
+
+    It is a value, a list, years like 2030-2039, `{not: ...}`, or `{from: least, to: most}`.
+    """
     if not wanted.is_mapping:
         return np.any([_equal(item, column, cells, owner) for item in wanted.items()], axis=0)
     found = np.ones(len(cells), bool)

@@ -1,4 +1,4 @@
-"""From a bench to a case, through every check of the reader."""
+"""Build a case from a case editor, with every check of the case reader."""
 
 import re
 from collections.abc import Iterator
@@ -19,9 +19,9 @@ from scenarios.changes.removal import carry_out
 
 
 def finish(editor: CaseEditor, scenario: Entry) -> Case:
-    """Each fault is laid at the change that touched its place, or else at the scenario.
+    """Build the edited case. Each fault is reported at the change that caused it, or else at the scenario.
 
-    The case keeps the base's name and notes, so that the run store knows it whatever its scenario is called.
+    The case keeps the base's name and notes, so that its stored results serve a scenario of any name.
     """
     for name in list(editor.removed):
         while editor.removed[name]:
@@ -29,7 +29,7 @@ def finish(editor: CaseEditor, scenario: Entry) -> Case:
     _check_new_columns(editor)
     _apply_factors(editor)
     base, tables = editor.base, dict[str, pd.DataFrame]()
-    keys: dict[str, list[str]] = {}  # for each row of each file, its key on the bench
+    keys: dict[str, list[str]] = {}  # for each row of each file, its key in the editor
     for name, table in MAIN.items():
         rows = editor.rows(name)
         tables[name] = _frame(
@@ -101,7 +101,7 @@ def _apply_factors(editor: CaseEditor) -> None:
 
 
 def _check_new_columns(editor: CaseEditor) -> None:
-    """The reader lets a file hold spare columns. In a scenario, one that nothing names is a slip."""
+    """Refuse a new series column that no row uses, as it is probably misspelt."""
     faults = []
     for name in editor.frames:
         cells = [(table.name, c.name) for table in MAIN.values() for c in table.columns if c.series == name]

@@ -22,7 +22,10 @@ from scenarios.changes.filters import NAME, matches
 
 
 def pick_columns(editor: CaseEditor, change: Change, series: Series) -> list[str]:
-    """With `set` a column may be new. With `file`, none picked means all that it has."""
+    """The columns of a series that a change applies to.
+
+    With `set` a column may be new. With `file`, none picked means all that it has.
+    """
     known, wanted = _known(editor, series), change.given.get("columns")
     if wanted is None:
         if not known and "file" not in change.given:
@@ -55,7 +58,7 @@ def _known(editor: CaseEditor, series: Series) -> list[str]:
 
 
 def change_series(editor: CaseEditor, change: Change, series: Series, columns: list[str]) -> None:
-    """The change is made in every weather."""
+    """Apply a change to these columns of a series, in every weather."""
     given, case = change.given, editor.base
     years = case.years
     if "years" in given:
@@ -139,14 +142,14 @@ def _from_file(
 
 
 def _beside_file(fix: str, name: str) -> str:
-    """A fix that names a key of `case.yaml`, for a change that takes the key itself."""
+    """Reword a fix that names a key of `case.yaml`, since a change takes that key beside `file`."""
     if not any(key in fix for key in READING_KEYS):
         return fix
     return re.sub(rf"{{{name}: (\S+?)}}", r"\1", fix).replace("in case.yaml", "beside `file`")
 
 
 def _reading(case: Case, change: Change, name: str, years: dict[str, int]) -> Settings:
-    """The case's keys on how files were saved, but for those in the change, and for which years they hold."""
+    """The settings for reading a change's file: the case's own, overridden by the change's keys."""
     values = case.settings.model_dump()
     values.update(years=years, periods=(), series_years={})
     for key in (key for key in READING_KEYS if key in change.given):

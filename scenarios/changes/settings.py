@@ -22,6 +22,7 @@ _FIXED = {
 
 
 def change_settings(editor: CaseEditor, change: Change) -> None:
+    """Apply a change to the settings, and validate each new value."""
     for verb in (verb for verb in ("set", "scale") if verb in change.given):
         for key, entry in change.given[verb].fields().items():
             _check_key(key, entry)

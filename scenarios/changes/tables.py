@@ -14,6 +14,7 @@ from scenarios.changes.removal import carry_out
 
 
 def change_cells(editor: CaseEditor, change: Change, table: Table, picked: list[str]) -> None:
+    """Set or scale cells in the `picked` rows of a table."""
     rows = {key: editor.rows(table.name)[key] for key in picked if key in editor.rows(table.name)}
     columns = {column.name: column for column in table.columns}
     for verb in (verb for verb in ("set", "scale") if verb in change.given):
@@ -31,7 +32,7 @@ def change_cells(editor: CaseEditor, change: Change, table: Table, picked: list[
 
 
 def add_rows(editor: CaseEditor, change: Change, table: Table) -> None:
-    """In a table with a row for each year, values by year make those rows, from the first year given."""
+    """Add a change's new rows. In a table with a row for each year, values by year make those rows."""
     columns = {column.name: column for column in table.columns}
     for item in change.given["add"].items():
         given = item.fields([*columns, *IGNORED_COLUMNS], f"Write a row like {{{table.key[0]}: NAME}}.")

@@ -18,7 +18,10 @@ from scenarios.changes.tables import add_rows, change_cells
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Its own `changes` follow those of the scenarios that it builds on, which `earlier` has in order."""
+    """A named list of changes to the base case.
+
+    Its own `changes` follow those of the scenarios that it builds on, which `earlier` has in order.
+    """
 
     name: str
     entry: Entry
@@ -45,7 +48,7 @@ class Variants:
         self._sound: set[Scenario] = set()
 
     def build(self, scenario: Scenario) -> tuple[Case, tuple[str, ...]]:
-        """The case, which has passed every check of the reader, and what the user should hear of it."""
+        """The scenario's case, which has passed every check of the reader, and notes for the user."""
         for part in (part for part in scenario.earlier if part not in self._sound):
             self._changed(part)
         editor = self._changed(scenario)

@@ -20,7 +20,10 @@ from scenarios.studies.study import Study
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """`parts` are the scenarios whose changes it holds."""
+    """A scenario as a checked case, ready to solve.
+
+    `parts` are the scenarios whose changes it holds.
+    """
 
     name: str
     description: str
@@ -32,7 +35,10 @@ class Prepared:
 def prepare(
     study: Study, base: Case, cut: Callable[[Case], Case], reductions: Sequence[Reduction]
 ) -> list[Prepared]:
-    """Changes are made to the whole horizon, which is then `cut`. Raises the faults of all at once."""
+    """Build and check the case of every scenario.
+
+    Changes are made to the whole horizon, which is then `cut`. Raises the faults of all at once.
+    """
     _check_base(study, base)
     findings, variants, prepared = Findings(), Variants(base), []
     series: dict[str, pd.DataFrame] = {}  # a grid's scenarios hold each distinct series once

@@ -56,7 +56,7 @@ class Worst:
 
 @dataclass(frozen=True)
 class Choice:
-    """The plan of least worst regret. `rivals` are other plans that the intervals cannot rule out.
+    """The minimax-regret plan. `rivals` are other plans that the proven intervals cannot rule out.
 
     `same_plan` are the scenarios whose plan is this very one, and `worst` has every plan's figures.
     """
@@ -71,7 +71,10 @@ class Choice:
 def cross(
     session: Session, pool: ThreadPool, cases: Mapping[str, Case], best: Mapping[str, Result]
 ) -> list[Outcome]:
-    """`best` is each scenario's own result. Plans that are the same in a future are costed there once."""
+    """Cost each scenario's plan in every future.
+
+    `best` is each scenario's own result. Plans that are the same in a future are costed there once.
+    """
 
     def fitted(name: str, future: str) -> Fitted | Result:
         plan = best[name].plan
@@ -143,7 +146,10 @@ def _outcome(row: Regret, future: str, reference: Result, fitted: Fitted | Resul
 
 
 def least_worst(outcomes: Sequence[Outcome], keys: Mapping[str, str | None], measure: str) -> Choice:
-    """`measure` is `regret` or `regret_dollars`, and `keys` tell which scenarios have the same plan."""
+    """Choose the plan whose worst regret is least.
+
+    `measure` is `regret` or `regret_dollars`, and `keys` tell which scenarios have the same plan.
+    """
     worst = [_worst(name, [each for each in outcomes if each.plan == name], measure) for name in keys]
     known = [each for each in worst if each.regret is not None]
     if not known:

@@ -32,7 +32,10 @@ _COUNT = Column("years", "number", "a count of years", low=1)
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`scenarios` are those to run, in order. `futures` names those that cost each other's plans."""
+    """A parsed study file.
+
+    `scenarios` are those to run, in order. `futures` names those that cost each other's plans.
+    """
 
     file: str
     name: str
@@ -48,7 +51,7 @@ class Study:
 
 
 def read_study(source: str | Path | Mapping[str, Any]) -> Study:
-    """From a file, a folder with a `study.yaml`, an example's name, or a dictionary of the file's keys."""
+    """Read a study from a file, a folder with a `study.yaml`, an example's name, or a dictionary."""
     findings = Findings()
     if isinstance(source, Mapping):
         keys, folder, path = Keys("study", source), Path(), Path()

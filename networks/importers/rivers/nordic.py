@@ -148,6 +148,7 @@ def _year(source: Source, stations: pd.DataFrame, dams: pd.DataFrame, year: int)
 
 
 def build_lule(data: str | Path, year: int = 2018) -> Imported:
+    """The Lule river for one year, with assumed segments and derived inflows."""
     source = Source(Path(data))
     with source.as_published():
         stations, dams = _lule(source)

@@ -20,21 +20,28 @@ YEARS = range(1900, 2200)
 
 @dataclass(frozen=True, eq=False)
 class Imported:
-    """`files` has the text of `PROVENANCE.md`, and of any other file that goes beside the tables."""
+    """An imported case.
+
+    `files` has the text of `PROVENANCE.md`, and of any other file that goes beside the tables.
+    """
 
     case: Case
     files: Mapping[str, str]
 
     def write(self, folder: str | Path) -> None:
+        """Write the case and its other files to a new folder."""
         write_case(self.case, folder, self.files)
 
 
 @dataclass
 class Source:
+    """A folder of published data, and the SHA-256 hash of each file that has been read from it."""
+
     folder: Path
     hashes: dict[str, str] = field(default_factory=dict)
 
     def open(self, name: str) -> io.BytesIO:
+        """Read a file's bytes, and record its hash."""
         try:
             content = (self.folder / name).read_bytes()
         except OSError as error:
@@ -45,11 +52,12 @@ class Source:
         return io.BytesIO(content)
 
     def table(self, name: str, **options: Any) -> pd.DataFrame:
+        """Read a file as CSV, with the options of `pandas.read_csv`."""
         return pd.read_csv(self.open(name), compression="gzip" if name.endswith(".gz") else None, **options)
 
     @contextmanager
     def as_published(self) -> Iterator[None]:
-        """Turn whatever a damaged or different file breaks into bad input."""
+        """Report any error that a damaged or altered file causes as an `InputError`."""
         try:
             yield
         except InputError:
@@ -59,6 +67,7 @@ class Source:
             raise InputError(Fault(str(self.folder), problem, "Get the files again.")) from error
 
     def provenance(self, title: str, origin: str, readings: Sequence[str]) -> str:
+        """The text of `PROVENANCE.md`: the origin, the files that were read and the assumptions."""
         files = "\n".join(f"| `{name}` | `{digest[:16]}` |" for name, digest in self.hashes.items())
         listed = "\n".join(f"- {reading}" for reading in readings)
         table = f"| File | SHA-256 starts |\n|---|---|\n{files}"
@@ -66,6 +75,7 @@ class Source:
 
 
 def river_settings(name: str, year: int, description: str) -> dict[str, Any]:
+    """The keys of `case.yaml` for one year of a river."""
     if year not in YEARS:
         raise InputError(Fault("--year", f"{year} is not on offer", f"Choose {YEARS[0]} to {YEARS[-1]}."))
     remark = f"{description} PROVENANCE.md gives each source and assumption."

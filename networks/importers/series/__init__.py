@@ -1,4 +1,4 @@
-"""Turns series in their publishers' own layouts into a table that a case reads."""
+"""Convert series in their publishers' layouts to a table that a case can read."""
 
 import datetime
 from collections.abc import Mapping, Sequence
@@ -34,7 +34,10 @@ _SCALES = [
 
 @dataclass(frozen=True, eq=False)
 class ImportedSeries:
-    """`table` is indexed by the start of each hour or day. `columns` has the source of each column."""
+    """The result of `import_series`.
+
+    `table` is indexed by the start of each hour or day. `columns` has the source of each column.
+    """
 
     table: pd.DataFrame
     columns: pd.DataFrame
@@ -155,7 +158,7 @@ def _pick(name: str, gauges: Mapping[str, Gauge]) -> Gauge:
 
 
 def _on_steps(gauge: Gauge, offset: int | None, size: int, year: int | None, findings: Findings) -> pd.Series:
-    """By day, or by hour of the clock with this offset. Short steps are averaged, and long ones held."""
+    """Resample to days, or to hours at this UTC offset. Shorter steps are averaged, and longer ones held."""
     values, step = gauge.values.dropna(), gauge.step
     seconds = values.index.to_numpy() + (0 if gauge.offset is None or offset is None else offset)
     if np.ptp(seconds) > limits.YEARS * steps.YEAR:
@@ -210,7 +213,7 @@ def _conversion(gauge: Gauge, unit: str | None, settings: Settings | None) -> tu
 
 
 def _share(values: pd.Series, capacity: float, unit: str, gauge: Gauge, findings: Findings) -> pd.Series:
-    """A size for a column in W or kW may be in that unit or a larger one. They differ too much to mistake."""
+    """Divide by the capacity. That of a column in W or kW may be in a larger unit, which its size shows."""
     for larger in ("kW", "MW") if unit in ("W", "kW") else ():
         if _MW[larger] > _MW[unit] and values.max() > 10 * capacity:
             values, unit = values * _MW[unit] / _MW[larger], larger

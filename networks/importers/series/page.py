@@ -1,4 +1,4 @@
-"""What the publishers' layouts share: finding a column, and reading its times and figures."""
+"""A sheet of a publisher's file (`Page`), and the time series that are read from it (`Gauge`)."""
 
 from dataclasses import dataclass, replace
 
@@ -22,11 +22,11 @@ _LIKE_CODES = (-999, -9999, -99999, -999999)
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
-    """`values` is indexed by seconds since 1970, and NaN where there is none.
+    """One published time series, with each time in UTC and at the start of its step.
 
-    `offset` is that of the publisher's standard time from UTC. It is None for days, and for hours on a
-    clock that is not known. `aliases` are other names by which a user may ask for it, and `faults` are what
-    is wrong with it if they do.
+    `values` is indexed by seconds since 1970, and is NaN where missing. `offset` is that of the publisher's
+    standard time from UTC. It is None for daily values and for an unknown time zone. `aliases` are other
+    names by which a user may ask for it, and `faults` are raised only if they do.
     """
 
     name: str
@@ -54,7 +54,7 @@ def _at_step(gauge: Gauge, step: int) -> Gauge:
 
 
 def joined(first: Gauge, second: Gauge) -> Gauge:
-    """The same quantity from two sheets or files. Where they overlap they must agree."""
+    """Join the same quantity from two sheets or files. Where they overlap they must agree."""
     if first.unit != second.unit or (first.offset is None) != (second.offset is None):
         problem = f"{second.name!r} has another unit or step in {first.file}"
         raise InputError(Fault(second.file, problem, "Import the two files one at a time."))
@@ -72,10 +72,10 @@ def joined(first: Gauge, second: Gauge) -> Gauge:
 
 @dataclass(frozen=True)
 class Page:
-    """A sheet in some layout. `title` is the file's opening text.
+    """A sheet of a publisher's file, with what is needed to read it.
 
-    `reading` and `decimal_mark` are what the user has said of it. `codes` are the figures that stand for a
-    missing value.
+    `title` is the file's opening text. `reading` and `decimal_mark` are the user's options. `codes` are the
+    numbers that stand for a missing value.
     """
 
     sheet: Sheet
@@ -87,23 +87,26 @@ class Page:
     codes: tuple[float, ...] = ()
 
     def text(self, position: int) -> pd.Series:
+        """A column as stripped text."""
         return stripped(self.sheet.cells[position])
 
     def where(self, rows: pd.Series) -> "Page":
+        """The page with only the rows that are marked true."""
         return replace(self, sheet=replace(self.sheet, cells=self.sheet.cells[rows.to_numpy(bool)]))
 
     def split_by(self, position: int) -> list[tuple[str, "Page"]]:
-        """The rows of each station."""
+        """A page for each distinct name in a column, such as each station."""
         names = self.text(position)
         return [(name, self.where(names == name)) for name in names.unique() if name]
 
     def times(self, position: int) -> Stamps:
+        """Parse a column of times, taking ambiguous dates as month first."""
         if self.sheet.cells.empty:
             raise self.sheet.error("has no rows under its header", "Download it again.")
         return read_times(self.sheet.file, self.sheet.cells[position], "month-first")
 
     def in_utc(self, stamps: Stamps, usual_zone: str) -> tuple[np.ndarray, int | None]:
-        """The times, and the offset of their standard time. Whole days stay as they are."""
+        """The times in UTC, and the offset of their standard time. Whole days are not converted."""
         if stamps.offsets is not None:
             return stamps.seconds - stamps.offsets, int(stamps.offsets.min())
         if not (stamps.seconds % DAY).any():

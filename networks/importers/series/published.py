@@ -1,4 +1,4 @@
-"""From publishers' files to gauges."""
+"""Find the layout of each publisher's file, and read its series."""
 
 import csv
 import re
@@ -29,7 +29,7 @@ def read_gauges(
     missing: Sequence[float] = (),
     encoding: str | None = None,
 ) -> dict[str, Gauge]:
-    """Every quantity that has a value in these files. One that is in several files or sheets is joined."""
+    """Read every quantity that has a value in these files. One in several files or sheets is joined."""
     check_zone("--file-zone", reading.zone)
     for flag, given, choices in (
         ("--date-order", reading.date_order, ("day-first", "month-first", "year-first")),

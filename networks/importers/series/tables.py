@@ -26,10 +26,11 @@ _WRITTEN = replace(_ANY, unit="share or $")  # takes per cent and currency signs
 
 @dataclass(frozen=True)
 class Publisher:
-    """`sign` matches its title and headers, in lower case with a line for each.
+    """How to recognise and read the plain tables of one publisher.
 
-    `zone` is its clock where the file names none. `unit` gives that of a column whose header has none. `size`
-    finds the plant's kW in the title, and `output` is the column that is a share of it.
+    `sign` is a pattern for its title and headers, in lower case with a line for each. `zone` is its time zone
+    if the file names none. `unit` gives that of a column whose header has none. `size` is a pattern for the
+    plant's kW in the title, and `output` is the column to divide by it.
     """
 
     name: str
@@ -109,11 +110,13 @@ def table_gauges(page: Page) -> Iterator[Gauge]:
     # The columns are read together, to settle the decimal mark. Only a chosen column's faults count.
     cells = {str(at): page.sheet.column(at) for at in columns}
     words = {key: stripped(own).str.fullmatch(r"[^\d$€£]+").to_numpy(bool) for key, own in cells.items()}
-    heard = Findings()
+    parsing = Findings()
     masked = {key: (own.mask(words[key]), _WRITTEN) for key, own in cells.items()}
-    numbers = read_numbers(page.sheet, masked, page.decimal_mark, heard)
+    numbers = read_numbers(page.sheet, masked, page.decimal_mark, parsing)
     findings.faults += [
-        replace(f, column=sheet.header[int(f.column or 0)]) for f in heard.faults if "ambiguous" in f.problem
+        replace(f, column=sheet.header[int(f.column or 0)])
+        for f in parsing.faults
+        if "ambiguous" in f.problem
     ]
     for at in columns:
         header, (values, blank) = sheet.header[at], numbers[str(at)]

@@ -92,10 +92,11 @@ def _with_head(dam: pd.Series, hours: pd.DataFrame, observed: bool) -> Forms:
 
 
 def _plane(dam: pd.Series, hours: pd.DataFrame) -> dict[str, float]:
-    """The least-squares plane among those that are sound at two corners.
+    """The least-squares plane, constrained at two corners.
 
-    Empty and at its least release the dam must not need power, and full and shut it gives next to none. With
-    the slope and the power at these corners as the unknowns, both conditions are simple bounds.
+    With an empty reservoir and the least release, power must not be negative. With a full one and no flow, it
+    must be almost zero. Taking the slope and the power at these corners as the unknowns makes both simple
+    bounds.
     """
     least, full = dam["least_kcfs"], dam["reservoir_kaf"]
     fill = hours["storage"] / full

@@ -22,7 +22,10 @@ FISH_SPILL = 0.1  # of the outflow from April to August
 def provenance(
     case: Case, full: Case, files: PinnedFiles, records: dict[str, Observations], weather_year: int
 ) -> str:
-    """`full` is the case before any nodes or dams were merged."""
+    """The text of the case's `PROVENANCE.md`.
+
+    `full` is the case before any nodes or dams were merged.
+    """
     years = river.inflow_years(len(case.years))
     operation = steady_operation(full)
     output = operation.mean(operation.output)

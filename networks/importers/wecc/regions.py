@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 
 class Region(NamedTuple):
-    """`areas` are balancing authorities with load, and `suppliers` those with plants alone.
+    """One node of the Western case, and its names in the sources.
 
-    `wind`, `solar` and `fuel` name the authorities whose profiles and prices the node takes, which are a
-    neighbour's where its own are missing or implausible. `reeds` are the numbers of its ReEDS zones.
+    `areas` are balancing authorities with load, and `suppliers` those with plants alone. `wind`, `solar` and
+    `fuel` name the authorities whose profiles and prices the node takes, which are a neighbour's where its
+    own are missing or implausible. `reeds` are the numbers of its ReEDS zones.
     """
 
     zone: str

@@ -41,6 +41,7 @@ def figures() -> pd.DataFrame:
 
 
 def inflow_years(count: int) -> range:
+    """The calendar years of the inflow record that a horizon of `count` years uses."""
     first = min(USUAL_FIRST_INFLOW_YEAR, INFLOW_YEARS.stop - count)
     return range(first, first + count)
 
@@ -68,6 +69,7 @@ def local_inflows(flows: pd.DataFrame, dams: pd.DataFrame) -> pd.DataFrame:
 
 
 def dam_table(dams: pd.DataFrame, flows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `dams.csv`, from the published figures."""
     pond = dams["pond_kaf"].fillna((PONDAGE_HOURS * KAF_PER_KCFS_HOUR * dams["turbine_kcfs"]).round(1))
     return pd.DataFrame(
         {

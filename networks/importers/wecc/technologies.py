@@ -70,5 +70,6 @@ def learning(generators: pd.DataFrame, first: int, last: int) -> pd.DataFrame:
 
 
 def standards(years: range, shares: Mapping[str, float] = STANDARDS) -> pd.DataFrame:
+    """The rows of `standards.csv`: each technology's share of the energy in each of these years."""
     rows = [(f"{kind} share", kind, year, share) for kind, share in shares.items() for year in years]
     return pd.DataFrame(rows, columns=["standard", "technologies", "year", "share"])

@@ -16,10 +16,12 @@ ALBERTA_RELABELLED = pd.Timestamp("2020-05-01 06:00")  # UTC; from then on its s
 
 
 def without_leap_days(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """These times, less those on 29 February."""
     return times[(times.month != 2) | (times.day != 29)]
 
 
 def hours_of(year: int) -> pd.DatetimeIndex:
+    """The start of each of a year's 8760 hours."""
     return without_leap_days(pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h", name="time"))
 
 

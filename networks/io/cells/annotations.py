@@ -1,4 +1,4 @@
-"""What people write round their figures: units in a header or a row of their own, and a row of totals."""
+"""Recognise the annotations in a table: units in a header or in a row of their own, and a row of totals."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -20,7 +20,7 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean):?", re.I)
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """`Town (MW)` as the name and the unit. Brackets that hold anything else are part of the name."""
+    """Split `Town (MW)` into its name and unit. Brackets that hold anything else are part of the name."""
     match = _BRACKETED.fullmatch(header) if header.endswith((")", "]")) else None
     return (match[1], match[2] or match[3]) if match and is_unit(match[2] or match[3]) else (header, "")
 

@@ -1,4 +1,4 @@
-"""Matches a header with a name that may be spelt a little otherwise."""
+"""Match a header to a known name, ignoring letter case, spacing and a unit in brackets."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,6 +8,8 @@ from networks.io.sheets.sheet import header_key
 
 
 class Names:
+    """A set of known names, indexed for tolerant matching."""
+
     def __init__(self, known: Iterable[str]) -> None:
         self._exact = dict.fromkeys(known)
         self._folded: dict[str, list[str]] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""Numbers as people write them, and the checks that a column's declaration puts on them."""
+"""Parse numbers with any decimal mark, separators or currency, and check them against a column's range."""
 
 import re
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from networks.schema import Column
 
 MISSING = "(?i)(?:#?n/?[ae]|nan|null|none|-+)"  # what programs write for a missing value
 FIGURE = rf"(?:[-+−(' ]|{CURRENCY})*[.,]?\d[\d .,'’\xa0]*(?:[eE][-+]?\d+)?(?:[-%) ]|{CURRENCY}|[kMG]?Wh?)*"
-_TWO_WAYS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_AMBIGUOUS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _NO_TEXT = pd.Series(dtype=TEXT)
 _SPACES = "[ '\u2019\xa0\u202f\u2009]"
 
@@ -74,7 +74,7 @@ def _split(cells: pd.Series) -> tuple[np.ndarray, pd.Series]:
 
 
 def _plain(text: pd.Series) -> np.ndarray | None:
-    """The values, if all are written as a program writes them."""
+    """The values if all are plain floating-point literals, or else None."""
     try:
         values = pa.array(text).cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
@@ -87,7 +87,7 @@ def _may_be_thousands(sheet: Sheet, texts: Mapping[str, pd.Series]) -> bool:
     if sheet.separator in ("", ","):
         return False
     return all(
-        text[text.str.contains(".", regex=False)].str.fullmatch(_TWO_WAYS).all() for text in texts.values()
+        text[text.str.contains(".", regex=False)].str.fullmatch(_AMBIGUOUS).all() for text in texts.values()
     )
 
 
@@ -109,7 +109,7 @@ def _read_written(
     commas = sum(int((fits[","][name] & ~fits["."][name]).sum()) for name in bare)
     mark = "," if commas > points else "."
     if not points and not commas:
-        mark = _decide(sheet, bare, setting, findings)
+        mark = _decide_decimal_mark(sheet, bare, setting, findings)
     read: dict[str, np.ndarray | None] = {}
     for name, text in bare.items():
         good = fits[mark][name]
@@ -175,10 +175,12 @@ def _note_currencies(sheet: Sheet, texts: Mapping[str, pd.Series], findings: Fin
         findings.note(sheet.file, f"has amounts in {' and '.join(sorted(signs))}; none was converted")
 
 
-def _decide(sheet: Sheet, texts: Mapping[str, pd.Series], setting: str | None, findings: Findings) -> str:
+def _decide_decimal_mark(
+    sheet: Sheet, texts: Mapping[str, pd.Series], setting: str | None, findings: Findings
+) -> str:
     """The decimal mark of a file in which no number shows it."""
     for name, text in texts.items():
-        doubtful = text[text.str.fullmatch(_TWO_WAYS)]
+        doubtful = text[text.str.fullmatch(_AMBIGUOUS)]
         if sheet.separator in ("", ","):
             doubtful = doubtful[doubtful.str.contains(",", regex=False)]
         if len(doubtful):
@@ -205,7 +207,7 @@ def _how_to_write(column: Column) -> str:
 def _check_range(
     file: str, name: str, cells: pd.Series, values: np.ndarray, column: Column, findings: Findings
 ) -> None:
-    """Report impossible values and make them NaN, and note one that looks like a slip of units."""
+    """Report values out of range and make them NaN, and note one that may be in the wrong unit."""
     if column.high == 1:
         # Shares worked out by a program can miss their range in the last digits.
         values[(values > 1) & (values < 1 + 1e-9)] = 1

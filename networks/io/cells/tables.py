@@ -45,7 +45,7 @@ _FLAGS = dict.fromkeys(
 class Rows:
     """A table with every declared column, indexed by spreadsheet row. A wrong cell is NaN or "".
 
-    `sound` is false if the table or a column that it needs could not be read, so its names prove nothing.
+    `sound` is false if the table or a required column could not be read. References to it are not checked.
     """
 
     file: str
@@ -61,7 +61,10 @@ def read_table(
     series: Mapping[str, Collection[str] | None] | None = None,
     water: Units | None = None,
 ) -> Rows:
-    """`series` has the columns of each series that a cell may name, or None for an unreadable one."""
+    """Parse and check a sheet against the declaration of a table. Faults go to `findings`.
+
+    `series` has the columns of each series that a cell may name, or None for an unreadable one.
+    """
     most = limits.ASSETS if len(table.key) == 1 else limits.ROWS
     if len(sheet.cells) > most:
         findings.add(sheet.file, f"has over the limit of {most:,} rows", "Check that it is the right file.")
@@ -112,17 +115,18 @@ def read_table(
 
 
 def no_rows(file: str, table: Table, sound: bool = True) -> Rows:
+    """An empty table with the declared columns."""
     return Rows(file, _empty(table)[0].copy(), sound)
 
 
 def finished(rows: Rows, table: Table) -> pd.DataFrame:
-    """A faultless table as a case holds it."""
+    """Convert checked rows to the types and the index that a case holds."""
     return _typed(rows.frame, table) if len(rows.frame) else _empty(table)[1].copy()
 
 
 @cache
 def _empty(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """As it is read, and as a case holds it. Most tables are left out, and a copy is the quickest to make."""
+    """An empty table as read, and as a case holds it. Cached, since most tables are left out."""
     kinds = {column.name: float if column.kind in ("number", "year") else object for column in table.columns}
     frame = pd.DataFrame({name: np.empty(0, kind) for name, kind in kinds.items()})
     return frame, _typed(frame, table)
@@ -148,7 +152,7 @@ def _as_held(cells: np.ndarray, column: Column) -> np.ndarray | pd.Series:
 def _match_header(sheet: Sheet, table: Table, findings: Findings) -> tuple[dict[str, int], set[str | None]]:
     """The position of each declared column, and those that seem to be misspelt. Others get a note."""
     known = [column.name for column in table.columns]
-    given, strangers = {}, {}
+    given, unknown = {}, {}
     for position, written in enumerate(sheet.header):
         name = header_key(split_unit(written)[0])
         if name in given:
@@ -156,11 +160,11 @@ def _match_header(sheet: Sheet, table: Table, findings: Findings) -> tuple[dict[
         elif name in known:
             given[name] = position
         elif name.split("_")[0] not in IGNORED_COLUMNS:
-            strangers[written] = name
+            unknown[written] = name
     absent = [name for name in known if name not in given]
     words = _MEANT.union(word for name in absent for word in name.split("_") if len(word) > 3)
     misspelt, unused = set(), []
-    for written, name in strangers.items():
+    for written, name in unknown.items():
         near = nearest(name, absent, 0.65) or nearest(name, known, 0.85)
         if not near and words.isdisjoint(re.findall(r"[a-z]+", written.casefold())):
             unused.append(written)

@@ -1,4 +1,4 @@
-"""Units as people write them, and whether one is the unit that a column declares."""
+"""Recognise units in their usual spellings, and compare them with the unit that a column declares."""
 
 import re
 import unicodedata
@@ -36,11 +36,12 @@ _WORD = r"[kmgt]?wh?|\$|%|k?cfs|h?m3|k?af|(mm)?btu|[gm]j|kg|lb|t|m|ft|s|h|y|min|
 
 
 def is_unit(text: str) -> bool:
+    """Whether this text is a known unit, or a ratio of them."""
     return len(text) < 40 and all(re.fullmatch(_WORD, part) for part in spelt(text).split("/"))
 
 
 def spelt(unit: str) -> str:
-    """The one spelling in which units are compared."""
+    """The canonical spelling of a unit, in which units are compared."""
     unit = unicodedata.normalize("NFKC", unit).casefold().strip()
     for pattern, word in _SPELLINGS.items():
         unit = re.sub(pattern, word, unit)

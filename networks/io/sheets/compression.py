@@ -1,4 +1,4 @@
-"""A file's bytes, within the limits on size."""
+"""Read and decompress a file's bytes, within the limits on size."""
 
 import gzip
 import io
@@ -27,6 +27,7 @@ DAMAGE = (
 
 
 def read_bytes(path: Path, most: int | None = None) -> bytes:
+    """Read a file of at most `most` bytes, or else of at most `limits.FILE_BYTES`."""
     most = most or limits.FILE_BYTES
     try:
         size = path.stat().st_size
@@ -54,6 +55,7 @@ def unpacked(path: Path) -> bytes:
 
 
 def check_size(file: str, size: int, most: int, verb: str) -> None:
+    """Raise `InputError` if `size` is above `most` bytes."""
     if size > most:
         fix = "Check that it is the right file, and leave out what the case does not use."
         raise InputError(Fault(file, f"{verb} more than the limit of {most / 2**20:,g} MB", fix))
@@ -61,7 +63,7 @@ def check_size(file: str, size: int, most: int, verb: str) -> None:
 
 @contextmanager
 def damaged(file: str, kind: str) -> Iterator[None]:
-    """Explain whatever a library raises about a file that is not what it seems."""
+    """Report any error that a library raises about a damaged file as an `InputError`."""
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and the like
             yield

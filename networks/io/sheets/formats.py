@@ -20,7 +20,7 @@ SUFFIXES = (".csv", ".csv.gz", ".tsv", ".xlsx", ".parquet")
 def read_sheet(
     path: Path, name: str, expected: Collection[str], encoding: str | None, findings: Findings
 ) -> Sheet:
-    """The table `name`, which has some of the `expected` headers. Its content tells its format."""
+    """Read the table `name`, which has some of the `expected` headers. The format is found from content."""
     file, data = path.name, unpacked(path)
     if book := open_workbook(file, data):
         sheet = book.sheet(book.choose(name, expected), file, expected, findings)

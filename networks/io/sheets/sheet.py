@@ -22,11 +22,12 @@ DATE = re.compile(r"\d{1,4}([-/.])(?:\d\d?|[A-Za-z]{3})\1\d{1,4}(?![\d.,]\d)|.*\
 
 @dataclass(frozen=True)
 class Sheet:
-    """`cells` is indexed by spreadsheet row, and its columns are positions in `header`.
+    """A table as it was saved, before its cells are parsed.
 
-    A column holds text, numbers or times, or from a workbook a mixture. `separator` is that of a text file.
-    `title` is the text above the header. A long table that was made wide has a `note` that says so, and
-    `origins` has the row that each of its values came from.
+    `cells` is indexed by spreadsheet row, and its columns are positions in `header`. A column holds text,
+    numbers or times, or from a workbook a mixture. `separator` is that of a text file. `title` is the text
+    above the header. A long table that was made wide has a `note` that says so, and `origins` has the row
+    that each of its values came from.
     """
 
     file: str
@@ -91,6 +92,7 @@ def find_header(rows: Iterable[Sequence[Any]], expected: Collection[str]) -> tup
 
 
 def title_of(rows: Iterable[Sequence[Any]]) -> str:
+    """The text of the rows above a header."""
     return "\n".join(", ".join(filter(None, map(cell_text, row))) for row in rows)
 
 
@@ -107,13 +109,14 @@ def grid(file: str, rows: Sequence[Sequence[Any]], first_row: int, dtype: Any) -
 
 
 def check_cells(file: str, count: int) -> None:
+    """Raise `InputError` if a table has more cells than the limit."""
     if count > limits.CELLS:
         fix = "Clear any stray cells far to the right, or save it as a plain CSV file."
         raise InputError(Fault(file, f"spans more than the limit of {limits.CELLS:,} cells", fix))
 
 
 def tidy(sheet: Sheet, findings: Findings) -> Sheet:
-    """Without empty rows, and without columns that have no header."""
+    """Drop a sheet's empty rows and unnamed columns. A value under no header is a fault."""
     if max(len(sheet.header), sheet.cells.shape[1]) > limits.COLUMNS:
         raise sheet.error(f"has over {limits.COLUMNS:,} columns", "Check that it is a table.")
     if not any(sheet.header[:1]) and sheet.header and _starts_with_dates(sheet.cells):
@@ -150,7 +153,7 @@ def header_key(text: str) -> str:
 
 
 def keyword(text: str) -> str:
-    """One of a fixed set of words, in any letter case or width."""
+    """Normalise the letter case and character width of a word that is one of a fixed set."""
     return unicodedata.normalize("NFKC", text).casefold()
 
 
@@ -175,6 +178,7 @@ def stripped(cells: pd.Series) -> pd.Series:
 
 
 def is_blank(cells: pd.Series) -> np.ndarray:
+    """Which cells are missing or hold only spaces."""
     return (cells.isna() if cells.dtype.kind in "fiubM" else stripped(cells) == "").to_numpy(bool)
 
 

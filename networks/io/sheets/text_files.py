@@ -29,7 +29,7 @@ _MARKS = (
 
 
 def decode(file: str, data: bytes, encoding: str | None, findings: Findings) -> str:
-    """Unicode if it is that, or else the case's `encoding`, or else Windows-1252. Lines end in a newline."""
+    """Decode as Unicode, or else as `encoding`, or else as Windows-1252, and normalise the line ends."""
     unicode = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if unicode == "utf-8" and data[:200].count(0) > len(data[:200]) // 4:
         unicode = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
@@ -87,7 +87,7 @@ def read_text(file: str, text: str, expected: Collection[str], findings: Finding
         return Sheet(file, [], pd.DataFrame())
     _, width, separator, (*above, header), position, line = max(found, key=lambda option: option[:2])
     body = "".join(text.split("\n", line)[line:])
-    cells = _quickly(body, separator, width) if width <= limits.COLUMNS else pd.DataFrame()
+    cells = _read_regular(body, separator, width) if width <= limits.COLUMNS else pd.DataFrame()
     if cells is None:
         records = list(_records(file, body, separator, position + 2))
         short = [
@@ -102,8 +102,8 @@ def read_text(file: str, text: str, expected: Collection[str], findings: Finding
     return tidy(Sheet(file, names, cells, position + 1, separator, title_of(above)), findings)
 
 
-def _quickly(body: str, separator: str, width: int) -> pd.DataFrame | None:
-    """The cells of a regular table, or None if it needs reading row by row."""
+def _read_regular(body: str, separator: str, width: int) -> pd.DataFrame | None:
+    """Parse a regular table with pyarrow. Returns None if it must be read row by row."""
     if not width or ('"' in body and (len(body) < _HEAD or body.count('"') % 2 or ' "' in body)):
         return None
     names = [str(position) for position in range(width)]

@@ -1,4 +1,4 @@
-"""Workbooks, new (`.xlsx`) and old (`.xls`)."""
+"""Read Excel workbooks, `.xlsx` and `.xls`, with merged cells as they are shown."""
 
 import io
 import itertools
@@ -29,14 +29,14 @@ Rows = list[list[Any]]
 
 
 class Merge(NamedTuple):
-    """Rows and columns, counted from 0."""
+    """A block of merged cells: its rows and columns, counted from 0."""
 
     rows: range
     columns: range
 
 
 def spread(file: str, rows: Rows, merges: Sequence[Merge]) -> Rows:
-    """With each merged value in all its cells. A row that has nothing of its own stays empty."""
+    """Copy each merged value, which is saved only in the first cell, to the others. Empty rows stay empty."""
     filled = [list(row) for row in rows] if merges else rows
     width, seen = max(map(len, rows), default=0), 0
     for merge, value in _with_values(rows, merges):
@@ -91,11 +91,13 @@ def _with_values(rows: Rows, merges: Sequence[Merge]) -> Iterator[tuple[Merge, A
 def open_workbook(file: str, data: bytes) -> "Workbook | None":
     """The workbook, if the content is one."""
     if data.startswith(b"PK\x03\x04"):
-        return _New(file, data)
-    return _Old(file, data) if data.startswith(b"\xd0\xcf\x11\xe0") else None
+        return _Xlsx(file, data)
+    return _Xls(file, data) if data.startswith(b"\xd0\xcf\x11\xe0") else None
 
 
 class Workbook(ABC):
+    """An open workbook. `titles` are the names of its sheets, and `shown` those of the visible ones."""
+
     file: str
     titles: list[str]
     shown: list[str]
@@ -127,6 +129,7 @@ class Workbook(ABC):
             return (fitting or self.shown)[0]
 
     def sheet(self, title: str, file: str, expected: Collection[str], findings: Findings) -> Sheet:
+        """Read the table in one sheet, under the row that has most of the `expected` headers."""
         rows = self.rows(title, file, findings) or [[]]
         rows, top = as_shown(file, rows, self.merges(title), expected, findings)
         cells = grid(file, rows[top + 1 :], top + 2, object)
@@ -139,7 +142,7 @@ class Workbook(ABC):
         return spread(file, self.rows(title, file, findings), downwards)
 
 
-class _New(Workbook):
+class _Xlsx(Workbook):
     def __init__(self, file: str, data: bytes) -> None:
         self.file, self._data = file, data
         with damaged(file, "workbook"):
@@ -199,7 +202,7 @@ class _New(Workbook):
         return rows
 
 
-class _Old(Workbook):
+class _Xls(Workbook):
     def __init__(self, file: str, data: bytes) -> None:
         import xlrd
 

@@ -1,4 +1,4 @@
-"""Lines each series up with the model's hours."""
+"""Align each series with the model's hours."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Days of 23 and 25 hours, in each publisher's way of labelling them."""
+"""Daylight saving time: days of 23 and 25 hours, in each publisher's way of labelling them."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +18,7 @@ Empty = Callable[[np.ndarray], np.ndarray]
 def on_own_clock(
     stamps: Stamps, zone: str | None, likely: str | None, fix: str, empty: Empty, findings: Findings
 ) -> Stamps:
-    """With the offsets of `zone`, or of the `likely` zone if the file changes its clock just as that does."""
+    """Add the UTC offsets of `zone`, or of the `likely` zone if the file's clock changes match it."""
     if zone and (not zone.startswith("UTC") or not _changes(stamps)):
         return in_zone(stamps, zone, empty)
     if likely and (breaks := _breaks(stamps.seconds)):
@@ -38,7 +38,7 @@ def on_own_clock(
 
 
 def in_zone(stamps: Stamps, zone: str, empty: Empty | None = None) -> Stamps:
-    """With the offsets of a zone, and without the empty rows that stand for the hour that it skips."""
+    """Add a zone's UTC offsets, and drop the empty rows of the hour that is skipped in spring."""
 
     def unexplained(places: np.ndarray, utc: np.ndarray) -> np.ndarray:
         skipped = places[np.isnan(utc)]

@@ -1,4 +1,4 @@
-"""Puts the times of every series on one clock that never changes."""
+"""Time zones, and the conversion of every series to the model's standard time."""
 
 import datetime
 import re
@@ -18,9 +18,9 @@ ZONE_FIX = "Write one like America/Denver, UTC or UTC-7."
 
 @dataclass(frozen=True)
 class Stamps:
-    """The times of a file on its own clock, in seconds since 1970, with their offsets from UTC if known.
+    """A file's timestamps in local time, as seconds since 1970, with their UTC offsets if known.
 
-    `zone` is that clock. `repeated` has the rows that are marked as the second of two equal hours, and
+    `zone` is its time zone. `repeated` has the rows that are marked as the second of two equal hours, and
     `ending_step` is how far the times were moved back from labels that ended their steps.
     """
 
@@ -35,6 +35,7 @@ class Stamps:
 
     @property
     def utc(self) -> np.ndarray:
+        """The times in UTC, or as they are if their offsets are unknown."""
         return self.seconds if self.offsets is None else self.seconds - self.offsets
 
     @property
@@ -46,6 +47,7 @@ class Stamps:
 
 
 def zone_named(name: str) -> datetime.tzinfo | None:
+    """The time zone with an IANA name or an offset such as `UTC-7`, or None if there is none."""
     if fixed := re.fullmatch(r"(?:UTC|GMT|Z)?(?:([-+])(0?\d|1[0-4]):?([0-5]\d)?)?", name.upper()):
         offset = datetime.timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
         return datetime.timezone(-offset if fixed[1] == "-" else offset)

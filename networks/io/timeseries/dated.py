@@ -1,4 +1,4 @@
-"""Series that stand beside a case and are matched with its hours by date: prices, and a schedule's flows."""
+"""Read series that are not part of a case, such as prices and flows, and match them to its hours by date."""
 
 from dataclasses import replace
 from math import inf

@@ -21,7 +21,7 @@ Frames = dict[str, pd.DataFrame]
 
 
 def chosen_weather(settings: Settings, asked: Sequence[str | int]) -> dict[str, Weather]:
-    """The case's own weathers, or else those asked for, at equal weights."""
+    """The weathers that were asked for, at equal weights, or else the case's own."""
     chosen = {}
     for spec in (str(each).strip() for each in asked):
         if spec in settings.weather:
@@ -49,7 +49,7 @@ def own_columns(known: Collection[str], sheet: Sheet, settings: Settings) -> dic
 def without_unknown_weathers(
     sheet: Sheet, known: Collection[str], settings: Settings, findings: Findings
 ) -> Sheet:
-    """A column for a misspelt weather is a fault, since a file that may have spare ones would not read it."""
+    """Report and drop each column `NAME@WEATHER` whose weather the case does not have."""
     names, kept = Names(known), []
     for position, column in enumerate(sheet.header):
         name, _, weather = (part.strip() for part in column.rpartition("@"))

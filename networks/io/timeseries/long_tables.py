@@ -1,4 +1,4 @@
-"""Turns a table with a row for each time and name into one with a column for each name."""
+"""Pivot a long table, with a row for each time and name, to a wide one with a column for each name."""
 
 import re
 from dataclasses import replace
@@ -119,7 +119,7 @@ def _spread(
     joint: str,
     key: str,
 ) -> Sheet:
-    """A name's second row for one time starts a new row, as when the clocks go back."""
+    """Pivot the table. A name's second row for one time starts a new row, as when the clocks go back."""
     rows = pd.DataFrame({"moment": moments, "name": names})
     rows["place"] = (
         rows.assign(turn=rows.groupby(["moment", "name"]).cumcount())

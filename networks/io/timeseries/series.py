@@ -49,6 +49,7 @@ class Timeline:
         return InputError(Fault(self.file, problem, fix, row, "time"))
 
     def take(self, places: np.ndarray) -> "Timeline":
+        """The series with only the rows at these positions."""
         arrays = {name: getattr(self, name)[places] for name in ("rows", "seconds", "values", "blank")}
         return replace(self, **arrays)
 
@@ -75,25 +76,25 @@ def value_columns(sheet: Sheet, series: Series, known: Collection[str] | None, f
 
     `known` are the names that the tables use, or None if those could not be read.
     """
-    positions, strangers = Columns(), {}
+    positions, unknown = Columns(), {}
     times = time_columns(sheet)
     names, headers = Names(known or ()), set(sheet.header)
     for position, written in enumerate(sheet.header):
         name = names.match(written)
         if name is None or (name != written and name in headers):
             name = written
-        stranger = known is not None and names.match(name) != name
+        is_unknown = known is not None and names.match(name) != name
         if position in (times or [0]) or (names.match(name) != name and header_key(name) in IGNORED_COLUMNS):
             continue
         if name in positions:
             findings.add(sheet.file, "this column is given twice", "Remove one.", sheet.header_row, written)
-        elif stranger and (series.names_from or (series.name == "limits" and ":" not in name)):
-            strangers[name] = position
+        elif is_unknown and (series.names_from or (series.name == "limits" and ":" not in name)):
+            unknown[name] = position
         else:
             positions[name] = position
     if known is not None and times:
         _check_names(
-            sheet, series, [name for name in known if name not in positions], strangers, positions, findings
+            sheet, series, [name for name in known if name not in positions], unknown, positions, findings
         )
         if series.name != "limits":
             used = {*known, *map(Names(positions).match, known)}
@@ -105,13 +106,13 @@ def _check_names(
     sheet: Sheet,
     series: Series,
     absent: list[str],
-    strangers: Collection[str],
+    unknown: Collection[str],
     found: Collection[str],
     findings: Findings,
 ) -> None:
     """A column that the case does not know is left out, unless it may be meant for a name that has none."""
     table, unused = f"{series.names_from or 'dams'}.csv", []
-    for name in strangers:
+    for name in unknown:
         near = nearest(split_unit(name)[0], absent) or next(
             (own for own in absent if f"_{header_key(own)}_" in f"_{header_key(name)}_"), None
         )
@@ -136,11 +137,11 @@ def _check_names(
 def read_series(
     sheet: Sheet, series: Series, columns: Mapping[str, int], settings: Settings, findings: Findings
 ) -> tuple[Stamps, Timeline]:
-    """The rows in the order of the file, with the start of each on the file's own clock."""
+    """Parse a series' times and values. Rows keep the file's order, and times its time zone."""
     name, times = series.name, time_columns(sheet)
     spare = columns.spare if isinstance(columns, Columns) else ()
-    misfits = {own for own in spare if _in_other_unit(sheet, columns[own], series, settings)}
-    figures = {at: (own, series.value) for own, at in columns.items() if own not in misfits}
+    unusable = {own for own in spare if _in_other_unit(sheet, columns[own], series, settings)}
+    figures = {at: (own, series.value) for own, at in columns.items() if own not in unusable}
     sheet = timed_rows(bare_rows(sheet, figures, times, settings.units, findings), times, figures, findings)
     key = (
         f"Set `series_time_zones: {{{name}: ZONE}}` in case.yaml, with a zone such as America/Chicago or UTC."
@@ -158,22 +159,22 @@ def read_series(
     stamps = read_stamps(sheet, reading, lambda places: no_values(sheet, needed, places), findings)
     kept = sheet.only(stamps.rows)
 
-    def numbers(names: Collection[str], heard: Findings) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    def numbers(names: Collection[str], trial: Findings) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         cells = {own: kept.column(columns[own]) for own in names}
         if name in settings.series_gaps:
             cells = {own: _without_marks(each) for own, each in cells.items()}
         declared = {own: (each, series.value) for own, each in cells.items()}
-        return read_numbers(kept, declared, settings.decimal_mark, heard)
+        return read_numbers(kept, declared, settings.decimal_mark, trial)
 
     # A spare column is kept for studies to use, unless it holds something that this series cannot.
-    read = numbers([own for own in columns if own not in misfits], heard := Findings())
+    read = numbers([own for own in columns if own not in unusable], trial := Findings())
     for own in (own for own in spare if own in read):
         values, blank = read[own]
         gaps = blank if name in settings.series_gaps and not blank[[0, -1]].any() else False
-        misfits |= {own} if (np.isnan(values) & np.logical_not(gaps)).any() else set()
-    note_unused(findings, sheet.file, [own for own in columns if own in misfits])
-    if misfits or heard.faults or heard.notes:
-        read = numbers([own for own in columns if own not in misfits], findings)
+        unusable |= {own} if (np.isnan(values) & np.logical_not(gaps)).any() else set()
+    note_unused(findings, sheet.file, [own for own in columns if own in unusable])
+    if unusable or trial.faults or trial.notes:
+        read = numbers([own for own in columns if own not in unusable], findings)
     shape = (len(read), len(kept.cells))
     values = np.array([values for values, _ in read.values()], float).reshape(shape).T
     blank = np.array([blank for _, blank in read.values()], bool).reshape(shape).T
@@ -182,7 +183,7 @@ def read_series(
 
 
 def timed_rows(sheet: Sheet, times: Collection[int], figures: Collection[int], findings: Findings) -> Sheet:
-    """Without the rows that have neither a time nor a value."""
+    """Drop the rows that have neither a time nor a value."""
     if sheet.note:
         findings.note(sheet.file, sheet.note)
     unused = np.full(len(sheet.cells), bool(times))
@@ -205,7 +206,7 @@ def _in_other_unit(sheet: Sheet, position: int, series: Series, settings: Settin
 
 
 def _may_wrap(stamps: Stamps, reading: Reading) -> bool:
-    """Times that start just after midnight may end their steps, which wrapping would hide."""
+    """Whether hours may wrap round New Year. Not if the times may label step ends, which it would hide."""
     first = np.argmin(stamps.seconds)
     in_utc = stamps.utc[first] % DAY == 0 and (not reading.zone or stamps.zone != reading.zone)
     return stamps.offsets is not None and bool(in_utc or not 0 < stamps.seconds[first] % DAY <= HOUR)
@@ -219,7 +220,7 @@ def _without_marks(cells: pd.Series) -> pd.Series:
 
 
 def in_order(name: str, line: Timeline, findings: Findings, fix: str = "") -> Timeline:
-    """Sorted by time, with each time once."""
+    """Sort a series by time. A repeated time is a fault, and is dropped."""
     if (np.diff(line.seconds) <= 0).any():
         line = line.take(np.argsort(line.seconds, kind="stable"))
         repeat = np.diff(line.seconds, prepend=line.seconds[0] - 1) == 0
@@ -237,7 +238,7 @@ def in_order(name: str, line: Timeline, findings: Findings, fix: str = "") -> Ti
 
 
 def wrapped(line: Timeline, findings: Findings) -> Timeline:
-    """Whole years on another clock, with the hours that overhang one end moved to fill the other."""
+    """Move the hours that a change of time zone pushed past one end of whole years to the other end."""
     step, seconds = usual_step(line.seconds), line.seconds
     if step is None or step > HOUR:
         return line
@@ -259,7 +260,7 @@ def wrapped(line: Timeline, findings: Findings) -> Timeline:
 
 
 def by_hour(line: Timeline, findings: Findings) -> Timeline:
-    """With steps shorter than an hour averaged. An hour that is given in part is left out, as a gap."""
+    """Average steps shorter than an hour. An hour that is given only in part is left out, as a gap."""
     step = usual_step(line.seconds)
     if step is None or step >= HOUR:
         return line
@@ -277,7 +278,7 @@ def by_hour(line: Timeline, findings: Findings) -> Timeline:
 
 
 def filled(line: Timeline, method: str, findings: Findings) -> Timeline:
-    """With the blank cells and missing steps between the first and last value filled as the case says."""
+    """Fill blank cells and missing steps by `method`: `interpolate`, `hold` or `zero`."""
     step, seconds = usual_step(line.seconds), line.seconds
     if step is not None:
         spans = np.diff(seconds)

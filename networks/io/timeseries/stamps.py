@@ -1,4 +1,4 @@
-"""The start of each row's step, from the columns that spell it between them."""
+"""Read each row's timestamp, from one column or from several such as a date and an hour."""
 
 import calendar
 import re
@@ -30,11 +30,11 @@ _ENTSO_E = {"UTC+1": "Europe/Brussels", "UTC+2": "Europe/Athens"}  # its `CET` c
 
 @dataclass(frozen=True)
 class Reading:
-    """What the user has said of a file's times.
+    """The user's settings for reading a file's times.
 
-    `zone` is its clock, and `likely_zone` one to try if its clock turns out to change. `zone_fix` tells how
-    to name the clock. Dates with no year are put in `year` or just before. `hourly` is true if the steps
-    must be hours.
+    `zone` is its time zone, and `likely_zone` one to try if it turns out to have daylight saving. `zone_fix`
+    tells the user how to give the zone. Dates with no year are put in `year` or just before. `hourly` is true
+    if the steps must be hours.
     """
 
     zone_fix: str
@@ -47,7 +47,7 @@ class Reading:
 
 
 def read_stamps(sheet: Sheet, reading: Reading, empty: Empty, findings: Findings) -> Stamps:
-    """With offsets from UTC if the clock is known, and without the empty row of an hour that it skips."""
+    """Read the start of each row's step, with UTC offsets if known. An hour's empty, skipped row goes."""
     parts = time_parts(sheet)
     if not parts:
         fix = "Start with a column `time`, the start of each step."
@@ -82,7 +82,7 @@ def read_stamps(sheet: Sheet, reading: Reading, empty: Empty, findings: Findings
 
 
 def _chosen_zone(sheet: Sheet, named: str | None, reading: Reading, findings: Findings) -> str | None:
-    """The user's word comes before the header's, and that before the title's."""
+    """The time zone given by the user, or else by the header, or else by the title."""
     titled = named or zone_of_title(sheet.title)
     if reading.zone and titled and titled.startswith("UTC") and zone_of(reading.zone) != titled:
         findings.note(sheet.file, f"says {titled}, but was read in {reading.zone}, as asked")
@@ -96,7 +96,7 @@ def _chosen_zone(sheet: Sheet, named: str | None, reading: Reading, findings: Fi
 
 
 def _beside_local(sheet: Sheet, parts: dict[str, int], stamps: Stamps, reading: Reading) -> Stamps:
-    """Times in UTC, on the clock of the local times that the file gives too."""
+    """Convert UTC times to local time, if the file has a column of local times too."""
     if "local" in parts and stamps.offsets is not None and not stamps.offsets.any():
         with suppress(InputError):
             local = _whole(sheet, parts["local"], {}, reading, Findings()).seconds
@@ -278,7 +278,7 @@ def _says_end(stamps: Stamps, marked: bool, reading: Reading) -> bool | None:
 
 
 def _started(stamps: Stamps, ends: bool | None, findings: Findings) -> Stamps:
-    """Times that end their steps, moved back to the starts."""
+    """Shift times that label the end of each step to its start."""
     if ends is False:
         return stamps
     if ends is None:

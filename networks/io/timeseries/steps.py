@@ -9,18 +9,22 @@ _MARCH = 59 * DAY
 
 
 def year_of(seconds: np.ndarray) -> np.ndarray:
+    """The calendar year of each time."""
     return seconds.astype("M8[s]").astype("M8[Y]").astype(np.int64) + 1970
 
 
 def year_start(years: np.ndarray) -> np.ndarray:
+    """The time at which each year starts."""
     return (years - 1970).astype("M8[Y]").astype("M8[s]").astype(np.int64)
 
 
 def is_leap(years: np.ndarray) -> np.ndarray:
+    """Which years are leap years."""
     return (years % 4 == 0) & ((years % 100 != 0) | (years % 400 == 0))
 
 
 def on_leap_day(seconds: np.ndarray) -> np.ndarray:
+    """Which times are on 29 February."""
     years = year_of(seconds)
     return is_leap(years) & ((seconds - year_start(years)) // DAY == _MARCH // DAY)
 
@@ -38,11 +42,12 @@ def in_years(years: np.ndarray, since: np.ndarray) -> np.ndarray:
 
 
 def shown(seconds: int) -> str:
+    """A time as messages show it, such as `2025-01-31 13:00`."""
     return str(np.datetime64(int(seconds), "s").astype("M8[m]")).replace("T", " ")
 
 
 def usual_step(seconds: np.ndarray) -> int | None:
-    """The step between most of these sorted times, or None if they keep to none."""
+    """The most common step between these sorted times, or None if they are irregular."""
     steps = np.diff(seconds)
     if not len(steps):
         return None
@@ -53,7 +58,7 @@ def usual_step(seconds: np.ndarray) -> int | None:
 
 
 def step_ends(seconds: np.ndarray, step: int | None) -> np.ndarray:
-    """When each row stops holding: at the next time, or after one step if the next time is overdue."""
+    """When each row's value stops applying: at the next time, or after one step if a gap follows."""
     new_year = year_start(year_of(seconds[-1:]) + 1)
     following = np.concatenate([seconds[1:], new_year])
     if step is None:

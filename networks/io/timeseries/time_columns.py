@@ -1,4 +1,4 @@
-"""Which columns of a series hold its times."""
+"""Find the columns of a series that hold its times, and the time zone that its headers or title give."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -57,7 +57,10 @@ _ENDS = re.compile(r"end(?:ing)?(?![a-z])|(?:hour|hr|time|interval)end|^he\b|^op
 
 @dataclass(frozen=True)
 class Heading:
-    """`role` is "" for a column that has nothing to do with time. `ends` is true if its times end steps."""
+    """What a header says about times.
+
+    `role` is "" for a column that has nothing to do with time. `ends` is true if its times end steps.
+    """
 
     role: str = ""
     zone: str | None = None
@@ -66,6 +69,7 @@ class Heading:
 
 @lru_cache(maxsize=1024)
 def heading(header: str) -> Heading:
+    """Parse a header for its part of the time, its time zone, and whether it labels the end of a step."""
     text = header.casefold()[:200]
     word = re.sub(r"\(.*?\)|\[.*?\]|local|[\s_/.:-]", "", _ZONE.sub("", text))
     role = next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, word)), "")
@@ -179,7 +183,7 @@ def column_heading(sheet: Sheet, position: int) -> Heading:
 
 
 def sample(sheet: Sheet, position: int) -> list[str]:
-    """Some filled cells of a column: the first, and others at a stride that no calendar shares."""
+    """A sample of a column's filled cells: the first, and others at a prime stride to avoid aliasing."""
     count = len(sheet.cells)
     first = np.arange(min(count, _SAMPLE))
     cells = sheet.cells[position].iloc[np.union1d(first, first * 7919 % max(count, 1))]
@@ -187,7 +191,7 @@ def sample(sheet: Sheet, position: int) -> list[str]:
 
 
 def date_alone(text: str) -> str:
-    """Without the midnight that a spreadsheet adds to a date."""
+    """Remove the midnight that a spreadsheet adds to a date."""
     return re.sub(_MIDNIGHT, "", text)
 
 

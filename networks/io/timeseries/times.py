@@ -1,4 +1,4 @@
-"""Dates and times as people write them."""
+"""Parse dates and times in their usual formats."""
 
 import calendar
 import re

@@ -1,4 +1,4 @@
-"""`equivalent` and `equivalent:METHOD`: imaginary stations in place of whole rivers."""
+"""The reduction `equivalent`, which replaces whole rivers by a few equivalent stations."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +19,7 @@ from reductions.plugin import Reduced, checked_by
 
 
 def read_groups(text: str) -> Chosen:
-    """`rivers`, `all`, a table of `dam` and `group`, or the dams of one group joined by /."""
+    """Parse `groups=`: `rivers`, `all`, a table of `dam` and `group`, or one group's dams joined by /."""
     if text in ("rivers", "all"):
         return "all" if text == "all" else "rivers"
     if text.lower().endswith(SUFFIXES):

@@ -57,6 +57,7 @@ def _criteria(units: Sequence[EnergyEquivalent], weight: np.ndarray, large: np.n
 
 
 def merged(units: Sequence[EnergyEquivalent]) -> EnergyEquivalent:
+    """One energy equivalent with the summed capacity, storage and inflow of these."""
     plain = [unit.plain for unit in units if unit.plain]
     pumped = [unit.pumped for unit in units if unit.pumped]
     return EnergyEquivalent(*(_summed(stations) if stations else None for stations in (plain, pumped)))

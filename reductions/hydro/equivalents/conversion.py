@@ -1,4 +1,4 @@
-"""Water as energy: what a unit of it gives at each plant on its way to the sea."""
+"""Convert water to energy, by what a unit of it generates at each plant on its way to the sea."""
 
 from dataclasses import dataclass
 
@@ -15,9 +15,10 @@ from reductions.hydro.equivalents.station import RAMP_HOURS, Station
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
-    """`passes` is the share of each reservoir's water that each plant gets, and `lifted` each pump.
+    """The energy conversion factors of a case's rivers.
 
-    `yields` are the plants' MW per unit of flow, and `capacity` their MW.
+    `passes` is the share of each reservoir's water that each plant gets, and `lifted` each pump. `yields` are
+    the plants' MW per unit of flow, and `capacity` their MW.
     """
 
     case: Case
@@ -28,9 +29,10 @@ class Conversion:
 
     @classmethod
     def of(cls, case: Case, seen: Operation | None = None) -> "Conversion":
-        """Where paths part, water is shared as in the schedule `seen`, which also gives the yields.
+        """Compute the factors from a case, and from a schedule of it if there is one.
 
-        Without one, or where it shows no flow, paths share by size and yields are those at full flow.
+        Where paths part, water is shared as in the schedule `seen`, which also gives the yields. Without one,
+        or where it shows no flow, paths share by size and yields are those at full flow.
         """
         dams, river, count = case.dams, case.river(), len(case.dams)
         flow, storage = full_flow(case).to_numpy(), dams["initial_storage"].to_numpy()[river.home]
@@ -66,10 +68,11 @@ class Conversion:
         return self.passes @ (self.yields * plants) - used
 
     def mean_yield(self, plants: np.ndarray) -> float:
+        """The mean MW per unit of flow of these plants."""
         return float(self.yields[plants & (self.capacity > 0)].mean())
 
     def station(self, plants: np.ndarray, pumps: np.ndarray | None = None) -> Station:
-        """These plants as one, with all the water that will reach them counted as energy."""
+        """Aggregate these plants to one station, with all the water that will reach them as energy."""
         case, worth = self.case, self.worth(plants, pumps)
         dams, capacity = case.dams, self.capacity * plants
         size, start, end = (volumes @ worth.clip(0) for volumes in self.volumes())

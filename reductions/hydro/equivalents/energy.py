@@ -19,17 +19,22 @@ _MOST_STEPS = 400  # in a year of the LP; a longer year is solved in days
 
 @dataclass(frozen=True, eq=False)
 class EnergyEquivalent:
-    """`plain` stands for the conventional turbines, and `pumped` for pumped storage."""
+    """The energy equivalent of one part of a river.
+
+    `plain` stands for the conventional turbines, and `pumped` for pumped storage.
+    """
 
     plain: Station | None
     pumped: Station | None
 
     @property
     def stations(self) -> list[Station]:
+        """Its one or two stations."""
         return [station for station in (self.plain, self.pumped) if station]
 
     @property
     def kind(self) -> str:
+        """Its type, in the terms of Härtel and Korpås."""
         if self.plain or not self.pumped:
             return "extended" if self.pumped else "basic"
         return "pump-only with inflow" if self.pumped.inflow.any() else "pump-only without inflow"
@@ -50,6 +55,7 @@ def most_generation(case: Case, work: Work) -> tuple[Operation, np.ndarray]:
 
 
 def energy_equivalents(case: Case, parts: list[Part], work: Work) -> list[EnergyEquivalent]:
+    """The energy equivalent of each part, with unavoidable spill taken off its inflow."""
     seen, step = most_generation(case, work)
     conversion, river, carries = Conversion.of(case, seen), case.river(), ~flows_to(case)[1]
     weight, years = case.hours["weight"].to_numpy(), scenarios(case, np.ones(len(step), bool))
@@ -79,7 +85,7 @@ def energy_equivalents(case: Case, parts: list[Part], work: Work) -> list[Energy
 
 
 def pumped_storage(conversion: Conversion, part: Part) -> Station | None:
-    """The plants that pumps lift water back over, with one pump of the pumps' mean cycle efficiency."""
+    """A part's pumped-storage plants as one station, with the pumps' mean cycle efficiency, or None."""
     if not conversion.capacity[part.pumped].any():
         return None
     case, river = conversion.case, conversion.case.river()

@@ -1,4 +1,4 @@
-"""The exact schedule of one station with no ramp, pump or reserve, without an LP.
+"""A greedy algorithm for the optimal schedule of one station with no ramp limit, pump or reserve.
 
 Each segment in each hour is an offer to release water at some worth. Offers wait in a pool. When the
 reservoir would overflow, the best are taken; when it could not serve them all, the worst are dropped. At the
@@ -15,7 +15,7 @@ _BLOCK = 5  # the pool counts its offers in blocks of 2 ** 5 ranks, to skip the 
 
 
 def by_price(target: Target) -> np.ndarray:
-    """Within each scenario, its hours from the dearest down."""
+    """The order of each scenario's hours by falling price."""
     scenario = np.repeat(np.arange(len(target.edges) - 1), np.diff(target.edges))
     return np.lexsort((-target.prices, scenario))
 

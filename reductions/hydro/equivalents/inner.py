@@ -50,7 +50,7 @@ def _errors(
 
 
 class InnerLP:
-    """One scenario. Each solve starts from the basis of the last, if that had the same shape.
+    """The lower-level LP of one scenario, warm-started from the last basis if that has the same shape.
 
     A station's columns are, by hour, the flow in each segment, spill and storage.
     """
@@ -63,7 +63,7 @@ class InnerLP:
         self._basis: tuple[tuple[int, int], highspy.HighsBasis] | None = None
 
     def power(self, stations: Sequence[Station]) -> np.ndarray:
-        """The stations' total output in each hour."""
+        """Schedule the stations for the most revenue, and return their total output in each hour."""
         scenario, lp = self.scenario, _Matrices()
         hours, weight = len(scenario.prices), scenario.weight
         miss = _MISS * max(np.abs(scenario.prices).max(), 1.0)
@@ -135,7 +135,7 @@ class _Matrices:
         low: float | np.ndarray,
         high: float | np.ndarray,
     ) -> None:
-        """A column of -1 is no term."""
+        """Add a block of rows. A term whose column is -1 is left out."""
         count = len(terms[0][1])
         rows = sum(map(len, self.low)) + np.arange(count)
         self.entries += [(np.full(count, factor, float), rows, columns) for factor, columns in terms]

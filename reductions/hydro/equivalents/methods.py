@@ -13,7 +13,7 @@ from networks.findings import suggest
 from reductions.hydro.equivalents import clusters, segmented, two_stations
 from reductions.hydro.equivalents.conversion import Conversion
 from reductions.hydro.equivalents.energy import energy_equivalents
-from reductions.hydro.equivalents.parallel import side_by_side
+from reductions.hydro.equivalents.parallel import parallel_stations
 from reductions.hydro.equivalents.parts import Chosen, Part, chosen_groups, parts_of
 from reductions.hydro.equivalents.replacing import Equivalent, check_replaceable, with_equivalents
 from reductions.hydro.equivalents.station import Station
@@ -36,7 +36,10 @@ METHODS = ("default", "direct", "composite", *PAIRS, *SWARMS, "energy", "cluster
 
 @dataclass(frozen=True)
 class Recipe:
-    """What to build. `budget` is the search's CPU seconds, which the parts share by capacity."""
+    """The method and options by which equivalents are built.
+
+    `budget` is the search's CPU seconds, which the parts share by capacity.
+    """
 
     method: str = "default"
     stations: int | None = None
@@ -63,7 +66,7 @@ class Recipe:
             raise InputError(Fault(self.flag(name), problem, fix) for name, problem, fix in faults)
 
     def parts(self, case: Case) -> tuple[np.ndarray, list[Part]]:
-        """The dams that go, and their parts. Whatever the method cannot represent is refused."""
+        """The mask of dams to replace, and their parts. Raises if the method cannot represent them."""
         groups = chosen_groups(case, self.groups)
         gone = case.dams.index.isin([dam for members in groups.values() for dam in members])
         parts = parts_of(case, groups)
@@ -92,7 +95,10 @@ class Recipe:
 
 @dataclass(frozen=True, eq=False)
 class Built:
-    """The new `case`, and the dams of the old one that are `gone`. `searched` is in CPU seconds."""
+    """A case with equivalents in it.
+
+    `gone` marks the dams of the original that they replace. `searched` is in CPU seconds.
+    """
 
     case: Case
     gone: np.ndarray
@@ -101,6 +107,7 @@ class Built:
     notes: tuple[str, ...]
 
     def details(self, original: Case) -> list[dict[str, Any]]:
+        """A description of each equivalent, as values for JSON."""
         return [
             {
                 "name": each.name,
@@ -124,6 +131,7 @@ class Built:
 
 
 def build(recipe: Recipe, training: Training) -> Built:
+    """Build an equivalent for each part of the training case, and put them in place of its dams."""
     case, work, method = training.case, training.work, recipe.method
     gone, parts = recipe.parts(case)
     if method not in UNTRAINED:
@@ -156,7 +164,7 @@ def build(recipe: Recipe, training: Training) -> Built:
 def _stations(recipe: Recipe, training: Training, part: Part, seconds: float) -> list[Station]:
     method, allowance = recipe.method, training.work.allowance(part.name, seconds)
     if method == "default":
-        return side_by_side(training, part, allowance, recipe.stations)
+        return parallel_stations(training, part, allowance, recipe.stations)
     if method in SWARMS:
         return segmented.fitted(training, part, allowance, **SWARMS[method])
     if method == "direct":

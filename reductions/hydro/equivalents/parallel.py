@@ -1,4 +1,4 @@
-"""The default method: stations side by side, each for plants that run alike, tuned by CMA-ES."""
+"""The default method: parallel stations, one for each cluster of plants that run alike, tuned by CMA-ES."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,7 +23,9 @@ GENERATIONS = 80
 _SETTLED = 0.003  # a round that gains less than this share of the loss is the last
 
 
-def side_by_side(training: Training, part: Part, allowance: Allowance, count: int | None) -> list[Station]:
+def parallel_stations(
+    training: Training, part: Part, allowance: Allowance, count: int | None
+) -> list[Station]:
     """Up to `count` stations, from the longest storage time down, and one more for any pumped storage.
 
     Without a `count`, it is about the square root of the number of plants.
@@ -41,32 +43,38 @@ def side_by_side(training: Training, part: Part, allowance: Allowance, count: in
     for each in np.unique(label):
         own = np.isin(np.arange(len(part.dams)), plants[label == each])
         summed.append(conversion.station(own, carrying * size[label == each].sum() / size.sum()))
-    family = Family([station.during(target.rows) for station in summed], target)
-    stations = family.stations(_search(training, family, allowance), summed)
+    space = SearchSpace([station.during(target.rows) for station in summed], target)
+    stations = space.stations(_search(training, space, allowance), summed)
     return [*sorted(stations, key=lambda each: -each.storage / each.capacity), *pumped]
 
 
 @dataclass(frozen=True, eq=False)
-class Family:
-    """The equivalents that the search can reach from the `summed` stations. The point 0 is close to those."""
+class SearchSpace:
+    """The search space of equivalents around the `summed` stations, which the point 0 is close to."""
 
     summed: list[Station]
     target: Target
 
     @property
     def segments(self) -> int:
+        """The number of turbine segments in each station."""
         return max(2, SEGMENTS // len(self.summed))
 
     @property
     def size(self) -> int:
+        """The number of parameters."""
         return 1 + len(self.summed) * (4 + 2 * self.segments)
 
     @cached_property
     def usual(self) -> np.ndarray:
+        """Each station's mean inflow."""
         return np.array([np.average(each.inflow, weights=self.target.weight) for each in self.summed])
 
     def stations(self, point: np.ndarray, summed: list[Station] | None = None) -> list[Station]:
-        """`summed` are the same stations over other hours. Together they never exceed the real capacity."""
+        """The stations at a point of the search space.
+
+        `summed` are the same stations over other hours. Together they never exceed the real capacity.
+        """
         summed, count = summed or self.summed, self.segments
         x = point[1:].reshape(len(summed), -1).clip(-8, 8)
         wet = np.exp(0.2 * x[:, 0])
@@ -92,7 +100,7 @@ class Family:
 
     @cached_property
     def _weights(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """What a MW of error costs in each hour, a MW too little besides, and a MWh in each scenario."""
+        """The loss's weights: on hourly errors, on shortfalls at peaks, and on each scenario's energy."""
         target, scale = self.target, max(np.abs(self.target.power).max(), 1e-9)
         dear = target.weight * np.abs(target.prices)
         peak = target.weight * (target.power >= 0.9 * target.highest)
@@ -102,6 +110,7 @@ class Family:
         return hourly, PEAK * peak / (peak.sum() or 1) / scale, ENERGY / len(made) / made
 
     def loss(self, point: np.ndarray) -> float:
+        """The weighted error of the stations' schedule against the target, plus a ridge penalty."""
         target, (hourly, peak, energy) = self.target, self._weights
         error = -target.power
         for station in self.stations(point):
@@ -112,12 +121,10 @@ class Family:
         )
 
 
-def _search(training: Training, family: Family, allowance: Allowance) -> np.ndarray:
-    """Each round is a few runs side by side. The better half of them go on, each with two seeds."""
-    shared, size = Shared.of(family), family.size
-    shrunk = np.r_[
-        0, np.tile(np.isin(np.arange((size - 1) // len(family.summed)), (1, 2)), len(family.summed))
-    ]
+def _search(training: Training, space: SearchSpace, allowance: Allowance) -> np.ndarray:
+    """Run CMA-ES in rounds of parallel runs. The better half of each round go on, each with two seeds."""
+    shared, size = Shared.of(space), space.size
+    shrunk = np.r_[0, np.tile(np.isin(np.arange((size - 1) // len(space.summed)), (1, 2)), len(space.summed))]
     states = [(-0.7 * run * shrunk, np.eye(size)) for run in range(RUNS)]
     best, least = np.zeros(size), np.inf
     for done in range(ROUNDS):
@@ -125,7 +132,7 @@ def _search(training: Training, family: Family, allowance: Allowance) -> np.ndar
             break
         seeds = np.random.default_rng([training.seed, done]).integers(2**31, size=RUNS).tolist()
         arguments = [(shared, *state, seed) for state, seed in zip(states, seeds, strict=True)]
-        tasks = [Task("a run of CMA-ES", _evolve, each, 100 * len(family.target.rows)) for each in arguments]
+        tasks = [Task("a run of CMA-ES", _evolve, each, 100 * len(space.target.rows)) for each in arguments]
         runs = sorted(training.work.run(tasks), key=lambda run: float(run["loss"]))
         gain = 1 - float(runs[0]["loss"]) / least
         if gain > 0:
@@ -138,7 +145,7 @@ def _search(training: Training, family: Family, allowance: Allowance) -> np.ndar
 
 @timed
 def _evolve(
-    family: Family,
+    space: SearchSpace,
     mean: np.ndarray,
     covariance: np.ndarray,
     seed: int,
@@ -150,11 +157,11 @@ def _evolve(
 
     step, left = float(np.sqrt(np.diag(covariance).mean())), countdown(seconds)
     search = CMA(mean.astype(float), step, seed=seed, cov=covariance / step**2)
-    best, least, spread = mean, family.loss(mean), []
+    best, least, spread = mean, space.loss(mean), []
     for _ in range(GENERATIONS):
         left()
         points = np.array([search.ask() for _ in range(search.population_size)])
-        losses = [family.loss(point) for point in points]
+        losses = [space.loss(point) for point in points]
         spread.append(points - search.mean)
         search.tell(list(zip(points, losses, strict=True)))
         if min(losses) < least:

@@ -1,4 +1,4 @@
-"""The rivers of a case, their classes, and the parts of them that equivalents replace."""
+"""Find a case's rivers, classify their topology, and split them into the parts that equivalents replace."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -34,9 +34,9 @@ class Part:
 
 
 def flows_to(case: Case) -> tuple[np.ndarray, np.ndarray]:
-    """By reservoir and reservoir, whether water gets from the one to the other; and which pumps close a loop.
+    """The reachability matrix of the reservoirs, and the mask of pumps that close a loop.
 
-    Those pumps are pumped storage, and are no path here. The others carry water on, as a canal does.
+    Those pumps are pumped storage, and do not count as paths. The others carry water on, as a canal does.
     """
     river, count = case.river(), len(case.dams)
     reaches = np.eye(count + 1, dtype=bool)  # the last is the sea
@@ -63,7 +63,7 @@ def rivers(case: Case) -> Groups:
 
 
 def topology(case: Case, dams: np.ndarray) -> str:
-    """The class of Härtel and Korpås. Spill takes no part in it, and rivers side by side count as one."""
+    """The topology class of Härtel and Korpås. Spill routes are ignored, and separate rivers count as one."""
     river, (reaches, loops) = case.river(), flows_to(case)
     routes = np.r_[np.flatnonzero(dams), river.downhill + np.flatnonzero(~loops)]
     routes = routes[dams[river.source[routes]]]
@@ -82,7 +82,7 @@ def topology(case: Case, dams: np.ndarray) -> str:
 
 
 def chosen_groups(case: Case, chosen: Chosen) -> Groups:
-    """Each group by name, once it is known that the rest of the case can do without it."""
+    """The dams of each group to replace, by name. Raises `InputError` if the groups are not valid."""
     if case.dams.empty:
         raise InputError(Fault("", "the case has no dams", "Leave the equivalent out."))
     if chosen == "rivers":
@@ -113,7 +113,7 @@ def chosen_groups(case: Case, chosen: Chosen) -> Groups:
 
 
 def parts_of(case: Case, groups: Groups) -> list[Part]:
-    """A group is split by node and technology, so that power stays where it was and counts as it did."""
+    """Split each group by node and technology, so that its power keeps its location and its policy status."""
     dams, river, (reaches, loops) = case.dams, case.river(), flows_to(case)
     power = full_power(case).to_numpy() * (case.production_in_use()["flow"].to_numpy() > 0)
     # By pump and plant: whether the water that the pump lifts gains that plant.

@@ -1,4 +1,4 @@
-"""A case's own prices, from a quick solve."""
+"""Estimate a case's nodal prices by a quick solve, to train equivalents on."""
 
 import numpy as np
 
@@ -11,13 +11,14 @@ from reductions.temporal.timeline import rows_by_year, split_days, step_hours
 
 
 def check_has_prices(case: Case) -> None:
+    """Raise `InputError` if the case has no load to set prices."""
     if not case.load.to_numpy().any():
         fix = "Use `tailrace equivalent` with --prices."
         raise InputError(Fault("", "the case has no load, so it has no prices of its own to train on", fix))
 
 
 def own_prices(case: Case, context: Context) -> np.ndarray:
-    """By hour and node. The plan is for a few days a year, and each day takes its prototype's prices."""
+    """Prices by hour and node from a plan on representative days. Each day takes its representative's."""
     check_has_prices(case := first_weather(case))
     context.tell("the case's own prices")
     whole = case.calendar is not None or 24 % step_hours(case) != 0
@@ -29,9 +30,9 @@ def own_prices(case: Case, context: Context) -> np.ndarray:
     stands_for = []
     for (year, rows), (_, kept) in zip(rows_by_year(case), rows_by_year(few.case), strict=True):
         rest = len(split_days(case, rows)[1])
-        prototypes = kept[: len(kept) - rest].reshape(-1, 24 // step_hours(case))
+        representatives = kept[: len(kept) - rest].reshape(-1, 24 // step_hours(case))
         stands_for += [
-            prototypes[few.details["years"][str(year)]["clusters"]].ravel(),
+            representatives[few.details["years"][str(year)]["clusters"]].ravel(),
             kept[len(kept) - rest :],
         ]
     return prices[np.concatenate(stands_for)]

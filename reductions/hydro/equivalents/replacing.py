@@ -30,16 +30,18 @@ class Equivalent:
 
     @property
     def dams(self) -> np.ndarray:
+        """The mask of the dams that it replaces."""
         return np.any([part.dams for part in self.parts], axis=0)
 
     @property
     def names(self) -> list[str]:
+        """The names of its stations in the new case."""
         count = len(self.stations)
         return [f"{self.name} {place + 1}" if count > 1 else self.name for place in range(count)]
 
 
 def check_replaceable(case: Case, gone: np.ndarray, parts: Sequence[Part]) -> None:
-    """Refuse what no method can keep. `gone` marks the dams that are to be replaced."""
+    """Raise `InputError` if no method could replace the dams marked `gone`."""
     _lakes(case, gone)
     powered = full_power(case).to_numpy() > 0
     for name, members in zip(case.reserves.index, case.reserve_members(), strict=True):
@@ -50,7 +52,7 @@ def check_replaceable(case: Case, gone: np.ndarray, parts: Sequence[Part]) -> No
 
 
 def with_equivalents(case: Case, gone: np.ndarray, equivalents: Sequence[Equivalent]) -> Case:
-    """The rest of the case stays as it is, and a dam below a replaced one keeps its water."""
+    """The case with equivalents in place of the dams marked `gone`. Dams below them keep their inflow."""
     old, volume = case.dams, case.volume_per_flow_hour
     dams: dict[str, dict[str, Any]] = {str(name): row.to_dict() for name, row in old[~gone].iterrows()}
     inflow = {name: case.inflow[name].to_numpy() for name in dams}

@@ -21,7 +21,10 @@ _SERIES = ("hydro", "turbine_flow", "spill", "pump_flow", "pump_power")
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """The scenarios' hours, one after another, by dam or pump. The other arrays are by scenario."""
+    """A case's schedules over some scenarios.
+
+    Hourly arrays have the scenarios one after another, by dam or pump. The others are by scenario.
+    """
 
     weight: np.ndarray
     power: np.ndarray
@@ -34,11 +37,12 @@ class Operation:
     warnings: tuple[str, ...]
 
     def net(self, dams: np.ndarray, pumps: np.ndarray) -> np.ndarray:
+        """The hourly output of these dams, less what these pumps use."""
         return self.power @ dams - self.pump_power @ pumps
 
 
 def without_ties(prices: np.ndarray) -> np.ndarray:
-    """One scenario's prices, each raised by a tiny amount that no other hour has.
+    """Perturb one scenario's prices by tiny, distinct amounts, so that its optimal schedule is unique.
 
     Multiples of the golden ratio keep the amounts as far apart as they can be, and favour no time of day.
     """
@@ -53,6 +57,7 @@ def during(case: Case, rows: np.ndarray) -> Case:
 
 
 def first_weather(case: Case) -> Case:
+    """The case in its first weather."""
     return in_weather(case, next(iter(case.settings.weather), ""))
 
 

@@ -16,8 +16,9 @@ PEAKS = (80, 90, 95)  # per cent of the original's highest output in the scenari
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """`metrics` has a row for each `set` as a whole, whose `scenario` is `all`, and one for each scenario.
+    """How closely an equivalent follows the original.
 
+    `metrics` has a row for each `set` as a whole, whose `scenario` is `all`, and one for each scenario.
     `schedules` has the net output of the replaced dams and of their equivalents, in each hour of each set.
     """
 
@@ -27,6 +28,7 @@ class Scores:
 
 
 def score(training: Training, built: Built, test: Scenarios) -> Scores:
+    """Schedule both models in the training and the test scenarios, and measure the errors."""
     case, new = training.case, built.case
     added = new.dams.index.isin([name for each in built.equivalents for name in each.names])
     size = np.bincount(
@@ -83,7 +85,10 @@ def _traded(
 
 
 def measure(hours: pd.DataFrame) -> dict[str, float]:
-    """`hours` has `scenario`, `weight`, and each model's `_mw` and `_revenue`. A share of nothing is NaN."""
+    """The error measures of Blom and Söder.
+
+    `hours` has `scenario`, `weight`, and each model's `_mw` and `_revenue`. A share of nothing is NaN.
+    """
     weight, original, equivalent = (
         hours[name].to_numpy() for name in ("weight", "original_mw", "equivalent_mw")
     )

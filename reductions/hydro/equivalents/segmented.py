@@ -21,7 +21,7 @@ def _ramps(training: Training) -> list[str]:
 
 
 def direct(training: Training, part: Part) -> Station:
-    """Storage and inflow add up as energy. Capacity, least output and ramps are the extremes on record."""
+    """Direct aggregation: summed storage and inflow, with the observed extremes of output and ramps."""
     summed, target = training.conversion().station(part.dams, part.pumps), training.target(part)
     capacity = float(target.power.max()) + target.up
     if capacity < 1e-6 * summed.capacity:  # it never ran, so the record says nothing
@@ -46,7 +46,7 @@ def fitted(
     peak: float | None = None,
     added: tuple[float, ...] = (),
 ) -> list[Station]:
-    """One swarm sets every parameter, and then one more adds each further segment.
+    """Fit one station by particle swarm: first every parameter, and then each added segment in turn.
 
     The first swarm has a `second` segment whose slope is this share of the first's, or is `free`; and it
     counts the hours above the share `peak` of the highest twice. `added` has that share for each later swarm.

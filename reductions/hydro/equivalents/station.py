@@ -1,4 +1,4 @@
-"""An imaginary station: what every method builds, and what becomes a row of `dams.csv`."""
+"""An equivalent station, which every method builds and which becomes a row of `dams.csv`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -10,11 +10,12 @@ RAMP_HOURS = {"ramp": 1, "ramp_4h": 4}
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    """Water is counted as the energy that it gives at a slope of 1: flows in MW, and volumes in MWh.
+    """An equivalent hydro station.
 
-    The turbine has segments of these `widths`, whose `slopes` fall. The reservoir holds up to `storage`, from
-    `start` to at least `end`, and what is left is worth `value` a unit. `inflow` is by hour. `least` must be
-    released in each hour, but gives way where the inflow is less, so that it can always be met.
+    Water is counted as the energy that it gives at a slope of 1: flows in MW, and volumes in MWh. The turbine
+    has segments of these `widths`, whose `slopes` fall. The reservoir holds up to `storage`, from `start` to
+    at least `end`, and what is left is worth `value` a unit. `inflow` is by hour. `least` must be released in
+    each hour, but gives way where the inflow is less, so that it can always be met.
 
     `ramps` are shares of capacity, by column of `dams.csv`. A station that `feeds_next` sends its water to
     the next in its list. A pump at `pump_node` uses up to `pump_mw`, and stores the share `pump_yield` of it.
@@ -38,13 +39,16 @@ class Station:
 
     @property
     def capacity(self) -> float:
+        """The most output, in MW."""
         return float(self.widths @ self.slopes)
 
     @property
     def must_release(self) -> np.ndarray:
+        """The minimum release in each hour, capped at the inflow."""
         return np.minimum(self.least, self.inflow)
 
     def during(self, rows: np.ndarray) -> "Station":
+        """The station over these hours only."""
         least = self.least[rows] if isinstance(self.least, np.ndarray) else self.least
         return replace(self, inflow=self.inflow[rows], least=least)
 
@@ -63,6 +67,6 @@ class Station:
         return self.start, max(self.storage - self.start, 0.0)
 
     def with_room(self, below: float, above: float) -> "Station":
-        """With other room. The end level stays as far from the start as the room allows."""
+        """The station with this `room`. Its end level keeps its distance from the start if it can."""
         end = min(max(self.end - self.start + below, 0.0), below + above)
         return replace(self, start=below, end=end, storage=below + above)

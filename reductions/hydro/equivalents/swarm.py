@@ -20,7 +20,10 @@ def swarm(
     allowance: Allowance,
     seed: int,
 ) -> np.ndarray:
-    """The best point seen. One particle begins at `start`, and `losses` takes a row for each particle."""
+    """Minimise `losses` by particle swarm, and return the best point.
+
+    `losses` takes a row for each particle. One particle begins at `start`.
+    """
     random = np.random.default_rng(seed)
     place = np.vstack([start, random.random((PARTICLES - 1, len(start)))])
     speed = (random.random(place.shape) - place) / 2

@@ -1,4 +1,4 @@
-"""What a method is given: the case, and on request its schedules over the training scenarios."""
+"""The training data of an equivalent: the original case and its schedules in the training scenarios."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -18,7 +18,7 @@ from reductions.hydro.equivalents.work import Work
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """What one part made in some scenarios, which follow one another and are divided at `edges`.
+    """The output of one part, which its equivalent is fitted to. `edges` divide its hours into scenarios.
 
     `prices` have their ties broken. `up` and `down` are the part's share of the reserves, in MW.
     """
@@ -45,7 +45,10 @@ class Target:
 
 @dataclass(eq=False)
 class Training:
-    """Nothing is solved until a method asks. Scenarios and prices are those of the first weather."""
+    """The data that a method fits to, computed on demand.
+
+    Scenarios and prices are those of the first weather.
+    """
 
     original: Case
     scenarios: Scenarios
@@ -63,7 +66,7 @@ class Training:
         )
 
     def as_given(self, case: Case) -> Case:
-        """A variant of `case`, with its weathers side by side again."""
+        """Split a variant of `case`, whose weathers are end to end, into separate weathers again."""
         blocks = iter(np.arange(len(case.hours)).reshape(-1, len(self.original.hours)))
         calendar = self.original.calendar
         return in_each_weather(
@@ -72,13 +75,16 @@ class Training:
 
     @cached_property
     def prices(self) -> np.ndarray:
+        """The prices by hour and node."""
         return self.find_prices()
 
     @cached_property
     def nominal(self) -> Conversion:
+        """The conversion factors at full flow, which need no schedule."""
         return Conversion.of(self.case)
 
     def operate(self, case: Case, scenarios: Scenarios, purpose: str) -> Operation:
+        """Schedule a case in these scenarios at the training prices."""
         cases = [(during(case, rows), self.prices[rows]) for rows in scenarios]
         return operate(self.work, cases, self.head, purpose)
 
@@ -95,6 +101,7 @@ class Training:
         return self._seen[free]
 
     def conversion(self, free: bool = False) -> Conversion:
+        """The conversion factors seen in the original's schedules."""
         return Conversion.of(self.case, self.seen(free))
 
     def target(self, part: Part, free: bool = False) -> Target:

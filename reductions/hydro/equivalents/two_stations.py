@@ -39,7 +39,7 @@ class Pair:
 
     @classmethod
     def of(cls, conversion: Conversion, part: Part) -> "Pair":
-        """Run as the river flows, each makes the energy of the plants that it stands for."""
+        """Build the composite model. At natural flow, each station makes the energy of its plants."""
         case, upper = conversion.case, upper_dams(conversion.case, conversion, part)
         river, weight = case.river(), case.hours["weight"].to_numpy()
         natural = weight @ case.inflow[list(case.dams.index)].to_numpy() @ flows_to(case)[0] / weight.sum()
@@ -62,10 +62,11 @@ class Pair:
         return cls(top, bottom, (flows[0], flows[1]))
 
     def varied(self, point: np.ndarray) -> list[Station]:
-        """The point has the logarithms of factors on the two design flows and the two reservoirs, and then
-        shifts in the log-odds of the upper station's share of the stored energy and of the power.
+        """The two stations at a point of the search.
 
-        The energy at the start and the power as the river flows both stay as they are.
+        The point has the logarithms of factors on the two design flows and the two reservoirs, and then
+        shifts in the log-odds of the upper station's share of the stored energy and of the power. The energy
+        at the start and the power at natural flow stay the same.
         """
         pair = (self.upper, self.lower)
         old = np.array([each.slopes[0] for each in pair])
@@ -98,12 +99,13 @@ def _shifted(amounts: np.ndarray, shift: float) -> np.ndarray:
 
 
 def composite_pair(training: Training, part: Part) -> list[Station]:
+    """The two stations of the composite model, with no fitting."""
     pair = Pair.of(training.nominal, part)
     return [pair.upper, pair.lower]
 
 
 def fitted_pair(training: Training, part: Part, allowance: Allowance, *, split: bool) -> list[Station]:
-    """Search from the composite model, and then from seeded points around the best so far.
+    """Fit two stations by pattern search, from the composite model and then from seeded restarts.
 
     With `split`, half of the starts and of the budget come first without it, as in the paper.
     """

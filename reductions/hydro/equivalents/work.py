@@ -11,9 +11,10 @@ _BAR = 20
 
 @dataclass
 class Work:
-    """`spent` adds up the time that each task took when it was computed, also if it comes from the store.
+    """Runs a fit's tasks, and adds up their CPU time in `spent`.
 
-    So a search that is run again stops where it stopped before, and with a larger budget goes on from there.
+    A result from the run store counts with the time that it first took. So a repeated search stops at the
+    same point, and with a larger budget goes on from there.
     """
 
     context: Context
@@ -27,12 +28,13 @@ class Work:
         return results
 
     def allowance(self, name: str, seconds: float) -> "Allowance":
+        """A budget of `seconds` from now, for the search with this name."""
         return Allowance(self, name, seconds, self.spent)
 
 
 @dataclass
 class Allowance:
-    """The share of the budget that one search has."""
+    """The CPU time budget of one search."""
 
     work: Work
     name: str
@@ -42,6 +44,7 @@ class Allowance:
 
     @property
     def left(self) -> float:
+        """The seconds that remain."""
         return self.seconds - (self.work.spent - self.began)
 
     def part(self, share: float) -> "Allowance":

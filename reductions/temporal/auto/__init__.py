@@ -1,4 +1,4 @@
-"""`auto:TARGET` and `auto:days=N`"""
+"""The reduction `auto`, which chooses representative days by the regret of the plans that they give."""
 
 from typing import Annotated, Literal
 

@@ -13,6 +13,7 @@ _SHOWN = 5  # days that shed load, and reasons for the others
 
 
 def account(search: Search) -> Reduced:
+    """The best reduced case of a finished search, with its notes and details."""
     best, proof = search.best, search.proof
     years = {
         year: chosen | {"reasons": best.choice.reasons[int(year)]}

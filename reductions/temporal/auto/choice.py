@@ -1,4 +1,4 @@
-"""Choose each year's days for a plan, and say what each is there for."""
+"""Choose each year's representative days for a plan, and give the reason for each."""
 
 from dataclasses import dataclass
 
@@ -24,26 +24,30 @@ _SHED = 1e-5  # of the mean load; less is a solver's rounding
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """By year: the `prototypes` that stand for each day, and the `reasons` of those, in calendar order.
+    """By year: each day's representative day, and the `reasons` for those, in calendar order.
 
     `statistics` are those of the plan that the days were chosen for.
     """
 
-    prototypes: dict[int, np.ndarray]
+    representatives: dict[int, np.ndarray]
     reasons: dict[int, list[str]]
     statistics: dict[int, pd.DataFrame]
 
 
 def choose_days(case: Case, count: int, plan: Plan, run: xr.Dataset | None, last: Choice | None) -> Choice:
-    """`run` is the plan's schedule in the full model.
+    """Choose `count` representative days in each year, to match the full year's statistics under `plan`.
 
-    The search starts from the `last` choice, whose statistics still count, so that no old mistake returns.
+    `run` is the plan's schedule in the full model. The search is warm-started from the `last` choice, whose
+    statistics still count, so that earlier errors do not return.
     """
     choice, weathers = Choice({}, {}, {}), each_weather(case)
     for number, rows in rows_by_year(case):
         whole, _ = split_days(case, rows)
         if len(whole) <= count:
-            choice.prototypes[number], choice.reasons[number] = np.arange(len(whole)), [KEPT] * len(whole)
+            choice.representatives[number], choice.reasons[number] = (
+                np.arange(len(whole)),
+                [KEPT] * len(whole),
+            )
             continue
         hours = whole.ravel()
         years = {}
@@ -56,19 +60,19 @@ def choose_days(case: Case, count: int, plan: Plan, run: xr.Dataset | None, last
             first = []
             if last is not None:
                 table = pd.concat([table, _EARLIER * last.statistics[number]], axis=1)
-                first = np.unique(last.prototypes[number]).tolist()
+                first = np.unique(last.representatives[number]).tolist()
             matcher = Matcher(table.to_numpy(), next(iter(years)).share)
             days, weights = matcher.choose(count, first)
             distance = np.sum(
                 [probability * _distance(year, days) for year, probability in years.items()], axis=0
             )
-            choice.prototypes[number] = matcher.assign(days, weights, distance)
+            choice.representatives[number] = matcher.assign(days, weights, distance)
             choice.reasons[number] = _reasons(list(years), table, matcher, days)
     return choice
 
 
 def _distance(year: Year, days: np.ndarray) -> np.ndarray:
-    """From each day to each of these: in net load, and as much again in the calendar."""
+    """The distance from each day to each of `days`: half in net load, and half in the calendar."""
     profiles = year.net_load.reshape(year.days, -1)
     distance = cdist(profiles, profiles[days], "sqeuclidean")
     apart = (np.arange(year.days)[:, None] - days) ** 2
@@ -76,7 +80,7 @@ def _distance(year: Year, days: np.ndarray) -> np.ndarray:
 
 
 def _reasons(years: list[Year], table: pd.DataFrame, matcher: Matcher, days: np.ndarray) -> list[str]:
-    """That the day shed load in the run, or else the statistic that would suffer most without it."""
+    """Why each day is kept: it shed load in the run, or else the statistic that needs it most."""
 
     def errors(kept: np.ndarray) -> pd.Series:
         return (((matcher.weights(kept.tolist()) - matcher.share) @ table) ** 2).groupby(level=0).sum()

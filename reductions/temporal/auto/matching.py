@@ -1,4 +1,4 @@
-"""Pick a few days, and weights for them, whose statistics add up to those of the whole year."""
+"""Select and weight representative days, so that their statistics match those of the whole year."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,9 +22,10 @@ class _Fit:
 
 
 class Matcher:
-    """The error of weights `w` is the squared length of `(w - share) @ statistics`, plus a little for noise.
+    """Selects days by greedy search and swaps, with weights from non-negative least squares.
 
-    `share` is each day's own share of the year. A chosen day never weighs less than that.
+    The error of weights `w` is the squared norm of `(w - share) @ statistics`, plus a ridge term. `share` is
+    each day's own share of the year, which is the least weight of a chosen day.
     """
 
     def __init__(self, statistics: np.ndarray, share: np.ndarray) -> None:
@@ -45,7 +46,7 @@ class Matcher:
         best, random = fit, np.random.default_rng(0)
         unchanged = 0
         for _ in range(min(_SWAPS // count, 2 * len(self.share))):
-            if unchanged >= count:  # no single swap helps, so leave this valley
+            if unchanged >= count:  # no single swap helps, so restart from part of the best
                 fit, unchanged = self._fit(list(random.permutation(best.days)[: count * 2 // 3])), 0
                 while len(fit.days) < count:
                     fit = self._with_one_more(fit)
@@ -66,9 +67,9 @@ class Matcher:
         return weights
 
     def assign(self, days: np.ndarray, weights: np.ndarray, distance: np.ndarray) -> np.ndarray:
-        """For each day, the chosen day that stands for it, so that each gets about its weight in whole days.
+        """Assign each day to a chosen day, so that each of those gets about its weight in whole days.
 
-        `distance` is from each day to each chosen one, and says who goes where.
+        `distance`, from each day to each chosen one, is the cost of an assignment.
         """
         cluster = _transport(self.share, days, weights, distance)
         gram = self._gram[np.ix_(days, days)]
@@ -102,7 +103,7 @@ class Matcher:
         return _Fit(days, weights, float(error))
 
     def _with_one_more(self, fit: _Fit, barred: int | None = None) -> _Fit:
-        """Rank the other days by what each would gain if the weights that are free could follow."""
+        """Add the best day, among those whose estimated gain is highest. `barred` is not tried."""
         free = [day for day, weight in zip(fit.days, fit.weights, strict=True) if weight > self.share[day]]
         slope = self._goal - fit.weights @ self._gram[fit.days]
         curvature = self._gram.diagonal().copy()

@@ -1,4 +1,4 @@
-"""Where and when power would run short, under many plans near the present one.
+"""Estimate where and when power would be scarce, under random perturbations of the present plan.
 
 Firm capacity earns its cost in a few hours of scarcity, so a run's prices tell only which hours those are for
 that very plan. The reduced model must also be right for the plans around it, or it will move to one of them.
@@ -32,7 +32,7 @@ class Scarcity:
 
 
 def nearby_scarcity(year: Year) -> Scarcity:
-    """Each plan has its firm capacity moved up or down until it is scarce about as often as pays.
+    """Sample nearby plans, each with firm capacity set so that its hours of scarcity about break even.
 
     An area is short when its load is above its own capacity plus that of the lines into it.
     """

@@ -18,14 +18,17 @@ from reductions.temporal.timeline import rows_by_year, split_days
 FIRST_DAYS = 15  # or a quarter of a year's days, if that is fewer
 GROWTH = 1.5
 RUNS = 3  # with the most days allowed
-SKETCHES = 2  # plans made before the first that is worth a run
+FIRST_PLANS = 2  # preliminary plans, which are not run in the full model
 
 End = Literal["proven", "budget", "all_days", "no_bound", "time_limit", "failed"]
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """Once its plan has been run in the full model, it has that `cost`, and a `round` in the history."""
+    """One choice of representative days, and its reduced case.
+
+    Once its plan has been run in the full model, it has that `cost`, and a `round` in the history.
+    """
 
     days: int
     choice: Choice
@@ -35,7 +38,10 @@ class Candidate:
 
 
 class Search:
-    """After `run`, `best` is the answer and `end` says why the search stopped."""
+    """The iterative search for representative days.
+
+    After `run`, `best` is the answer and `end` says why the search stopped.
+    """
 
     best: Candidate
     end: End
@@ -51,21 +57,22 @@ class Search:
         self.message = ""
 
     def run(self) -> None:
+        """Do rounds until the target is proven, or the days or the time run out."""
         days = self._most if self.proof is None else min(self._most, FIRST_DAYS, ceil(self.year_days / 4))
         plan = as_it_stands(self._case)
         self.best = latest = self._choose(days, plan, None, None)
         if days == self.year_days and self.proof is None:
             self.end = "all_days"
             return
-        for sketch in range(SKETCHES if days < self.year_days else 0):
+        for number in range(FIRST_PLANS if days < self.year_days else 0):
             self._context.tell("first plans")
             solved = self._context.solve(latest.reduced.case)
-            if sketch and solved.plan is None:
+            if number and solved.plan is None:
                 self._stop_for(solved)
                 return
             self.best, plan = latest, plan_of(solved, "the first days")
             # What suits today's system is no guide to the planned one, so the first choice is forgotten.
-            latest = self._choose(days, plan, None, latest.choice if sketch else None)
+            latest = self._choose(days, plan, None, latest.choice if number else None)
 
         run = None
         while (run := self._try(latest, run)) is not None and not self._finished(days, run):
@@ -76,7 +83,7 @@ class Search:
     def _choose(self, days: int, plan: Plan, run: Result | None, last: Choice | None) -> Candidate:
         self._context.tell(f"choosing {days} days")
         choice = choose_days(self._case, days, plan, run.dataset if run else None, last)
-        reduced = keep_days(self._case, choice.prototypes, self._linked)
+        reduced = keep_days(self._case, choice.representatives, self._linked)
         return Candidate(
             days, choice, replace(reduced, case=self._case) if days == self.year_days else reduced
         )

@@ -42,7 +42,7 @@ Columns = Iterator[Part]
 
 
 def statistics(year: Year) -> pd.DataFrame:
-    """A row for each day. A column's label says what it measures, and several may share one."""
+    """The scaled statistics, with a row for each day. Columns that measure one thing share a label."""
     parts = [*_energy(year), *_shape(year), *_standards(year), *_caps(year), *_rents(year)]
     parts += [*_store_rents(year), *_scarcity(year)]
     if year.run is not None:

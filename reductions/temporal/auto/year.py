@@ -12,15 +12,16 @@ from networks.derived.capacity_limits import capacity_range
 from networks.plan import Plan
 from networks.schema import CAPACITIES
 
-_DEAR = 1.25  # times the dearest generator's running cost: a price above that comes from scarcity
+_SCARCITY_PRICE = 1.25  # times the dearest generator's running cost: a price above that comes from scarcity
 _IN_PLAY = 0.2  # of the mean load
 
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """`case` has one weather, and only the hours of the year's whole days, which are `days` in number.
+    """One year of a case under one plan.
 
-    `run` is the full model's schedule of `plan` over those hours, if there has been one.
+    `case` has one weather, and only the hours of the year's whole days, which are `days` in number. `run` is
+    the full model's schedule of `plan` over those hours, if there has been one.
     """
 
     case: Case
@@ -34,9 +35,11 @@ class Year:
         return hourly.reshape(self.days, len(hourly) // self.days, hourly[0].size).mean(axis=1)
 
     def held(self, table: str) -> np.ndarray:
+        """The plan's capacity of each asset in a table."""
         return getattr(self.plan, table).loc[self.year, getattr(self.case, table).index].to_numpy(float)
 
     def annual_cost(self, table: str) -> np.ndarray:
+        """The annual cost of a unit of each asset in a table."""
         return self.case.annual_cost(table).loc[self.year].to_numpy(float)
 
     def at_nodes(self, nodes: pd.Series) -> np.ndarray:
@@ -51,6 +54,7 @@ class Year:
 
     @cached_property
     def weight(self) -> np.ndarray:
+        """Each hour's weight."""
         return self.case.hours["weight"].to_numpy(float)
 
     @cached_property
@@ -61,6 +65,7 @@ class Year:
 
     @cached_property
     def load(self) -> np.ndarray:
+        """The load by hour and node."""
         return self.case.demand().to_numpy(float)
 
     @cached_property
@@ -70,6 +75,7 @@ class Year:
 
     @cached_property
     def availability(self) -> np.ndarray:
+        """The availability by hour and generator."""
         return self.case.generator_availability().to_numpy()
 
     @cached_property
@@ -85,14 +91,15 @@ class Year:
 
     @cached_property
     def running_cost(self) -> np.ndarray:
-        """With carbon."""
+        """The marginal cost by hour and generator, including the carbon price."""
         emitted = self.case.generators["emissions_t_per_mwh"].fillna(0).to_numpy(float)
         return self.case.running_cost().to_numpy() + emitted * self.case.carbon_price()[self.year]
 
     @cached_property
     def usual_price_limit(self) -> float:
+        """The price above which an hour counts as scarce."""
         lost = self.case.settings.value_of_lost_load
-        return float(np.clip(_DEAR * self.running_cost.max(initial=0), lost / 100, lost / 2))
+        return float(np.clip(_SCARCITY_PRICE * self.running_cost.max(initial=0), lost / 100, lost / 2))
 
     @cached_property
     def river_power(self) -> np.ndarray:
@@ -119,7 +126,7 @@ class Year:
 
     @cached_property
     def stake(self) -> np.ndarray:
-        """For each generator, from 0.3 to 1: how many MW of its technology the plan holds by choice."""
+        """A weight for each generator, from 0.3 to 1, that rises with the MW built of its technology."""
         least = capacity_range(self.case, "generators")[0].loc[self.year]
         chosen = (
             (self.held("generators") - least).groupby(self.case.generators["technology"]).transform("sum")
@@ -127,12 +134,15 @@ class Year:
         return np.sqrt((chosen.to_numpy(float) / (_IN_PLAY * self.mean_load)).clip(0.1, 1))
 
     def stored_hours(self) -> np.ndarray:
-        """How long each store can discharge for. One sized apart that the plan lacks counts as 4 hours."""
+        """Each store's duration in hours. An independently sized one that is not built counts as 4."""
         power, hours = self.held("storage"), self.case.storage["duration_hours"].to_numpy(float, copy=True)
-        apart = self.case.independently_sized()
-        hours[apart] = np.where(power[apart] > 1e-3, self.held("storage_energy") / power[apart].clip(1e-3), 4)
+        independent = self.case.independently_sized()
+        hours[independent] = np.where(
+            power[independent] > 1e-3, self.held("storage_energy") / power[independent].clip(1e-3), 4
+        )
         return hours
 
     def ran(self, name: str) -> np.ndarray:
+        """An hourly series of the full model's run."""
         assert self.run is not None
         return self.run[name].to_numpy()
