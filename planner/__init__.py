@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from networks.moved import keep_old_names
 
 if TYPE_CHECKING:
+    from planner.methods.blocks import Decomposition
     from planner.methods.problem_size import memory_needed
     from planner.options import Options
     from planner.results.result import Result
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from planner.solving import solve
 
 __all__ = [
+    "Decomposition",
     "Options",
     "Result",
     "ScheduleOptions",
@@ -28,6 +30,7 @@ __all__ = [
     "solve",
 ]
 _HOMES = {
+    "Decomposition": "methods.blocks",
     "Options": "options",
     "Result": "results.result",
     "check_solver": "solvers",

@@ -13,9 +13,10 @@ from networks.plan import Plan
 from networks.weather import end_to_end, in_weather, probabilities
 from planner.execution.tasks import Arrays, Progress, Runner, SolveError, Task
 from planner.hydro.linearisation import ENVELOPE, Linearisation
-from planner.lp.bounds import crossed, crossing
+from planner.lp.bounds import Bound, crossed, crossing
 from planner.lp.scaling import Scales
 from planner.methods.admission import admitted
+from planner.methods.blocks import Block, Decomposition
 from planner.options import Options
 from planner.results.result import relative_gap
 
@@ -31,7 +32,7 @@ class Weather:
 
 @dataclass(eq=False)
 class SolveState:
-    """`schedule` holds what was read from the investment program, and then from each stretch of hours.
+    """`schedule` holds what was read from the investment program, and then from each block of hours.
 
     Once made, its `case` has the hours of all its `weathers`, one after another, and its `plan` is one that
     the case allows.
@@ -43,8 +44,9 @@ class SolveState:
     runner: Runner
     progress: Callable[[Progress], None] | None
 
+    decomposition: Decomposition | None = None  # by year, unless one is given
     linearisation: Linearisation = ENVELOPE
-    lower: float | None = None
+    bound: Bound | None = None
     upper: float | None = None
     schedule: list[Arrays] = field(default_factory=list)
     guess: Plan | None = None
@@ -67,10 +69,17 @@ class SolveState:
         """A linear job within this one, on its clock. It has bounds of its own, but shows this one's."""
         job = copy.copy(self)
         job.linearisation, job.hints = linearisation, dict(self.hints)
-        job.lower, job.upper, job.schedule = None, None, []
+        job.bound, job.upper, job.schedule = None, None, []
         job.options = self.options if gap is None else replace(self.options, gap=gap)
         job.progress = lambda said: self.tell(said.stage, said.done, said.total)
         return job
+
+    def blocks(self, decomposition: Decomposition) -> list[Block]:
+        return decomposition.blocks(self.weathers[0].case, [weather.name for weather in self.weathers])
+
+    @property
+    def lower(self) -> float | None:
+        return None if self.bound is None else self.bound.value
 
     @property
     def closed(self) -> bool:
@@ -122,15 +131,15 @@ class SolveState:
             self._reconcile()
         return cost
 
-    def offer_bound(self, bound: float) -> None:
-        """Keep a proven bound, in dollars, if it is the highest so far."""
-        if np.isfinite(bound) and (self.lower is None or bound > self.lower):
-            self.lower = bound
+    def offer_bound(self, bound: Bound) -> None:
+        """Keep a bound if it is the highest so far."""
+        if np.isfinite(bound.value) and (self.bound is None or bound.value > self.bound.value):
+            self.bound = bound
             self._reconcile()
 
     def _reconcile(self) -> None:
-        if self.lower is not None and self.upper is not None and self.lower > self.upper:
-            lower, self.lower = self.lower, self.upper
+        if self.bound is not None and self.upper is not None and self.bound.value > self.upper:
+            lower, self.bound = self.bound.value, self.bound._replace(value=self.upper)
             if crossed(lower, self.upper, sum(np.abs(piece["parts"]).sum() for piece in self.schedule)):
-                self.lower = None
+                self.bound = None
                 raise SolveError(f"{crossing(lower, self.upper)}, so that bound is not trusted")

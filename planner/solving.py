@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from networks.case import Case
@@ -11,6 +12,7 @@ from planner.hydro.production import Production
 from planner.hydro.successive import solve_successively
 from planner.lp.scaling import POWER_CEILING
 from planner.methods.admission import admitted
+from planner.methods.blocks import Decomposition
 from planner.methods.linear import solve_linear
 from planner.methods.network_expansion import Expansion
 from planner.methods.network_topology import Topology
@@ -33,20 +35,29 @@ def solve(
     runner: Runner | None = None,
     progress: Callable[[Progress], None] | None = None,
     start: Result | None = None,
+    decomposition: Decomposition | None = None,
 ) -> Result:
     """Find the cheapest plan, or the cost of a given one, to a proven gap.
 
     `start` is an earlier result on the same case, whose prices show which hours matter. A time-out or a
     solver fault is not raised: it comes back as the result's status, with the bounds proven by then.
+    A `decomposition` asks for the block method, with other blocks than years.
     """
     options = options or Options()
+    options = replace(options, method="blocks") if decomposition else options
     check_solver(options)
     topology = Topology(case)
     expands = plan is None and bool(topology.open.any())
     if topology.looped.any():
         case = topology.at(topology.low if plan is None else topology.held(admitted(case, plan)))
     job = SolveState(
-        case, plan, options, runner or InProcess(), progress, hints=dict(start.hints) if start else {}
+        case,
+        plan,
+        options,
+        runner or InProcess(),
+        progress,
+        decomposition,
+        hints=dict(start.hints) if start else {},
     )
     method = choose_method(case, options)
     try:
@@ -115,6 +126,7 @@ def _result(job: SolveState, method: str, if_open: Status, message: str) -> Resu
         message="" if job.closed else message,
         timings=job.timings,
         hints=job.hints,
+        bound_basis=job.bound.basis if job.bound else "proven",
         **details,
     )
 

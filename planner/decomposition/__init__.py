@@ -1,4 +1,4 @@
-"""Solve the model a year at a time, with proven bounds."""
+"""Solve the model by temporal decomposition, with proven bounds."""
 
 from planner.decomposition.iterations import schedule_in_blocks, solve_in_blocks
 

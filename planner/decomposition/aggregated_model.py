@@ -1,6 +1,6 @@
-"""The coarse model of the whole horizon. It proposes the links' values and prices; its cost is not a bound.
+"""The aggregated model of the horizon. It gives the states' values and prices; its cost is not a bound.
 
-It has no formulation of its own. It is each year's matrices with the columns of a group tied together, the
+It has no formulation of its own. It is each block's matrices with the columns of a group tied together, the
 stocks drawn straight between the ends of periods, and the rows averaged to match.
 """
 
@@ -15,45 +15,45 @@ from planner.execution.tasks import Arrays
 from planner.execution.timing import timed
 from planner.lp import LP
 from planner.lp.joint import Joint
-from planner.lp.program import Axis, Kind, Links, Piece, Program
+from planner.lp.program import Axis, Kind, Piece, Program
 from planner.solvers import solve_lp
 
 
 @timed
-def coarsen_year(
+def aggregate_block(
     packed: Arrays, net_load: np.ndarray, price: np.ndarray | None, level: int, travel: int, **_: object
 ) -> Arrays:
     program = Program.unpack(packed)
-    detail = Detail(level, len(program.weight))
-    hours = partition(net_load, price, program.weight, detail, travel)
+    detail, shared = Detail(level, len(program.weight)), program.columns.hour[program.states.column]
+    hours = partition(net_load, price, program.weight, detail, travel, shared[shared >= 0])
     if (program.columns.kind == Kind.CYCLE).any():
         hours = with_phases(hours, net_load, program.weight)
-    piece, policies = coarsen(program, hours), program.policies
+    piece, policies = aggregate(program, hours), program.policies
     # The rows and columns of no hour come last, and none is merged.
     policies = replace(policies, row=policies.row + len(piece.lp.row_lower) - len(program.lp.row_lower))
     singles = np.array((program.columns.hour < 0).sum())
-    return piece.pack() | policies.pack() | {"alone": hours.alone, "singles": singles}
+    return piece.pack() | policies.pack("policy") | {"unaggregated": hours.unaggregated, "singles": singles}
 
 
 @timed
-def solve_coarse(
-    solver: str, tolerance: float, hidden: list[np.ndarray], *packed: Arrays, **limits: Any
+def solve_aggregated(
+    solver: str, tolerance: float, error: list[np.ndarray], *packed: Arrays, **limits: Any
 ) -> Arrays:
-    """Each link's value and range, and the slope of each piece's cost in its links.
+    """Each state's value and range, and the slope of each piece's cost in its states.
 
-    The first piece is the investments, and the others are years, whose policy rows have `hidden` added. Of
+    The first piece is the investments, and the others are blocks, whose policy rows have `error` added. Of
     those rows it also tells what the hours `counted` in each, the `room` under its limit, and its `dual`.
     """
     pieces = [Piece.unpack(each) for each in packed]
-    for index, amounts in enumerate(hidden, 1):
+    for index, amounts in enumerate(error, 1):
         pieces[index].lp.row_upper[packed[index]["policy.row"]] -= amounts
     joint = Joint(pieces)
     answer = solve_lp(joint.lp, joint.ceiling, solver, tolerance, **limits)
-    lower, upper = joint.lp.lower[joint.links], joint.lp.upper[joint.links]
-    result = {"name": joint.names, "value": answer.x[joint.links], "lower": lower, "upper": upper}
+    lower, upper = joint.lp.lower[joint.states], joint.lp.upper[joint.states]
+    result = {"name": joint.names, "value": answer.x[joint.states], "lower": lower, "upper": upper}
     for index, piece in enumerate(pieces):
         (x, y), rows = joint.share(index, answer.x, answer.y), packed[index]["policy.row"]
-        result[f"slope.{index}"] = (piece.lp.cost - piece.lp.matrix.T @ y)[piece.links.column]
+        result[f"slope.{index}"] = (piece.lp.cost - piece.lp.matrix.T @ y)[piece.states.column]
         result[f"shadow_prices.{index}"] = packed[index]["policy.scale"] * y[rows]
         if index:
             matrix, hourly = piece.lp.matrix[rows], np.arange(len(x)) < len(x) - packed[index]["singles"]
@@ -62,7 +62,7 @@ def solve_coarse(
     return result
 
 
-def coarsen(program: Program, hours: Partition) -> Piece:
+def aggregate(program: Program, hours: Partition) -> Piece:
     lp, columns, rows = program.lp, program.columns, program.rows
     stock = columns.kind == Kind.STOCK
     column = _merged(columns, hours, np.ones(len(stock), bool))
@@ -71,7 +71,7 @@ def coarsen(program: Program, hours: Partition) -> Piece:
     ends = np.diff(hours.period, append=-1) != 0
     mean = _mean(column, np.where(stock, ends[columns.hour], program.weight[columns.hour]))
 
-    in_full = hours.alone & np.roll(hours.alone, 1)
+    in_full = hours.unaggregated & np.roll(hours.unaggregated, 1)
     row = _merged(rows, hours, (rows.kind != Kind.RAMP) | in_full[rows.hour])
     # A stock's balance is in volumes already, so its hours count alike.
     average = _mean(row, np.where(rows.kind == Kind.STOCK, 1.0, program.weight[rows.hour]))
@@ -87,12 +87,12 @@ def coarsen(program: Program, hours: Partition) -> Piece:
         mean @ lp.lower,
         mean @ lp.upper,
     )
-    links = program.links
-    return Piece(coarse, mean @ program.ceiling, Links(links.name, column[links.column], links.miss_cost))
+    states = program.states
+    return Piece(coarse, mean @ program.ceiling, replace(states, column=column[states.column]))
 
 
 def _merged(axis: Axis, hours: Partition, kept: np.ndarray) -> np.ndarray:
-    """The coarse column or row that each one goes into, or -1."""
+    """The aggregated column or row that each one goes into, or -1."""
     last_group = np.maximum.reduceat(hours.group, np.flatnonzero(np.diff(hours.period, prepend=-1)))
     place = np.where(axis.kind == Kind.STOCK, last_group[hours.period][axis.hour], hours.group[axis.hour])
     first_phase = np.full(hours.group.max() + 1, len(hours.phase))
@@ -114,7 +114,7 @@ def _mean(target: np.ndarray, weight: np.ndarray) -> sp.csr_array:
 
 
 def _tie(program: Program, hours: Partition, column: np.ndarray) -> sp.csr_array:
-    """Each hourly column in terms of the coarse ones."""
+    """Each hourly column in terms of the aggregated ones."""
     columns, weight, period = program.columns, program.weight, hours.period
     length = np.bincount(period, weight)
     to_come = (np.cumsum(length)[period] - np.cumsum(weight)) / length[period]

@@ -1,9 +1,10 @@
-"""Which of a year's hours the coarse model merges."""
+"""Which of a block's hours the aggregated model merges."""
 
 import heapq
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 _PHASES = 4  # in a group, on average
 _MEMORY = 4  # hours
@@ -11,7 +12,7 @@ _MEMORY = 4  # hours
 
 @dataclass(frozen=True)
 class Detail:
-    """How fine a coarse year is. Level 0 is a first sketch, and each level has 2.5 times the groups."""
+    """How fine an aggregated block is. Level 0 is a first sketch, and each level has 2.5 times the groups."""
 
     level: int
     hours: int
@@ -26,7 +27,7 @@ class Detail:
 
     @property
     def border(self) -> int:
-        """Hours at each end of the year that stand alone, so that its links can be met hour by hour."""
+        """Hours at each end of the block that stand alone, so that its states can be met hour by hour."""
         return 1 + 2**self.level
 
     @property
@@ -46,28 +47,35 @@ class Partition:
     phase: np.ndarray
 
     @property
-    def alone(self) -> np.ndarray:
+    def unaggregated(self) -> np.ndarray:
         """The hours that are a period of their own, and so are modelled in full."""
         return np.bincount(self.period)[self.period] == 1
 
 
 def partition(
-    net_load: np.ndarray, price: np.ndarray | None, weight: np.ndarray, detail: Detail, travel: int
+    net_load: np.ndarray,
+    price: np.ndarray | None,
+    weight: np.ndarray,
+    detail: Detail,
+    travel: int,
+    shared: ArrayLike = (),
 ) -> Partition:
     """Group the hours by each node's net load, and most finely where the price climbs steeply with it.
 
-    What is released in the last `travel` hours is a link, so those hours stand alone too.
+    What is released in the last `travel` hours is a state, so those hours stay unaggregated, as do
+    the hours that have other `shared` variables.
     """
     hours = len(weight)
     if detail.exact:
         return Partition(*[np.arange(hours)] * 3)
     steepness = _steepness(net_load, price)
-    alone = np.zeros(hours, bool)
-    alone[: detail.border] = alone[-detail.border - travel :] = True
+    unaggregated = np.zeros(hours, bool)
+    unaggregated[: detail.border] = unaggregated[-detail.border - travel :] = True
+    unaggregated[np.asarray(shared, int)] = True
     if detail.level:
-        _add_scarce_spells(alone, steepness, detail.groups // 5)
+        _add_scarce_spells(unaggregated, steepness, detail.groups // 5)
 
-    starts = alone | np.roll(alone, 1)
+    starts = unaggregated | np.roll(unaggregated, 1)
     starts[np.arange(detail.periods) * hours // detail.periods] = True
     period = np.cumsum(starts) - 1
     features = np.column_stack([net_load, net_load.sum(axis=1)])
@@ -76,7 +84,7 @@ def partition(
 
 
 def with_phases(hours: Partition, net_load: np.ndarray, weight: np.ndarray) -> Partition:
-    """Two hours with one load find a battery full or empty, by the load before them and the load to come."""
+    """Split each group by the load before and after its hours, which predicts a battery's state of charge."""
     load = net_load.sum(axis=1)
     fading = np.exp(-np.arange(1, 4 * _MEMORY) / _MEMORY)
     lags = np.arange(1, len(fading) + 1)
@@ -105,13 +113,13 @@ def _steepness(net_load: np.ndarray, price: np.ndarray | None) -> np.ndarray:
     return steepness
 
 
-def _add_scarce_spells(alone: np.ndarray, steepness: np.ndarray, budget: int) -> None:
+def _add_scarce_spells(unaggregated: np.ndarray, steepness: np.ndarray, budget: int) -> None:
     """Ramps, ponds and travel times decide what can run at a peak, so keep the hours around it."""
-    limit = alone.sum() + budget
+    limit = unaggregated.sum() + budget
     for hour in np.argsort(-steepness, kind="stable")[:budget]:
-        if alone.sum() >= limit:
+        if unaggregated.sum() >= limit:
             break
-        alone[max(hour - 3, 0) : hour + 3] = True
+        unaggregated[max(hour - 3, 0) : hour + 3] = True
 
 
 def _split(period: np.ndarray, features: np.ndarray, weight: np.ndarray, count: int) -> np.ndarray:

@@ -1,8 +1,8 @@
-"""The emissions that merged hours hide from the coarse model.
+"""Aggregation error: the emissions that the aggregated model misses, and a correction for them.
 
 Within a group of hours, a surplus of wind or sun cancels a deficit. A plan that just meets a cap in the
-coarse model then misses it in the hourly one, at the price of a shortfall. So each year near its cap is run
-by the hour, and the coarse model's cap is lowered by the difference. No bound rests on this.
+aggregated model then misses it in the hourly one, at the price of a shortfall. So each year near its cap is
+run by the hour, and the aggregated model's cap is lowered by the difference. No bound rests on this.
 """
 
 import dataclasses
@@ -13,7 +13,7 @@ import numpy as np
 
 from planner.decomposition.horizon import Horizon
 from planner.decomposition.lazy_ramps import Ramps
-from planner.decomposition.subproblems import at_links
+from planner.decomposition.subproblems import at_states
 from planner.execution.tasks import Arrays, SolveError
 from planner.execution.timing import timed
 from planner.lp.program import Program
@@ -25,44 +25,51 @@ _MOST_COUNTS = 3
 _CAUTION = 1.1  # a cleaner plan hides a little more, and a tonne too many costs more than a tonne too few
 
 
-def hidden_emissions(
-    job: SolveState, horizon: Horizon, alone: list[np.ndarray], solve: Callable[[list[np.ndarray]], Arrays]
+def emissions_error(
+    job: SolveState,
+    horizon: Horizon,
+    unaggregated: list[np.ndarray],
+    solve: Callable[[list[np.ndarray]], Arrays],
 ) -> list[np.ndarray]:
-    """For each year, what to add to each policy row of the coarse model, which `solve` takes those for."""
-    hidden = [np.zeros(len(year.program.value["policy.name"])) for year in horizon.years]
+    """For each block, what to add to each policy row of the aggregated model. `solve` takes those."""
+    error = [np.zeros(len(block.program.value["policy.row"])) for block in horizon.blocks]
     for _ in range(_MOST_COUNTS):
-        answer, before = solve(hidden), np.concatenate(hidden)
-        hidden = _count(job, horizon, alone, answer)
-        counted = np.concatenate([answer[f"counted.{index + 1}"] for index in range(len(hidden))])
-        if (np.concatenate(hidden) - before <= _NEAR * np.abs(counted)).all():
+        answer, before = solve(error), np.concatenate(error)
+        error = _count(job, horizon, unaggregated, answer)
+        counted = np.concatenate([answer[f"counted.{index + 1}"] for index in range(len(error))])
+        if (np.concatenate(error) - before <= _NEAR * np.abs(counted)).all():
             break
-    return hidden
+    return error
 
 
-def _count(job: SolveState, horizon: Horizon, alone: list[np.ndarray], answer: Arrays) -> list[np.ndarray]:
+def _count(
+    job: SolveState, horizon: Horizon, unaggregated: list[np.ndarray], answer: Arrays
+) -> list[np.ndarray]:
     value = dict(zip(answer["name"], answer["value"], strict=True))
-    hidden, tasks, near = [], [], []
-    for index, year in enumerate(horizon.years):
+    error, tasks, near = [], [], []
+    for index, block in enumerate(horizon.blocks):
         counted, room, dual = (answer[f"{part}.{index + 1}"] for part in ("counted", "room", "dual"))
-        chosen = np.char.startswith(year.program.value["policy.name"], "carbon_")
+        chosen = np.isin(block.program.value["policy.kind"], ("carbon_cap", "carbon_budget"))
         chosen &= room < _NEAR * np.abs(counted)
-        hidden.append(np.zeros(len(chosen)))
+        error.append(np.zeros(len(chosen)))
         if chosen.any():
-            near.append((hidden[-1], chosen, counted[chosen]))
+            near.append((error[-1], chosen, counted[chosen]))
             values, settings = (
-                np.array([value[name] for name in year.links]),
+                np.array([value[name] for name in block.states.name]),
                 (job.options.solver, job.tolerance),
             )
-            tasks.append(year.task("count", count_year, alone[index], values, chosen, dual, *settings))
+            tasks.append(
+                block.task("count", count_emissions, unaggregated[index], values, chosen, dual, *settings)
+            )
     for (amounts, chosen, coarse), found in zip(near, job.run("counting emissions", tasks), strict=True):
         amounts[chosen] = _CAUTION * np.fmax(found["counted"] - coarse, 0)
-    return hidden
+    return error
 
 
 @timed
-def count_year(
+def count_emissions(
     packed: Arrays,
-    alone: np.ndarray,
+    unaggregated: np.ndarray,
     values: np.ndarray,
     chosen: np.ndarray,
     dual: np.ndarray,
@@ -72,7 +79,7 @@ def count_year(
 ) -> Arrays:
     """What the hours add to the `chosen` policy rows, with those priced at `dual` and not enforced.
 
-    It is NaN where the year cannot be run at these `values` of its links.
+    It is NaN where the year cannot be run at these `values` of its states.
     """
     program = Program.unpack(packed)
     ramps, rows = Ramps(program), program.policies.row[chosen]
@@ -82,9 +89,11 @@ def count_year(
     priced = dataclasses.replace(
         program.lp, cost=program.lp.cost - dual[chosen] @ hourly, row_upper=row_upper
     )
-    _, lp, ceiling = at_links(dataclasses.replace(program, lp=priced), values)
+    _, lp, ceiling = at_states(dataclasses.replace(program, lp=priced), values)
     try:
-        x = solve_lp(ramps.only(lp, alone[ramps.hour]), ceiling, solver, tolerance, optional=True, **limits).x
+        x = solve_lp(
+            ramps.only(lp, unaggregated[ramps.hour]), ceiling, solver, tolerance, optional=True, **limits
+        ).x
     except SolveError:
         return {"counted": np.full(len(rows), np.nan)}
     return {"counted": hourly @ x[: len(priced.cost)]}

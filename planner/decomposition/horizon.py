@@ -1,4 +1,4 @@
-"""The programs of the block method, and what its rounds have learnt about each year."""
+"""The subproblems of a temporal decomposition, each with its cut pool and its active ramps."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,64 +8,69 @@ import numpy as np
 from networks.digest import digest
 from planner.decomposition.aggregation import Detail
 from planner.execution.tasks import Arrays, Shared, Task
-from planner.methods.build import build_programs, stretches
+from planner.lp.state import States
+from planner.methods.blocks import Decomposition
+from planner.methods.build import build_programs
 from planner.methods.problem_size import variables_per_hour
 from planner.solve_state import SolveState
 
 
 @dataclass(eq=False)
-class Year:
+class Subproblem:
     name: str
     hours: np.ndarray  # their positions in the horizon
     program: Shared
     size: int
     cuts: list[np.ndarray] = field(default_factory=list)
-    pressed: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint8))  # ramps, as packed bits
+    active: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint8))  # ramps, as packed bits
 
     @property
-    def links(self) -> np.ndarray:
-        return self.program.value["links.name"]
+    def states(self) -> States:
+        return States.unpack(self.program.value, "states")
 
     def task(self, verb: str, function: Callable[..., Arrays], *args: object) -> Task:
         return Task(f"{verb} {self.name}", function, (self.program, *args), self.size)
 
-    def learn(self, result: Arrays) -> None:
+    def add_cut(self, result: Arrays) -> None:
         self.cuts.append(result["cut"])
-        self.pressed = result["pressed"] | self.pressed if len(self.pressed) else result["pressed"]
+        self.active = result["active"] | self.active if len(self.active) else result["active"]
 
 
 class Horizon:
     def __init__(self, job: SolveState) -> None:
-        self.investment, *programs = build_programs(job, by_year=True)
+        decomposition = job.decomposition or Decomposition.by_year(job.weathers[0].case)
+        self.investment, *programs = build_programs(job, decomposition)
         self._per_hour = variables_per_hour(job.case)
-        self.years = [
-            Year(each.name, each.hours, program, len(each.hours) * self._per_hour)
-            for each, program in zip(stretches(job, by_year=True), programs, strict=True)
+        self.blocks = [
+            Subproblem(each.name, each.hours, program, len(each.hours) * self._per_hour)
+            for each, program in zip(job.blocks(decomposition), programs, strict=True)
         ]
         self._key = digest(programs)
 
-    def coarse_size(self, level: int) -> int:
-        return self._per_hour * sum(min(Detail(level, len(y.hours)).groups, len(y.hours)) for y in self.years)
+    def aggregated_size(self, level: int) -> int:
+        return self._per_hour * sum(
+            min(Detail(level, len(b.hours)).groups, len(b.hours)) for b in self.blocks
+        )
 
     def exact_at(self, level: int) -> bool:
-        return all(Detail(level, len(year.hours)).exact for year in self.years)
+        return all(Detail(level, len(block.hours)).exact for block in self.blocks)
 
-    def lessons(self) -> Arrays:
-        """What holds for any plan of the same case."""
-        cuts = {f"cuts.{year.name}": np.array(year.cuts) for year in self.years}
-        pressed = {f"pressed.{year.name}": year.pressed for year in self.years}
-        return cuts | pressed | {"programs": np.array(self._key)}
+    def warm_start(self) -> Arrays:
+        """The cuts and active sets, which hold for any plan of the same case."""
+        cuts = {f"cuts.{block.name}": np.array(block.cuts) for block in self.blocks}
+        active = {f"pressed.{block.name}": block.active for block in self.blocks}
+        return cuts | active | {"programs": np.array(self._key)}
 
-    def recall(self, lessons: Arrays) -> bool:
-        """Take over another solve's lessons, if its operations were the very same."""
-        if str(lessons.get("programs")) != self._key:
+    def resume(self, warm_start: Arrays) -> bool:
+        """Take over another solve's warm start, if its operations were the very same."""
+        if str(warm_start.get("programs")) != self._key:
             return False
-        for year in self.years:
-            year.cuts = list(lessons[f"cuts.{year.name}"])
-        self.recall_ramps(lessons)
-        return all(year.cuts for year in self.years)
+        for block in self.blocks:
+            block.cuts = list(warm_start[f"cuts.{block.name}"])
+        self.resume_ramps(warm_start)
+        return all(block.cuts for block in self.blocks)
 
-    def recall_ramps(self, lessons: Arrays) -> None:
+    def resume_ramps(self, warm_start: Arrays) -> None:
         """These need only the same case, however its curves are made linear."""
-        for year in self.years:
-            year.pressed = lessons.get(f"pressed.{year.name}", year.pressed)
+        for block in self.blocks:
+            block.active = warm_start.get(f"pressed.{block.name}", block.active)

@@ -10,8 +10,8 @@ from planner.lp.certificates import FEASIBILITY
 from planner.lp.program import Kind, Program
 from planner.solvers import Answer, Infeasible
 
-_WINDOW = 2  # hours on each side of a broken ramp that may change to mend it
-_MOST_MENDED = 0.75  # of the hours; beyond this, a second solve of the year is cheaper
+_WINDOW = 2  # hours on each side of a broken ramp that may change to repair it
+_MOST_REPAIRED = 0.75  # of the hours; beyond this, a second solve of the block is cheaper
 _LEEWAY = 30  # how far a stock may move meanwhile, in its balance's units: about three hours of the river
 _LAZY_SOLVES = 3
 
@@ -31,21 +31,12 @@ class Ramps:
         low[self.rows[~kept]], high[self.rows[~kept]] = -np.inf, np.inf
         return dataclasses.replace(lp, row_lower=low, row_upper=high)
 
-    def links(self) -> np.ndarray:
-        """Which of the program's links are outputs that only a ramp across a border needs."""
-        program, own = self._program, self._program.links.column
-        count = len(program.lp.cost)
-        entries, in_ramps = (
-            np.bincount(m.indices, minlength=count) for m in (program.lp.matrix, self._matrix)
-        )
-        return (entries == in_ramps)[own] | (program.columns.kind[own] == Kind.HOURLY)
-
     def room(self, x: np.ndarray) -> np.ndarray:
         """How far each ramp is from its limit; negative if it is broken."""
         lp, change = self._program.lp, self._matrix @ x[: self._matrix.shape[1]]
         return np.minimum(lp.row_upper[self.rows] - change, change - lp.row_lower[self.rows])
 
-    def pressed(self, x: np.ndarray) -> np.ndarray:
+    def active(self, x: np.ndarray) -> np.ndarray:
         """The ramps that are broken or more than half used, and the same ones in the hours around."""
         still = np.where(self._program.columns.hour < 0, x[: self._matrix.shape[1]], 0.0)
         limit = self.room(still)
@@ -59,7 +50,7 @@ class Ramps:
     ) -> tuple[np.ndarray, np.ndarray]:
         """A point that meets every ramp, and duals from a solve that had some of them.
 
-        A few broken ramps are mended by solving again in the hours around them alone. `solve` is
+        A few broken ramps are repaired by solving again in the hours around them alone. `solve` is
         told when an LP is such a try, which may be infeasible.
         """
         for _ in range(_LAZY_SOLVES):
@@ -68,14 +59,14 @@ class Ramps:
             if not broken.any():
                 return answer.x, answer.y
             hours = _widened(np.bincount(self.hour[broken], minlength=len(self._program.weight)) > 0, _WINDOW)
-            if hours.mean() <= _MOST_MENDED:
+            if hours.mean() <= _MOST_REPAIRED:
                 try:
-                    mended = solve(self.within(lp, answer.x, hours), True)
-                    if mended.cost - answer.cost <= 4 * tolerance * abs(answer.cost):
-                        return mended.x, answer.y
+                    repaired = solve(self.within(lp, answer.x, hours), True)
+                    if repaired.cost - answer.cost <= 4 * tolerance * abs(answer.cost):
+                        return repaired.x, answer.y
                 except Infeasible:
                     pass
-            kept = kept | self.pressed(answer.x)
+            kept = kept | self.active(answer.x)
         answer = solve(lp, False)
         return answer.x, answer.y
 

@@ -1,4 +1,4 @@
-"""Hold links at targets that may be out of reach."""
+"""Hold states at targets that may be out of reach."""
 
 from typing import Any
 
@@ -36,7 +36,7 @@ def aim_at(
 def settle_capacity(packed: Arrays, values: np.ndarray, **limits: Any) -> Arrays:
     """The investment program at the feasible capacities nearest to `values`, and if possible no lower."""
     program = Program.unpack(packed)
-    lp, own = program.lp, program.links.column
+    lp, own = program.lp, program.states.column
     over = np.full(len(own), 10 * (1 + lp.cost.max(initial=0)))
     nearest, ceiling = aim_at(lp, program.ceiling, own, values, 1e3 * over, over)
     x = solve_lp(nearest, ceiling, "highs", 1e-9, **limits).x[: len(lp.cost)]

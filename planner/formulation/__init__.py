@@ -1,7 +1,7 @@
 """The one formulation, in linopy, a topic to a file.
 
 The model is an investment program, and an operations program for each stretch of whole years. They share
-capacities, and the states at their borders, as links.
+capacities, and what is stored at their borders, as state variables.
 """
 
 from collections.abc import Callable, Iterator
@@ -51,7 +51,9 @@ def operations_program(
     weather: int = 0,
     probability: float = 1.0,
 ) -> Program:
-    """The program of `case.hours`, which begin `start` hours into the horizon."""
+    """The program of `case.hours`, which are whole years and begin `start` hours into the horizon."""
+    if not {start, start + len(case.hours)} <= {*scales.year_starts, scales.hours}:
+        raise ValueError("a part of a year would be another model: build the year, and cut its program")
     with _strict_linopy():
         model = Model(case, scales, start, linearisation, weather, probability)
         plant, stores = add_generation(model), add_storage(model)
@@ -83,6 +85,7 @@ def market_program(
         if head_model and water:
             head_model(model, water, hydro)
         add_market(model, prices)
+        model.absent.add("unserved")
         return take_matrices(model)
 
 

@@ -9,6 +9,7 @@ from networks.schema.kinds import PLANNED
 from planner.formulation.credits import capital_left
 from planner.formulation.model import Labels, Model, Term
 from planner.formulation.vintages import add_vintages
+from planner.lp.state import Role
 
 
 def add_investment(model: Model, plan: Plan | None) -> dict[str, Labels]:
@@ -31,7 +32,7 @@ def _add_table(model: Model, table: str, plan: Plan | None) -> Labels:
     else:
         low = high = getattr(plan, table).loc[case.years, assets].to_numpy(float).clip(0)
     held = model.variable(f"{kind}_capacity", coords, unit, lower=low, upper=high)
-    model.link(f"{kind}_capacity", held, years)
+    model.state(f"{kind}_capacity", _role(table), held, years)
 
     # The year before the first holds `initial_mw`, which goes on the right-hand side.
     before = np.vstack([np.full(len(assets), -1, np.int32), held[:-1]])
@@ -89,7 +90,7 @@ def capacity_each_hour(model: Model, table: str) -> tuple[Labels, np.ndarray]:
     years, position = np.unique(model.year, return_inverse=True)
     name, coords = PLANNED[table].capacity, [pd.Index(years, name="year"), assets]
     held = model.variable(name, coords, model.scales.power, ceiling=_most_held(model, table))
-    model.link(name, held, years[:, None], weather=0)
+    model.state(name, _role(table), held, years[:, None], weather=0)
     return held[position], power_ceiling(model, table)
 
 
@@ -103,6 +104,10 @@ def planned_range(model: Model, table: str) -> tuple[np.ndarray, np.ndarray]:
     """By year and asset, the least and most that a plan can hold."""
     low, high = Limits.of(model.case, table).range()
     return low, np.maximum(low, np.minimum(high, _most_held(model, table)))
+
+
+def _role(table: str) -> Role:
+    return Role.STORE_CAPACITY if table in ("storage", "storage_energy") else Role.CAPACITY
 
 
 def _most_held(model: Model, table: str) -> np.ndarray:

@@ -10,6 +10,7 @@ import pandas as pd
 from networks.derived.policy_members import counted
 from planner.formulation.capacity import planned_range, power_ceiling
 from planner.formulation.model import Labels, Model, Term
+from planner.lp.state import Role
 
 
 def add_budgets(model: Model, weathers: int) -> None:
@@ -69,7 +70,7 @@ def _allowances(model: Model, years: np.ndarray, weather: int) -> Labels:
     allowed = model.variable(
         f"allowance_{weather}", coords, model.yearly_unit, lower=least, upper=most, where=due & years[:, None]
     )
-    model.link("allowance", allowed, case.years.to_numpy()[:, None], weather=weather)
+    model.state("allowance", Role.ALLOWANCE, allowed, case.years.to_numpy()[:, None], weather=weather)
     return allowed
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from networks.hydro.periods import swing_share
 from planner.formulation.model import Labels, Model, Term
+from planner.lp.state import Role
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ def carry_over(
     end = np.where(repeats, end, last)
     initial = dams["initial_storage"].to_numpy()
     start = model.previous(
-        "storage", end, dams.index, unit, ceiling=full, miss_cost=miss_cost, initial=initial
+        "storage", Role.STORAGE, end, dams.index, unit, ceiling=full, miss_cost=miss_cost, initial=initial
     )
 
     def row(name: str, terms: list[Term], way: int, sign: Literal[">=", "="]) -> None:

@@ -83,6 +83,7 @@ def add_pumping(model: Model, water: Water | None) -> None:
     coords, per_flow = [model.hours, pumps.index], pumps["mw_per_flow"].to_numpy()
     if water:
         model.supply(pumps["node"], -per_flow, water.pump_flow)
+        model.absent.add("pump_power_missed")
         return
     flow = np.asarray(model.linearisation.pump_flow)
     given = model.variable("pump_flow", coords, model.scales.flow, lower=flow, upper=flow)

@@ -1,6 +1,7 @@
 """Take a linopy model's matrices: scaled once, and put in order of time."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -8,7 +9,8 @@ import xarray as xr
 
 from planner.formulation.model import Declared, Labels, Model
 from planner.lp import LP
-from planner.lp.program import PAID, Axis, Family, Kind, Links, Program
+from planner.lp.program import PAID, Axis, Family, Kind, Program
+from planner.lp.state import PolicyRows, States
 
 
 def take_matrices(model: Model) -> Program:
@@ -43,9 +45,12 @@ def take_matrices(model: Model) -> Program:
 
     money = model.scales.money
     parts = _cost_parts(model, column_of, column_unit / money)
-    linked = column_of[np.array([label for label, _ in model.links.values()], int)]
-    miss_cost = np.array([cost for _, cost in model.links.values()], float) * column_unit[linked] / money
+    states = States.of([(name, *each) for name, each in model.states.items()], str, int, int, int, float)
+    shared = column_of[states.column]
+    miss_cost = states.miss_cost * column_unit[shared] / money
     miss_cost *= model.case.discount().max()  # above 1 where a year stands for several
+    keys = [(*key, row_of[constraints[name]["labels"][0]]) for name, key in model.policies.items()]
+    policies = PolicyRows.of([(*key, money / row_unit[key[-1]]) for key in keys], str, int, int, int, float)
     return Program(
         LP(
             parts.sum(axis=0),
@@ -56,12 +61,15 @@ def take_matrices(model: Model) -> Program:
             upper[:-1] / column_unit,
         ),
         ceiling[:-1] / column_unit,
-        Links(np.array(list(model.links), str), linked, miss_cost),
+        replace(states, column=shared, miss_cost=miss_cost),
         parts,
         columns,
         rows,
         model.weight.ravel(),
         money,
+        policies,
+        model.start,
+        np.array(sorted(model.absent), str),
     )
 
 

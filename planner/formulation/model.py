@@ -18,8 +18,9 @@ from numpy.typing import ArrayLike
 from networks.case import Case
 from planner.formulation.families import add_constraints, add_variables
 from planner.hydro.linearisation import ENVELOPE, Linearisation
-from planner.lp.program import POLICY, Kind
+from planner.lp.program import Kind
 from planner.lp.scaling import Scales, power_of_two
+from planner.lp.state import Role
 
 Labels = np.ndarray
 Term = tuple[ArrayLike, Labels]
@@ -51,7 +52,9 @@ class Model:
     constraints: dict[str, Declared] = field(default_factory=dict)
     costs: list[tuple[str, np.ndarray, np.ndarray, Labels]] = field(default_factory=list)
     supplies: list[tuple[np.ndarray, np.ndarray, Labels]] = field(default_factory=list)
-    links: dict[str, tuple[int, float]] = field(default_factory=dict)
+    states: dict[str, tuple[int, Role, int, float]] = field(default_factory=dict)
+    policies: dict[str, tuple[str, int, int]] = field(default_factory=dict)
+    absent: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.linopy = linopy.Model()
@@ -75,6 +78,7 @@ class Model:
         """Add variables. A NaN `upper` is no limit; then `ceiling` must be one that some optimum keeps to."""
         present = np.broadcast_to(np.asarray(where, bool), tuple(map(len, coords)))
         if not present.any():
+            self.absent.add(name)
             return np.full(present.shape, -1, np.int32)
         limit = np.where(np.isnan(upper), np.inf, upper)
         labels = add_variables(self.linopy, name, coords, lower, limit, present)
@@ -118,9 +122,10 @@ class Model:
     ) -> None:
         """One row, the sum of all its terms, with a shadow price. `key` is its kind, position and year."""
         summed = [(np.broadcast_to(share, each.shape)[None], each[None]) for share, each in terms]
-        self.constrain(
-            POLICY + "/".join(map(str, key)), [pd.Index([0], name="policy")], unit, summed, sign, limit
-        )
+        name = "policy/" + "/".join(map(str, key))
+        self.constrain(name, [pd.Index([0], name="policy")], unit, summed, sign, limit)
+        if name in self.constraints:
+            self.policies[name] = key
 
     def pay(self, part: str, price: ArrayLike, variables: Labels, year: ArrayLike | None = None) -> None:
         """Add to a part of the cost, undiscounted. The first axis is the hours unless `year` is given."""
@@ -137,9 +142,10 @@ class Model:
         used = (flat >= 0).any(axis=0)
         self.supplies.append((node[used], shares[used], flat[:, used]))
 
-    def link(
+    def state(
         self,
         name: str,
+        role: Role,
         variables: Labels,
         when: ArrayLike,
         miss_cost: ArrayLike = 0.0,
@@ -147,18 +153,19 @@ class Model:
     ) -> None:
         """Share variables with other programs, by `name`, position on the last axis, and year or hour.
 
-        Each weather has links of its own, unless it names another's.
+        Each weather has states of its own, unless it names another's.
         """
         weather = self.weather if weather is None else weather
         name += f"@{weather}" if weather else ""
         asset = np.arange(variables.shape[-1])
         for label, position, time, cost in np.broadcast(variables, asset, when, miss_cost):
             if label >= 0:
-                self.links[f"{name}/{position}/{time}"] = (int(label), float(cost))
+                self.states[f"{name}/{position}/{time}"] = (int(label), role, int(time), float(cost))
 
     def previous(
         self,
         name: str,
+        role: Role,
         variables: Labels,
         assets: pd.Index,
         unit: ArrayLike,
@@ -167,21 +174,20 @@ class Model:
         miss_cost: ArrayLike,
         where: ArrayLike = True,
         initial: np.ndarray | None = None,
-        firm_opening: bool = True,
     ) -> Labels:
         """Hourly `variables` as they were an hour earlier.
 
-        Before the horizon they are `initial`, or absent. At any other border, they are links to the programs
-        before and after this one. An opening that could leave no feasible schedule must not be firm.
+        Before the horizon they are `initial`, or absent. At any other border, they are states to the programs
+        before and after this one. The opening of a ramp may be missed, as it could leave no schedule.
         """
         opening = np.full(len(assets), -1, np.int32)
         if self.start:
             opening = self.variable(f"{name}_before", [assets], unit, upper=ceiling, where=where)
-            self.link(name, opening, self.start - 1, 0.0 if firm_opening else miss_cost)
+            self.state(name, role, opening, self.start - 1, miss_cost if role is Role.RAMP else 0.0)
         elif initial is not None:
             opening = self.variable(f"{name}_before", [assets], unit, lower=initial, upper=initial)
         if self.hours.stop < self.scales.hours:
-            self.link(name, np.where(where, variables[-1], -1), self.hours.stop - 1, miss_cost)
+            self.state(name, role, np.where(where, variables[-1], -1), self.hours.stop - 1, miss_cost)
         return np.vstack([opening, variables[:-1]])
 
 

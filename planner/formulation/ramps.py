@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from networks.case import Case
 from networks.derived.capacity_limits import Limits
 from planner.formulation.model import Labels, Model
+from planner.lp.state import Role
 
 
 def hour_before(
@@ -26,16 +27,16 @@ def hour_before(
     unlinked = np.vstack([variables[:-1], np.full_like(variables[-1], -1)])
     before = model.previous(
         name,
+        Role.RAMP,
         unlinked,
         assets,
         unit,
         ceiling=ceiling,
         miss_cost=miss_cost,
         where=limited & follows[0],
-        firm_opening=False,
     )
     if model.hours.stop < model.scales.hours and model.year[-1] + 1 in years:
-        model.link(name, np.where(limited, variables[-1], -1), model.hours.stop - 1, miss_cost)
+        model.state(name, Role.RAMP, np.where(limited, variables[-1], -1), model.hours.stop - 1, miss_cost)
     return before, limited & follows[:, None]
 
 

@@ -7,6 +7,7 @@ from networks.hydro.topology import River
 from planner.formulation.carry_over import earlier_steps
 from planner.formulation.linked_days import released_before_days
 from planner.formulation.model import Labels, Model, Term, gathered
+from planner.lp.state import Role
 
 
 def arrivals(
@@ -68,7 +69,7 @@ def _in_transit(
         upper=np.where(earlier < 0, given, scales.release_ceiling),
         where=earlier >= hours.start - lags,
     )
-    model.link("released", np.where(earlier >= 0, opening, -1), earlier)
+    model.state("released", Role.TRANSIT, np.where(earlier >= 0, opening, -1), earlier)
 
     if hours.stop < scales.hours and longest:
         last = hours.to_numpy()[-longest:, None]
@@ -79,5 +80,5 @@ def _in_transit(
         volume = model.weight[-longest:] * per_hour
         terms = [(-1, closing), *((volume, flow[-longest:]) for flow in flows)]
         model.constrain("in_transit", coords, unit, terms, "=", where=travelling)
-        model.link("released", closing, last, miss_cost)
+        model.state("released", Role.TRANSIT, closing, last, miss_cost)
     return opening

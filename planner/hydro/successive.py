@@ -54,8 +54,8 @@ def _relax(job: SolveState, planes: Linearisation, gap: float) -> SolveState:
         solve_linear(relaxed)
     finally:
         job.guess = relaxed.guess or job.guess
-        if relaxed.lower is not None and envelope_holds(job.case):
-            job.offer_bound(relaxed.lower)
+        if relaxed.bound is not None and envelope_holds(job.case):
+            job.offer_bound(relaxed.bound)
     if planes is ENVELOPE:
         job.hints |= relaxed.hints
     return relaxed

@@ -1,4 +1,17 @@
-"""What proven bounds say of each other, for costs of either sign."""
+"""Bounds, and what they say of each other, for costs of either sign."""
+
+from typing import Literal, NamedTuple
+
+# A bound is worked out from duals by weak duality, or is a solver's word, or is estimated from a sample.
+Basis = Literal["proven", "solver", "statistical"]
+
+
+class Bound(NamedTuple):
+    """A lower bound in dollars, and what it rests on."""
+
+    value: float
+    basis: Basis
+
 
 _CROSSING = 1e-6  # how far the tolerance on constraints can put a cost below its bound
 _NOTHING = 1e-9  # dollars

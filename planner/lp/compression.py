@@ -1,5 +1,7 @@
 """Compress the vectors of an LP, which repeat from hour to hour."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
@@ -33,3 +35,16 @@ def matrix_arrays(name: str, matrix: sp.csr_array) -> Arrays:
 def matrix_from(packed: Arrays, name: str, columns: int) -> sp.csr_array:
     data, indices, indptr = (unpack(packed, f"{name}.{part}") for part in _CSR)
     return sp.csr_array((data, indices, indptr), shape=(len(indptr) - 1, columns))
+
+
+def bundle(parts: Iterable[Arrays]) -> Arrays:
+    """Several sets of arrays as one task's result."""
+    return {f"{index}/{name}": array for index, part in enumerate(parts) for name, array in part.items()}
+
+
+def split(bundled: Arrays, count: int) -> list[Arrays]:
+    """Undo `bundle`, and leave out what was added since."""
+    return [
+        {name.removeprefix(prefix): array for name, array in bundled.items() if name.startswith(prefix)}
+        for prefix in (f"{index}/" for index in range(count))
+    ]

@@ -1,4 +1,4 @@
-"""Programs joined into one LP, in which each link is one column."""
+"""Programs joined into one LP, in which each state is one column."""
 
 from collections.abc import Sequence
 
@@ -10,13 +10,13 @@ from planner.lp.program import Piece
 
 
 class Joint:
-    """The joined `lp`. Its last columns are the links, in the order of `names`."""
+    """The joined `lp`. Its last columns are the states, in the order of `names`."""
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
-        self.names = np.unique(np.concatenate([piece.links.name for piece in pieces]))
-        own = [len(piece.lp.cost) - len(piece.links.column) for piece in pieces]
+        self.names = np.unique(np.concatenate([piece.states.name for piece in pieces]))
+        own = [len(piece.lp.cost) - len(piece.states.column) for piece in pieces]
         size = sum(own) + len(self.names)
-        self.links = slice(sum(own), size)
+        self.states = slice(sum(own), size)
         self._columns = []
         self._rows = np.cumsum([0, *(len(piece.lp.row_lower) for piece in pieces)])
         cost, lower, upper = np.zeros(size), np.full(size, -np.inf), np.full(size, np.inf)
@@ -25,7 +25,7 @@ class Joint:
         for piece, first, count in zip(pieces, np.cumsum([0, *own]), own, strict=False):
             lp = piece.lp
             at = np.full(len(lp.cost), -1, np.int32)
-            at[piece.links.column] = self.links.start + np.searchsorted(self.names, piece.links.name)
+            at[piece.states.column] = self.states.start + np.searchsorted(self.names, piece.states.name)
             at[at < 0] = first + np.arange(count)
             self._columns.append(at)
             cost[at] += lp.cost

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 from planner.execution.tasks import Arrays
 from planner.lp import LP
 from planner.lp.compression import matrix_arrays, matrix_from, pack, unpack
+from planner.lp.state import PolicyRows, States
 from planner.results.result import COST_PARTS
 
 # The river's own costs are kept apart, and reported under these parts: missed limits, and the water left.
@@ -18,7 +19,6 @@ RIVER_PARTS = {"water": "shortfalls", "stored": "operation"}
 PAID = (*COST_PARTS, *RIVER_PARTS)
 _VECTORS = ("cost", "row_lower", "row_upper", "lower", "upper")
 _PRICED = ("power_balance", "water_balance", "operating_reserve")
-POLICY = "policy/"  # starts the name of a single row whose shadow price is reported
 
 
 class Kind(IntEnum):
@@ -82,31 +82,6 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class Links:
-    """The columns that a program shares with others, which know them by the same `name`.
-
-    They are capacities, and states such as the water stored at a year's end. Where a program may be unable to
-    hold a link at a given value, `miss_cost` is above 0: a unit price so high that it does when it can.
-    """
-
-    name: np.ndarray
-    column: np.ndarray
-    miss_cost: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class PolicyRows:
-    """A row's dual times its `scale` is in discounted dollars for each of the user's units."""
-
-    name: np.ndarray
-    row: np.ndarray
-    scale: np.ndarray
-
-    def pack(self) -> Arrays:
-        return {f"policy.{name}": array for name, array in vars(self).items()}
-
-
-@dataclass(frozen=True, eq=False)
 class Piece:
     """A scaled LP that can be joined to others.
 
@@ -116,33 +91,32 @@ class Piece:
 
     lp: LP
     ceiling: np.ndarray
-    links: Links
+    states: States
 
-    def with_link_bounds(self, lower: np.ndarray, upper: np.ndarray) -> LP:
-        """The LP with its links held between these."""
+    def with_state_bounds(self, lower: np.ndarray, upper: np.ndarray) -> LP:
+        """The LP with its states held between these."""
         low, high = self.lp.lower.copy(), self.lp.upper.copy()
-        low[self.links.column], high[self.links.column] = lower, upper
+        low[self.states.column], high[self.states.column] = lower, upper
         return dataclasses.replace(self.lp, lower=low, upper=high)
 
     def pack(self) -> Arrays:
         """The piece in a few per cent of its size, to be stored or sent to workers."""
         vectors = {name: getattr(self.lp, name) for name in _VECTORS} | {"ceiling": self.ceiling}
-        links = {f"links.{name}": array for name, array in vars(self.links).items()}
-        return pack(vectors | matrix_arrays("matrix", self.lp.matrix)) | links
+        return pack(vectors | matrix_arrays("matrix", self.lp.matrix)) | self.states.pack("states")
 
     @classmethod
     def unpack(cls, packed: Arrays) -> "Piece":
         vectors = {name: unpack(packed, name) for name in _VECTORS}
         lp = LP(matrix=matrix_from(packed, "matrix", len(vectors["cost"])), **vectors)
-        links = Links(packed["links.name"], packed["links.column"], packed["links.miss_cost"])
-        return Piece(lp, unpack(packed, "ceiling"), links)
+        return Piece(lp, unpack(packed, "ceiling"), States.unpack(packed, "states"))
 
 
 @dataclass(frozen=True, eq=False)
 class Program(Piece):
     """A piece as the formulation built it. Its costs are in units of `money` dollars, discounted.
 
-    `parts` splits the cost, with a row for each year and each of `PAID`. `weight` is that of each hour.
+    `parts` splits the cost, with a row for each year and each of `PAID`. `weight` is that of each hour, from
+    the horizon's `first_hour` on. `absent` names the families that were declared, but needed nowhere.
     """
 
     parts: sp.csr_array
@@ -150,32 +124,27 @@ class Program(Piece):
     rows: Axis
     weight: np.ndarray
     money: float
-
-    @property
-    def policies(self) -> PolicyRows:
-        rows = self.rows
-        families = [family for family in rows.families if family.name.startswith(POLICY)]
-        slots = np.array([family.first_slot for family in families], int)
-        single = np.flatnonzero(rows.hour < 0)
-        names = np.array([family.name.removeprefix(POLICY) for family in families], str)
-        return PolicyRows(
-            names, single[np.searchsorted(rows.slot[single], slots)], self.money / rows.unit[slots]
-        )
+    policies: PolicyRows
+    first_hour: int
+    absent: np.ndarray
 
     def read(self, x: np.ndarray, y: np.ndarray) -> Arrays:
-        """The links; and in the user's units, every variable, the costs, and power and water prices."""
+        """The states; and in the user's units, every variable, the costs, and power and water prices."""
         hours = len(self.weight)
         values = self.columns.spread(x * self.columns.unit[self.columns.slot], hours)
         duals = self.rows.spread(y * self.money / self.rows.unit[self.rows.slot], hours, _PRICED)
         return (
             {f"value.{name}": array for name, array in values.items()}
             | {f"dual.{name}": array for name, array in duals.items()}
+            | self.policies.pack("policy")
             | {
                 "shadow_prices": self.policies.scale * y[self.policies.row],
-                "policies": self.policies.name,
+                "first_hour": np.array(self.first_hour),
+                "hours": np.array(hours),
+                "absent": self.absent,
                 "parts": self.parts @ x * self.money,
-                "links": self.links.name,
-                "reached": x[self.links.column],
+                "states": self.states.name,
+                "reached": x[self.states.column],
             }
         )
 
@@ -186,7 +155,8 @@ class Program(Piece):
             vectors |= {f"{name}.{part}": getattr(axis, part) for part in ("hour", "slot", "unit")}
             families[name] = [dataclasses.astuple(family) for family in axis.families]
         plain = {"money": np.array(self.money), "families": np.array(json.dumps(families))}
-        return super().pack() | pack(vectors) | plain | self.policies.pack()
+        plain |= {"first_hour": np.array(self.first_hour), "absent": self.absent}
+        return super().pack() | pack(vectors) | plain | self.policies.pack("policy")
 
     @classmethod
     def unpack(cls, packed: Arrays) -> "Program":
@@ -201,4 +171,7 @@ class Program(Piece):
             for name in ("columns", "rows")
         )
         parts, weight = matrix_from(packed, "parts", len(piece.ceiling)), unpack(packed, "weight")
-        return cls(piece.lp, piece.ceiling, piece.links, parts, columns, rows, weight, float(packed["money"]))
+        own = float(packed["money"]), PolicyRows.unpack(packed, "policy"), int(packed["first_hour"])
+        return cls(
+            piece.lp, piece.ceiling, piece.states, parts, columns, rows, weight, *own, packed["absent"]
+        )

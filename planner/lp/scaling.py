@@ -26,6 +26,7 @@ class Scales:
     least_weight: float
     mean_weight: float
     hours: int  # in the whole horizon
+    year_starts: tuple[int, ...]
 
     @classmethod
     def of(cls, case: Case, peak: float | None = None) -> "Scales":
@@ -50,6 +51,7 @@ class Scales:
             least_weight=float(weight.min()),
             mean_weight=power_of_two(weight.mean()),
             hours=len(weight),
+            year_starts=tuple(np.flatnonzero(np.diff(case.hours["year"], prepend=0)).tolist()),
         )
 
     def most_built(self, table: str) -> float:

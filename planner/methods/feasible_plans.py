@@ -17,6 +17,7 @@ from planner.lp import LP
 from planner.lp.certificates import FEASIBILITY
 from planner.lp.program import Program
 from planner.lp.scaling import Scales
+from planner.lp.state import Role
 from planner.results.extraction import read_plan
 from planner.solvers import solve_lp
 
@@ -63,10 +64,10 @@ def _capacities(
         investment_program(case, scales, None),
         investment_program(case.replace(extras=()), scales, wanted),
     )
-    given = dict(zip(fixed.links.name, fixed.lp.lower[fixed.links.column], strict=True))
-    capacity = np.char.find(free.links.name.astype(str), "_capacity/") >= 0
-    capacity[capacity] = [int(name.rpartition("/")[2]) <= until for name in free.links.name[capacity]]
-    return free, free.links.column[capacity], np.array([given[name] for name in free.links.name[capacity]])
+    given = dict(zip(fixed.states.name, fixed.lp.lower[fixed.states.column], strict=True))
+    sizes = np.isin(free.states.role, (Role.CAPACITY, Role.STORE_CAPACITY))
+    held = free.states.take(sizes & (free.states.time <= until))
+    return free, held.column, np.array([given[name] for name in held.name])
 
 
 @timed

@@ -13,6 +13,7 @@ import numpy as np
 from networks.case import Case
 from networks.plan import Plan
 from planner.execution.tasks import Arrays, SolveError
+from planner.lp.state import PolicyRows
 from planner.methods.network_topology import Topology
 from planner.results.extraction import read_plan
 from planner.solve_state import SolveState
@@ -36,8 +37,8 @@ class Expansion:
             self._solve(relaxed)
         finally:
             job.guess = read_plan(job.case, relaxed.schedule[0]) if relaxed.schedule else relaxed.guess
-            if relaxed.lower is not None:
-                job.offer_bound(relaxed.lower)
+            if relaxed.bound is not None:
+                job.offer_bound(relaxed.bound)
         if not relaxed.schedule:
             return
         self._iterate(self._cost(relaxed)[0])
@@ -99,7 +100,7 @@ class Expansion:
         inner = SolveState(
             case, plan, options, job.runner, lambda said: job.tell(said.stage, said.done, said.total)
         )
-        inner.began, inner.timings = job.began, job.timings
+        inner.began, inner.timings, inner.decomposition = job.began, job.timings, job.decomposition
         return inner
 
 
@@ -117,8 +118,7 @@ def _extrapolated(
 
 def _with_shadow_prices(schedule: list[Arrays], planned: list[Arrays]) -> list[Arrays]:
     """With the plan fixed, the duals on a policy would leave out the cost of capacity."""
-    prices = {
-        name: np.concatenate([each[name] for each in planned]) for name in ("policies", "shadow_prices")
-    }
+    prices = PolicyRows.joined(*(PolicyRows.unpack(each, "policy") for each in planned)).pack("policy")
+    prices["shadow_prices"] = np.concatenate([each["shadow_prices"] for each in planned])
     none = {name: array[:0] for name, array in prices.items()}
     return [schedule[0] | prices, *(piece | none for piece in schedule[1:])]

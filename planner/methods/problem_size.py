@@ -23,7 +23,7 @@ def variables_per_hour(case: Case) -> int:
 
 
 def choose_method(case: Case, options: Options) -> str:
-    if case.calendar:  # the coarse model cannot merge the hours of linked days
+    if case.calendar:  # the aggregated model cannot merge the hours of linked days
         return "whole"
     if any(extra.scope == "horizon" for extra in case.extras):
         return "whole"

@@ -10,6 +10,7 @@ import xarray as xr
 from networks.case import Case
 from networks.plan import Plan
 from networks.schema.kinds import BUILT, KINDS
+from planner.lp.state import PolicyRows
 from planner.results import diagnostics
 from planner.results.extraction import Schedule, to_dataset
 from planner.results.result import COST_PARTS, Result
@@ -134,9 +135,11 @@ def _with_features(dataset: xr.Dataset, schedule: Schedule, plan: Plan) -> xr.Da
 def _shadow_prices(job: SolveState) -> dict[str, xr.DataArray]:
     case, prices = job.case, Counter[tuple[str, str, int]]()
     for piece in job.schedule:
-        for key, dual in zip(piece["policies"], piece["shadow_prices"], strict=True):
-            kind, position, year = str(key).split("/")
-            prices[kind, _policy_name(case, kind, int(position)), int(year)] += abs(dual)
+        rows = PolicyRows.unpack(piece, "policy")
+        for kind, at, year, dual in zip(
+            rows.kind.tolist(), rows.position, rows.year, piece["shadow_prices"], strict=True
+        ):
+            prices[kind, _policy_name(case, kind, int(at)), int(year)] += abs(dual)
     if not prices:
         return {}
     table = pd.Series(prices).unstack().reindex(columns=case.years) / case.discount()

@@ -25,10 +25,16 @@ class Schedule:
         self.weight = case.hours["weight"].to_numpy()[:, None]
 
     def hourly(self, name: str, *shape: int) -> np.ndarray:
-        """A family by hour. It is 0 in a stretch of hours that had no need of it."""
-        hours = [len(piece.get("value.unserved", self.weight)) for piece in self._pieces[1:]]
-        pieces = zip(self._pieces[1:], hours, strict=True)
-        return np.concatenate([piece.get(name, np.zeros((count, *shape))) for piece, count in pieces])
+        """A family by hour. It is 0 in a block that had no need of it."""
+        self._check(name, shape)
+        blocks = self._pieces[1:]
+        return np.concatenate([each.get(name, np.zeros((int(each["hours"]), *shape))) for each in blocks])
+
+    def _check(self, name: str, shape: tuple[int, ...]) -> None:
+        """A name that no program declared is a slip, and must not read as zeros."""
+        family = name.partition(".")[2]
+        if all(shape) and not any(name in each or family in each.get("absent", ()) for each in self._pieces):
+            raise KeyError(f"the model has no family {name!r}")
 
     def water(self) -> Linearisation:
         names, dams = ("turbine_flow", "storage", "spill"), len(self.case.dams)
@@ -43,7 +49,8 @@ class Schedule:
         )
 
     def single(self, name: str, *shape: int) -> np.ndarray:
-        """A family that belongs to no hour, summed over the stretches that have it."""
+        """A family that belongs to no hour, summed over the programs that have it."""
+        self._check(name, shape)
         return sum((piece[name] for piece in self._pieces if name in piece), np.zeros(shape))
 
     def day_storage(self) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 Where power is worth nothing, an LP is as happy to lose it in a line or a store as to curtail it, and an
 interior point does some of each. So the hours that show waste are solved again for the least loss. The plan,
-the links and the other hours stay as they are, and nothing that has a cost can rise.
+the states and the other hours stay as they are, and nothing that has a cost can rise.
 """
 
 from contextlib import suppress
@@ -19,7 +19,8 @@ from planner.hydro.production import Production
 from planner.hydro.repair import water_of
 from planner.lp.certificates import FEASIBILITY, violation
 from planner.lp.program import Kind, Program
-from planner.methods.build import build_programs, stretches
+from planner.methods.blocks import Decomposition
+from planner.methods.build import build_programs
 from planner.results.extraction import Schedule, read_plan
 from planner.results.waste import Waste, cannot_spill, idle_dams
 from planner.solve_state import SolveState
@@ -36,24 +37,26 @@ _POWER_TOO = ("day_charge", "generators_reserve", "dams_reserve", "storage_reser
 def tidy(job: SolveState) -> None:
     """Change the job's schedule in place. If that cannot be done in time, the schedule stands."""
     investment, *pieces = job.schedule
-    plan, by_year = read_plan(job.case, investment), len(pieces) > len(job.weathers)
+    plan, decomposition = read_plan(job.case, investment), Decomposition.of_schedule(job.schedule)
     nonlinear, count = Production(job.case).nonlinear.any(), len(pieces) // len(job.weathers)
     todo: dict[int, tuple[np.ndarray, bool]] = {}
-    for index, stretch in enumerate(stretches(job, by_year)):
+    for index, block in enumerate(job.blocks(decomposition)):
         if not index % count:
-            weather = job.weathers[stretch.weather]
+            weather = job.weathers[block.weather]
             own = [investment, *pieces[index : index + count]]
             waste = Waste.of(Schedule(weather.case, own, weather.probability), plan)
             idle = waste.turbines * idle_dams(weather.case, waste.turbines, waste.released)
             of_power = (waste.lines.sum(axis=1) + waste.stores.sum(axis=1)) / job.scales.power
             of_water = waste.pumps.sum(axis=1) / job.scales.power + idle.sum(axis=1) / job.scales.flow
-        power, water = of_power[stretch.rows], of_water[stretch.rows]
+        power, water = of_power[block.rows], of_water[block.rows]
         if ((hours := power + water > _TRACE) * (power + water)).mean() > _MATTERS:
             todo[index] = hours, bool(not nonlinear and water.mean() > _MATTERS)
     if not todo:
         return
     with suppress(OutOfTime, SolveError):
-        _, *programs = build_programs(job.variant(water_of(job, job.schedule)) if nonlinear else job, by_year)
+        _, *programs = build_programs(
+            job.variant(water_of(job, job.schedule)) if nonlinear else job, decomposition
+        )
         tasks = []
         for index, (hours, with_water) in todo.items():
             values = {name: array for name, array in pieces[index].items() if name.startswith("value.")}
@@ -114,7 +117,7 @@ def _tidy(
     if not with_water and len(x) > _SMALL:
         free &= (columns.hour < 0) | hours[columns.hour]
     free &= (lp.cost == 0) | (may_fall & (lp.cost > 0) & (x > lp.lower + FEASIBILITY))
-    free[program.links.column] = False
+    free[program.states.column] = False
 
     # The schedule keeps to its rows only within a tolerance, so they give way by as much.
     now, equal = lp.matrix @ x, lp.row_lower == lp.row_upper

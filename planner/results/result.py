@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from networks.plan import Plan
+from planner.lp.bounds import Basis
 from planner.results.notebook import Displayed
 
 Status = Literal["optimal", "local", "time_limit", "stalled", "failed"]
@@ -66,6 +67,7 @@ class Result(Displayed):
     warnings: tuple[str, ...] = ()
     timings: dict[str, float] = field(default_factory=dict, repr=False)
     hints: dict[str, np.ndarray] = field(default_factory=dict, repr=False)  # for `solve(..., start=result)`
+    bound_basis: Basis = "proven"  # what `lower_bound` rests on
 
     @property
     def gap(self) -> float | None:

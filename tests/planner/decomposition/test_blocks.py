@@ -8,11 +8,11 @@ from reference import audit, optimum
 
 from networks.digest import digest
 from planner import Options, solve
-from planner.decomposition.aggregated_model import coarsen
+from planner.decomposition.aggregated_model import aggregate
 from planner.decomposition.aggregation import Detail, Partition, partition
 from planner.decomposition.lazy_ramps import Ramps
-from planner.decomposition.subproblems import at_links, cheapest_schedule
-from planner.decomposition.trial_point import propose
+from planner.decomposition.subproblems import at_states, cheapest_schedule
+from planner.decomposition.trial_point import find_trial_point
 from planner.execution.tasks import InProcess
 from planner.formulation import operations_program
 from planner.lp.certificates import FEASIBILITY, violation
@@ -44,18 +44,18 @@ def contents(piece):
 
 def test_a_packed_program_comes_back_whole(program):
     again = Program.unpack(program.pack())
-    assert digest(contents(again), again.columns, again.rows, again.links) == digest(
-        contents(program), program.columns, program.rows, program.links
+    assert digest(contents(again), again.columns, again.rows, again.states) == digest(
+        contents(program), program.columns, program.rows, program.states
     )
     assert (again.parts != program.parts).nnz == 0
 
 
 def test_with_every_hour_alone_the_coarse_year_is_the_hourly_one(program):
     hours = np.arange(len(program.weight))
-    coarse = coarsen(program, Partition(hours, hours, hours))
+    coarse = aggregate(program, Partition(hours, hours, hours))
     for found, wanted in zip(contents(coarse), contents(program), strict=True):
         np.testing.assert_allclose(found, wanted, rtol=1e-12, atol=1e-12)
-    assert np.array_equal(coarse.links.column, program.links.column)
+    assert np.array_equal(coarse.states.column, program.states.column)
 
 
 @pytest.mark.parametrize("level", [0, 1, 2])
@@ -66,8 +66,8 @@ def test_groups_stay_in_their_period_and_the_ends_stand_alone(level):
     hours = partition(net_load, None, np.ones(2000), detail, travel=6)
     assert hours.group.max() + 1 == detail.groups
     assert len(set(zip(hours.group, hours.period, strict=True))) == detail.groups
-    assert hours.alone[0]
-    assert hours.alone[-7:].all()
+    assert hours.unaggregated[0]
+    assert hours.unaggregated[-7:].all()
     assert (hours.group == hours.group[700]).sum() == 1
 
 
@@ -105,11 +105,11 @@ def test_ramps_that_were_left_out_hold_in_the_schedule():
 
 def test_a_year_that_cannot_reach_its_closing_storage_hands_on_what_it_has(monkeypatch):
     def too_hopeful(*args):
-        proposal = propose(*args)
-        proposal.links.loc["storage/0/399", "value"] = proposal.links.loc["storage/0/399", "upper"]
-        return proposal
+        trial = find_trial_point(*args)
+        trial.states.loc["storage/0/399", "value"] = trial.states.loc["storage/0/399", "upper"]
+        return trial
 
-    monkeypatch.setattr("planner.decomposition.iterations.propose", too_hopeful)
+    monkeypatch.setattr("planner.decomposition.iterations.find_trial_point", too_hopeful)
     case = make_case(
         {"A": np.full(400, 100.0)},
         [{"initial_mw": 100, "variable_cost_per_mwh": 10, "max_growth": 0, "max_retirement": 0}],
@@ -140,7 +140,7 @@ def test_the_first_plan_keeps_to_a_cap_that_merged_hours_would_miss(limit, monke
     )
     one_round = Options(0.9, method="blocks")
     best, counted = optimum(case), solve(case, options=one_round)
-    monkeypatch.setattr("planner.decomposition.trial_point.hidden_emissions", lambda *_: [])
+    monkeypatch.setattr("planner.decomposition.trial_point.emissions_error", lambda *_: [])
     uncounted = solve(case, options=one_round)
     assert uncounted.totals["emissions_t"] > 10200
     assert counted.totals["emissions_t"] <= 10000
@@ -158,18 +158,18 @@ def test_a_link_that_a_solver_misses_by_a_hair_is_met(monkeypatch):
         inflow={"d0": 1},
     )
     program = operations_program(case.take_hours(np.arange(100)), Scales.of(case))
-    own, solved = program.links.column, Ramps.solve
+    own, solved = program.states.column, Ramps.solve
     values = solve_lp(program.lp, program.ceiling, "highs", 1e-9).x[own]  # which leaves the lake empty
-    near = values + 1e-3 * (program.links.name == "storage/0/99")
+    near = values + 1e-3 * (program.states.name == "storage/0/99")
 
     def astray(ramps, _, *args):
-        x, y = solved(ramps, at_links(program, near)[1], *args)
+        x, y = solved(ramps, at_states(program, near)[1], *args)
         assert np.abs(x[own] - values).max() == pytest.approx(1e-3)
         return x, y
 
     monkeypatch.setattr(Ramps, "solve", astray)
-    alone = np.ones(len(program.weight), bool)
-    x, found = cheapest_schedule(program, alone, np.zeros(0), values, "highs", 1e-4, 0, None)
+    unaggregated = np.ones(len(program.weight), bool)
+    x, found = cheapest_schedule(program, unaggregated, np.zeros(0), values, "highs", 1e-4, 0, None)
     assert np.array_equal(found["reached"], values)
     assert violation(program.lp, x) <= FEASIBILITY
 
