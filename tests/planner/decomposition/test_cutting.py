@@ -68,10 +68,10 @@ def test_blocks_cut_at_any_hours_join_to_the_whole_model(seed):
 @pytest.mark.parametrize("fixed", [False, True], ids=["plan", "evaluate"])
 def test_the_block_method_encloses_the_optimum_with_blocks_shorter_than_a_year(fixed):
     case = random_case(
-        1, 60, 1, rich=True, features=("battery", "carbon_cap", "regional_standard"), even=True
+        1, 90, 1, rich=True, features=("battery", "carbon_cap", "regional_standard"), even=True
     )
     plan = plan_within_limits(case, 1) if fixed else None
-    cuts = Decomposition([20, 40])
+    cuts = Decomposition([40])
     _, stages = checked(case, plan, optimum(case, plan), Options(0.05), decomposition=cuts)
     assert "upper bound" in stages and "solving" not in stages
 
