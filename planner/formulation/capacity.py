@@ -107,7 +107,7 @@ def planned_range(model: Model, table: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _role(table: str) -> Role:
-    return Role.STORE_CAPACITY if table in ("storage", "storage_energy") else Role.CAPACITY
+    return Role.STORE_CAPACITY if PLANNED[table].has("duration_hours") else Role.CAPACITY
 
 
 def _most_held(model: Model, table: str) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from networks import Case
-from planner import Options, Result
+from planner import Decomposition, Options, Result
 from planner.execution.tasks import InProcess
 from planner.lp.program import Piece
 from planner.methods.build import build_programs
@@ -71,10 +71,12 @@ def _weekly(case: Case, hourly: np.ndarray) -> list[list[int]]:
 
 def model_size(case: Case) -> Record:
     """The columns and rows of all the years' programs before presolve, with each link counted once."""
-    variables, constraints, links = 0, 0, set()
-    for program in build_programs(SolveState(case, None, Options(), InProcess(), None), by_year=True):
+    variables, constraints, states = 0, 0, set()
+    for program in build_programs(
+        SolveState(case, None, Options(), InProcess(), None), Decomposition.by_year(case)
+    ):
         piece = Piece.unpack(program.value)
-        variables += len(piece.lp.cost) - len(piece.links.name)
+        variables += len(piece.lp.cost) - len(piece.states.name)
         constraints += len(piece.lp.row_lower)
-        links.update(piece.links.name)
-    return {"variables": variables + len(links), "constraints": constraints}
+        states.update(piece.states.name)
+    return {"variables": variables + len(states), "constraints": constraints}

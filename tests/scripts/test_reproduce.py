@@ -7,7 +7,7 @@ from builders import make_case
 
 import tailrace
 from networks import read_case, write_case
-from planner import Options
+from planner import Decomposition, Options
 from planner.execution.tasks import InProcess
 from planner.lp.joint import Joint
 from planner.lp.program import Piece
@@ -155,7 +155,7 @@ def test_the_parts_have_the_rows_that_the_manual_says():
 
 def test_the_size_is_that_of_the_whole_lp_and_the_water_between_years():
     case = toy(years=2)
-    programs = build_programs(SolveState(case, None, Options(), InProcess(), None), by_year=False)
+    programs = build_programs(SolveState(case, None, Options(), InProcess(), None), Decomposition())
     constraints, variables = Joint([Piece.unpack(each.value) for each in programs]).lp.matrix.shape
     # One hour's release is in transit at the turn of the year: a link, and the row that defines it.
     assert records.model_size(case) == {"variables": variables + 1, "constraints": constraints + 1}
