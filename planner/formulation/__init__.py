@@ -85,7 +85,8 @@ def market_program(
         if head_model and water:
             head_model(model, water, hydro)
         add_market(model, prices)
-        model.absent.add("unserved")
+        missed = ("min_output", "operating_reserve", "carbon_cap", "carbon_budget", "margin")
+        model.absent |= {"unserved", "dispatch", *(f"{limit}_missed" for limit in missed)}  # it has no grid
         return take_matrices(model)
 
 
