@@ -67,23 +67,12 @@ def make_plan(case, **capacities):
     A store's energy is named `NAME_mwh`.
     """
 
-    def suffix(assets):
-        return "_mwh" if assets.index.name == "storage_energy" else ""
+    def held(table):
+        initial, suffix = getattr(case, table)["initial_mw"], "_mwh" if table == "storage_energy" else ""
+        columns = {name: capacities.get(name + suffix, mw) for name, mw in initial.items()}
+        return pd.DataFrame(columns, case.years, initial.index, dtype=float)
 
-    return Plan(
-        *(
-            pd.DataFrame(
-                {
-                    name: capacities.get(name + suffix(assets), initial)
-                    for name, initial in assets["initial_mw"].items()
-                },
-                index=case.years,
-                columns=assets.index,
-                dtype=float,
-            )
-            for assets in (getattr(case, table) for table in CAPACITIES)
-        )
-    )
+    return Plan(**{table: held(table) for table in CAPACITIES})
 
 
 def _rows(table):
