@@ -90,7 +90,7 @@ def test_a_task_that_gives_up_is_not_retried(cluster):
 
 
 @pytest.mark.parametrize(
-    ("fault", "patience"), [("freeze", StallLimits(idle=0.7)), ("spin", StallLimits(base=1))]
+    ("fault", "stall_limits"), [("freeze", StallLimits(idle=0.7)), ("spin", StallLimits(base=1))]
 )
 def test_a_stalled_solver_gives_way_to_another(fault, stall_limits):
     warned = []
