@@ -14,6 +14,10 @@ from typing import Any
 
 # Old module: new module. A package takes along those of its modules that have no line of their own.
 MODULES = {
+    "networks.fit.alignment": "networks.fit.observations",
+    "networks.fit.matlab": "networks.fit.tables",
+    "networks.importers.series.gauge": "networks.importers.series.page",
+    "reductions.equivalents.metrics": "reductions.hydro.equivalents.scoring",
     "networks.capacity": "networks.derived.capacity_limits",
     "networks.changes": "scenarios.changes",
     "networks.changes.bench": "scenarios.changes.editor",
@@ -207,6 +211,9 @@ class _Alias(SourceFileLoader):
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = import_module(self.name)
+        # Importing a submodule binds its name in the package, where a function may have taken that name.
+        for name in [name for name in sys.modules if name.startswith(f"{self.name}.")]:
+            sys.modules.setdefault(module.__name__ + name.removeprefix(self.name), sys.modules[name])
 
     def get_code(self, fullname: str) -> CodeType | None:  # for `python -m`
         return super().get_code(self.name)

@@ -6,13 +6,13 @@ import numpy as np
 
 from networks.case import Case
 from networks.errors import Fault, InputError
+from networks.schema.kinds import KINDS
 from networks.weather import each_weather
 from planner.execution.tasks import EXTRAS_LOCK, SolveError
 from planner.lp.scaling import Scales
 from reductions.plugin import Reduced
 
 _TRIED_HOURS = 24  # of each year
-_NAMED = ("nodes", "generators", "lines", "storage", "dams", "pumps")
 
 
 def carry_extras(case: Case, reduced: Reduced) -> Reduced:
@@ -22,7 +22,7 @@ def carry_extras(case: Case, reduced: Reduced) -> Reduced:
         return reduced
     if lost := tuple(extra for extra in case.extras if extra not in made.extras):
         made = made.replace(extras=(*lost, *made.extras))
-    renamed = [table for table in _NAMED if not getattr(made, table).index.equals(getattr(case, table).index)]
+    renamed = [table for table in KINDS if not getattr(made, table).index.equals(getattr(case, table).index)]
     if renamed or made.generators["commitment"].any() != case.generators["commitment"].any():
         fix = "Take names from view.case, so that it suits both cases, or leave out this reduction."
         refuse_broken_extras(case, made, "the reduced case", fix)

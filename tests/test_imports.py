@@ -108,6 +108,7 @@ def test_what_never_existed_is_still_missing():
         "import networks; assert networks.reading.rules.__name__ == 'networks.checks.rules'",
         "from scenarios import lanes; from scenarios.lanes import Lanes; assert lanes.Lanes is Lanes",
         "import sys, tailrace; assert 'tailrace.console' not in sys.modules; tailrace.terminal.tell",
+        "import reductions.myopic as m; m.past = 1; import reductions.myopic.past; assert m.past == 1",
         # A name that has gone, in its turn, from a module that has moved.
         "from networks import moved; moved.NAMES['scenarios.lanes.Old'] = 'networks.errors.Fault';"
         "moved._old_names.cache_clear(); from scenarios.lanes import Old; assert Old.__name__ == 'Fault'",

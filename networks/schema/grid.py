@@ -191,7 +191,7 @@ RETIREMENTS = Table(
     "retirements",
     "Existing capacity that closes at the start of a year",
     (
-        text("kind", _CLOSING, "the kind of asset", required=True, choices=("generator", "line", "storage")),
+        text("kind", _CLOSING, "the kind of asset", required=True),  # `networks.schema` adds the choices
         name_column("name", "its name in the case", handling=_CLOSING),
         replace(YEAR, handling=_CLOSING),
         number("mw", _CLOSING, "how much of `initial_mw` closes", "MW", blank="all that is left"),

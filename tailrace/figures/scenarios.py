@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from networks.schema.kinds import with_column
 from scenarios.studies.report import FULL
 from tailrace.figures.assets import lumped, row_bar, visible
 from tailrace.figures.chart import (
@@ -99,7 +100,7 @@ class _Sweep:
 
     def by_technology(self, quantity: str) -> tuple[pd.DataFrame, dict[str, Fill]]:
         """The capacities settle the fills, so that every chart has the same."""
-        plant = self.rows[self.rows["kind"].isin(["generator", "dam", "storage"])]
+        plant = self.rows[self.rows["kind"].isin([kind.name for kind in with_column("technology").values()])]
         held = plant[plant["quantity"] == "capacity"].groupby("name")["value"].max()
         plant = plant.assign(name=lumped(plant["name"], held))
         fills = technology_fills(plant["name"].unique())

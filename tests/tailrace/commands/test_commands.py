@@ -60,7 +60,7 @@ def test_a_plan_written_out_costs_the_same(cli):
     assert planned["gap"] <= 0.001 and planned["seconds"] > 0
     assert cli("evaluate", "case", "out/plan.csv", "--json", *HERE)["cost"] == approx(1160)
     energy = pd.read_csv("out/energy.csv").set_index("quantity")["energy_mwh"]
-    assert energy.to_dict() == {"dispatch": 160, "load": 160, "unserved": 0}
+    assert energy.to_dict() == {"dispatch": 160, "curtailment": 0, "load": 160, "unserved": 0}
     assert cli("plan", "case", "--json", *HERE)["tasks"]["computed"] == 0
     assert cli("plan", "case", "--json", "--no-store", *HERE)["tasks"]["reused"] == 0
 

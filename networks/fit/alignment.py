@@ -1,3 +1,0 @@
-"""Joined with `observations`."""
-
-from networks.fit.observations import *  # noqa: F403

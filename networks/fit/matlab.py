@@ -1,3 +1,0 @@
-"""Joined with `tables`."""
-
-from networks.fit.tables import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Joined with `page`."""
-
-from networks.importers.series.page import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Joined with `scoring`."""
-
-from reductions.hydro.equivalents.scoring import *  # noqa: F403
