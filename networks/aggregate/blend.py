@@ -35,9 +35,7 @@ class ByYear:
         for table, names in tables.items():
             varying = (name for name in names if (table, name) in self._varying)
             parts = {name: pd.DataFrame(self._varying[table, name]) for name in varying}
-            found[table] = (
-                pd.concat(parts, names=MAIN[table].index).reset_index() if parts else pd.DataFrame()
-            )
+            found[table] = pd.concat(parts, names=MAIN[table].key).reset_index() if parts else pd.DataFrame()
         return {table: rows for table, rows in found.items() if len(rows)}
 
 
@@ -83,15 +81,13 @@ class Group:
         return self.keep(column.name, values[:, 0]) if column.by_year else values[0, 0]
 
     def centre(self, column: str) -> float:
-        return location(self.members, self.weights).get(column, np.nan)
+        return centre(self.members[column], self.weights)
 
     def yearly_mean(self, column: str, blank: float) -> float:
         values = self.by_year(column)
         if np.isnan(values).all():
             return np.nan
-        filled = pd.DataFrame(
-            np.where(np.isnan(values), blank, values), self.yearly.years, self.members.index
-        )
+        filled = pd.DataFrame(np.where(np.isnan(values), blank, values), columns=self.members.index)
         return self.keep(column, mean_columns(filled, self.weights))
 
     def by_year(self, column: str) -> np.ndarray:
@@ -100,7 +96,9 @@ class Group:
         return values.to_numpy()[:, [values.columns.get_loc(each) for each in self.members.index.tolist()]]
 
     def keep(self, column: str, values: np.ndarray | pd.Series) -> float:
-        return self.yearly.keep(self.table, self.name, column, pd.Series(values, self.yearly.years))
+        return self.yearly.keep(
+            self.table, self.name, column, pd.Series(np.asarray(values), self.yearly.years)
+        )
 
 
 def shares(sizes: pd.Series) -> pd.Series:
@@ -111,8 +109,9 @@ def shares(sizes: pd.Series) -> pd.Series:
 
 def mean(values: pd.Series, weights: pd.Series, blank: float = np.nan) -> float:
     """The weighted mean, which is exact if all agree. Beside a number, a blank counts as `blank`."""
-    if values.nunique(dropna=False) == 1:
-        return float(values.iloc[0])
+    cells = values.to_numpy(float)
+    if (cells == cells[0]).all() or np.isnan(cells).all():
+        return float(cells[0])
     return float(values.astype(float).fillna(blank) @ weights)
 
 
@@ -122,12 +121,14 @@ def mean_columns(values: pd.DataFrame, weights: pd.Series) -> pd.Series:
     return pd.Series((cells @ order).clip(cells.min(axis=1), cells.max(axis=1)), values.index)
 
 
+def centre(degrees: pd.Series, weights: pd.Series) -> float:
+    """The weighted mean of those members that have a place on the map."""
+    known = degrees.dropna()
+    return mean(known, shares(weights[known.index])) if len(known) else np.nan
+
+
 def location(members: pd.DataFrame, weights: pd.Series) -> dict[str, float]:
-    """The weighted centre of those members that have a place on the map."""
-    known = {column: members[column].dropna() for column in ("latitude", "longitude") if column in members}
-    return {
-        name: mean(values, shares(weights[values.index])) for name, values in known.items() if len(values)
-    }
+    return {name: centre(members[name], weights) for name in ("latitude", "longitude") if name in members}
 
 
 def table_like(original: pd.DataFrame, rows: dict[str, dict]) -> pd.DataFrame:

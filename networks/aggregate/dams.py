@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -92,8 +93,11 @@ def _membership(case: Case, groups: Mapping[str, Sequence[str]]) -> pd.Series:
 
 def features_lost_in_merging(case: Case) -> dict[str, str]:
     """The dams that must stay as they are, each with one reason."""
-    dams, own = case.dams, []
-    found = [(dams.index[(dams["spill_to"] != "") | case.river().apart], "its own path for spill")]
+    dams = case.dams
+    values: list[tuple[Any, str]] = []
+    found: list[tuple[Any, str]] = [
+        (dams.index[(dams["spill_to"] != "") | case.river().apart], "its own path for spill")
+    ]
     for table in MAIN.values():
         for column in handled(table):
             if isinstance(merge := column.handling[0], Refused):
@@ -101,10 +105,11 @@ def features_lost_in_merging(case: Case) -> dict[str, str]:
                 if column.refers_to == "dams":
                     found.append((getattr(case, table.name)[column.name], what))
                 if table is DAMS:
-                    own.append((dams.index[column.used(dams, case.by_year.get("dams"))], what))
+                    having = dams.index[column.used(dams, case.by_year.get("dams"))]
+                    (found if column.refers_to else values).append((having, what))
     found.append(([column.rpartition(":")[0] for column in case.limits], "limits that vary in time"))
     found.append((dams.index[case.reserve_members().any(axis=0)], "a share in a reserve"))
-    return {dam: what for names, what in reversed(found + own) for dam in names if dam in dams.index}
+    return {dam: what for names, what in reversed(found + values) for dam in names if dam in dams.index}
 
 
 class _Dams(Group):
@@ -117,10 +122,8 @@ class _Dams(Group):
         turbined = operation.mean(operation.turbine_flow[members].clip(upper=usable, axis=1))
         release = operation.release[outlets.index].sum(axis=1).clip(lower=0)
         if not (slope @ turbined > 0 and release.any()):  # a dry or idle river says nothing of the shares
-            self._flow, self._limit = (
-                pd.Series(1 / len(outlets), members),
-                self.sum_at_outlets("max_turbine_flow"),
-            )
+            self._flow = pd.Series(1 / len(outlets), members)
+            self._limit = self.sum_at_outlets("max_turbine_flow")
             return
         limit, passed, released = np.inf, turbined.to_numpy(), release.to_numpy()
         full, slopes = slope @ usable, slope.to_numpy()
@@ -137,17 +140,15 @@ class _Dams(Group):
         A member without a form lends its next simpler one. If it has none, the group lacks the form too.
         """
         members, flow, found = self.members, self._flow, {}
-        storage = shares(
-            members["max_storage" if members["max_storage"].notna().all() else "initial_storage"]
-        )
-        factors = dict(
-            zip(COEFFICIENTS, (flow**0, flow, storage, flow**2, storage**2, flow * storage), strict=True)
-        )
+        size = members["max_storage" if members["max_storage"].notna().all() else "initial_storage"]
+        storage = shares(size)
+        factors = (flow**0, flow, storage, flow**2, storage**2, flow * storage)
         for form in given.unique("form"):
             lenders = given[given.isin(FORMS[FORMS.index(form) :], "form")]
             if lenders.unique("dam").size == given.unique("dam").size:
                 rows = curves[form].loc[members.index]
-                found[self.name, form] = pd.Series({name: rows[name] @ factors[name] for name in factors})
+                terms = zip(COEFFICIENTS, factors, strict=True)
+                found[self.name, form] = pd.Series({name: rows[name] @ factor for name, factor in terms})
         return found
 
     def full_flow(self, column: str) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from networks.aggregate.blend import ByYear, Group, Row, location, mean, mean_columns, shares, table_like
+from networks.aggregate.blend import ByYear, Group, Row, centre, mean, mean_columns, shares, table_like
 from networks.aggregate.ties import with_ties
 from networks.aggregate.zoning import Zoning, unused
 from networks.case import Case
@@ -39,10 +39,9 @@ def merge_nodes(case: Case, mapping: Mapping[str, str]) -> Case:
     """
     zoning = Zoning(case, mapping)
     merged = in_each_weather(case, lambda each: _Merge(each).into(zoning))
-    moved = {
-        table: _moved(case, table, zoning.part) for table in MAIN if table not in ("nodes", "fuels", *BUILT)
-    }
-    merged = merged.replace(**moved | {"retirements": merged_retirements(case, zoning)})
+    apart = [table for table in MAIN if table not in ("nodes", "fuels", "retirements", *BUILT)]
+    moved = {table: _moved(case, table, zoning.part) for table in apart}
+    merged = merged.replace(**moved, retirements=merged_retirements(case, zoning))
     ties = {(zone, node) for zone, node in zip(zoning.zone, zoning.part, strict=True) if zone != node}
     return with_ties(_within_reach(merged), sorted(ties))
 
@@ -77,9 +76,8 @@ def merged_retirements(case: Case, zoning: Zoning) -> pd.DataFrame:
     rows = []
     for table, kind in BUILT.items() if len(case.retirements) else ():
         closing = np.diff(Limits.of(case, table).closed, axis=0, prepend=0).T
-        added = (
-            pd.DataFrame(closing, getattr(case, table).index, case.years).groupby(zoning.assets[table]).sum()
-        )
+        by_asset = pd.DataFrame(closing, getattr(case, table).index, case.years)
+        added = by_asset.groupby(zoning.assets[table]).sum()
         rows += [(kind.name, name, year, mw) for (name, year), mw in added.stack().items() if mw > 0]
     return pd.DataFrame(rows, columns=["kind", "name", "year", "mw"]).astype(case.retirements.dtypes)
 
@@ -90,9 +88,8 @@ def _within_reach(case: Case) -> Case:
         limits, assets = Limits.of(case, table), getattr(case, table)
         if not limits.least.any():
             continue
-        reached = replace(limits, least=0 * limits.least).clip(
-            np.full(limits.least.shape, limits.least.max())
-        )
+        wanted = np.full(limits.least.shape, limits.least.max())
+        reached = replace(limits, least=0 * limits.least).clip(wanted)
         if (short := (reached < limits.least * (1 - 1e-9)).any(axis=0)).any():
             least = pd.DataFrame(np.minimum(reached, limits.least), case.years, assets.index).loc[:, short]
             case = case.with_yearly(table, "min_mw", least)
@@ -121,20 +118,17 @@ class _Merge(ByYear):
 
     def into(self, zoning: Zoning) -> Case:
         case, tables = self.case, {table: dict[str, Row]() for table in ("nodes", *BUILT)}
+        sizes = case.load.abs().mean()
         for name, nodes in _groups(case.nodes, zoning.part):
-            tables["nodes"][name] = _Nodes(
-                self, "nodes", name, nodes, shares(case.load[nodes.index].abs().mean())
-            ).row()
+            tables["nodes"][name] = _Nodes(self, "nodes", name, nodes, shares(sizes[nodes.index])).row()
         for table in BUILT:
             for name, rows in _groups(zoning.placed(table), zoning.assets[table]):
                 tables[table][name] = _Assets(self, table, name, rows, shares(rows["initial_mw"])).row()
 
         def named_in(target: str, found: Mapping[str, Any]) -> dict[str, Any]:
             """Those of the fuels, or of a series' columns, that a merged row still names."""
-            columns = [
-                (t, c.name) for t in tables for c in MAIN[t].columns if target in (c.refers_to, c.series)
-            ]
-            used = {row[column] for table, column in columns for row in tables[table].values()}
+            columns = [(t, c) for t in tables for c in MAIN[t].columns if target in (c.refers_to, c.series)]
+            used = {row[column.name] for table, column in columns for row in tables[table].values()}
             return {name: each for name, each in found.items() if name in used}
 
         tables["fuels"] = named_in("fuels", self.fuels)
@@ -154,12 +148,12 @@ class _Nodes(Group):
         """The members' one scale. If they have several, the zone's load is the sum of the scaled ones."""
         merge, nodes, scales = self.yearly, self.members.index, self.by_year(column)
         alike = (scales == scales[:, :1]).all()
-        self.load = (merge.case.load if alike else merge.demand())[nodes]
-        merge.load[self.name] = self.load.sum(axis=1)
+        load = (merge.case.load if alike else merge.demand())[nodes]
+        merge.load[self.name], self._sizes = load.sum(axis=1), load.abs().mean()
         return self.keep(column, scales[:, 0] if alike else np.ones(len(scales)))
 
     def centre(self, column: str) -> float:
-        return location(self.members, self.load.abs().mean()).get(column, np.nan)
+        return centre(self.members[column], self._sizes)
 
 
 class _Fuels(Group):
@@ -204,9 +198,8 @@ class _Assets(Group):
             return self.members[column].iloc[0] if column == "lifetime_years" else self.yearly_mean(column, 0)
         if column != "annual_cost_per_mw":
             return np.nan
-        return self.keep(
-            column, mean_columns(self.yearly.annual_cost(self.table)[self.members.index], self.weights)
-        )
+        rents = self.yearly.annual_cost(self.table)[self.members.index]
+        return self.keep(column, mean_columns(rents, self.weights))
 
     def in_parallel(self, column: str) -> float:
         values = self.members[column]
@@ -224,9 +217,7 @@ class _Assets(Group):
             return given.iloc[0]
         if not any(isinstance(value, str) for value in given):
             return mean(given, self.weights)
-        hourly = {
-            member: series[value] if isinstance(value, str) else value for member, value in given.items()
-        }
+        hourly = {member: series[cell] if isinstance(cell, str) else cell for member, cell in given.items()}
         name = unused(self.name, series)
         series[name] = mean_columns(pd.DataFrame(hourly), self.weights)
         return name

@@ -66,12 +66,10 @@ class Zoning:
         kind, assets, joined = BUILT[table], self.placed(table), set(self.part[self.part.duplicated()])
         technologies = assets.get("technology", [kind.name] * len(assets))
         rows = zip(assets.index, assets[kind.nodes[0]], technologies, self._traits(table), strict=True)
-        return _names(
-            {
-                name: (f"{part} {technology}", traits) if technology and part in joined else name
-                for name, part, technology, traits in rows
-            }
-        )
+        keys: dict[str, Key] = {}
+        for name, part, technology, traits in rows:
+            keys[name] = (f"{part} {technology}", traits) if technology and part in joined else name
+        return _names(keys)
 
     def _lines(self) -> pd.Series:
         zone, lines = self.zone, self._case.lines
@@ -94,10 +92,8 @@ class Zoning:
             traits.append(Limits.of(case, table).can_grow().any(axis=0))
         # Here it matters which part of a rent is capital, and for how long.
         if vintage or table == "storage" or case.yearly("credits", "share_of_capital").any(axis=None):
-            traits += [
-                assets["lifetime_years"].fillna(-1),
-                case.yearly(table, "annual_cost_per_mw").notna().any(),
-            ]
+            rented = case.yearly(table, "annual_cost_per_mw").notna().any()
+            traits += [assets["lifetime_years"].fillna(-1), rented]
         if table == "generators":
             traits.append(follows_series(assets) & (len(case.operating_reserves) > 0))
         elif table == "storage":

@@ -1,4 +1,4 @@
-"""What a declaration is, and the columns that several tables share."""
+"""What a column, a table and a series are, and short ways to declare them."""
 
 from dataclasses import dataclass, replace
 from math import inf
@@ -6,18 +6,7 @@ from typing import Any, Literal, get_args
 
 import pandas as pd
 
-from networks.schema.handling import (
-    AGREE,
-    KEPT,
-    NO_EFFECT,
-    SAME,
-    Attribute,
-    Handling,
-    LeftOut,
-    Mean,
-    Rule,
-    Step,
-)
+from networks.schema.handling import AGREE, KEPT, SAME, Handling, LeftOut, Rule
 
 
 @dataclass(frozen=True)
@@ -117,10 +106,6 @@ def cost(name: str, handling: Handling, meaning: str, unit: str, usual: float, l
     return number(name, handling, meaning, unit, blank="0", low=low, usual=usual, by_year=True)
 
 
-def optional_year(name: str, handling: Handling, meaning: str, blank: str) -> CaseColumn:
-    return number(name, handling, meaning, blank=blank, low=1, high=9999)
-
-
 # The name of a row that the export writes, and of one that it lists as left out.
 EXPORTED: Handling = (AGREE, SAME, Rule("add"))
 NOT_EXPORTED: Handling = (AGREE, SAME, LeftOut())
@@ -130,7 +115,8 @@ def name_column(name: str, meaning: str, refers_to: str = "", handling: Handling
     return text(name, handling, meaning, required=True, refers_to=refers_to)
 
 
-def own_name(name: str, handling: Handling = EXPORTED) -> Column:
+def key(name: str, handling: Handling = EXPORTED) -> Column:
+    """The first column of a table for which the exporter has code, unless `handling` leaves it out."""
     return name_column(name, "its name", handling=handling)
 
 
@@ -148,19 +134,3 @@ def by_year(table: Table) -> Table:
 MOST_MW = 2e6  # more than any country's peak load
 POLICY: Handling = (KEPT, SAME, Rule("add_policies"))
 YEAR = CaseColumn("year", "year", "a calendar year", required=True, low=1, high=9999, handling=POLICY)
-NODE = name_column("node", "where it connects", "nodes", (AGREE, SAME, Attribute("bus")))
-_MAPS: Handling = (Rule("centre"), SAME, NO_EFFECT)
-PLACE = (
-    number("latitude", _MAPS, "for maps", "degrees north", low=-90, high=90),
-    number("longitude", _MAPS, "for maps", "degrees east", low=-180, high=180),
-)
-RAMP = limit(
-    "ramp",
-    (Mean(blank=1), Step.SHARE_PER_HOUR, Rule("ramps")),
-    "most change of output from one hour to the next",
-    "share of capacity",
-    usual=2,
-)
-_RELIABILITY: Handling = (Mean(), SAME, NO_EFFECT)
-CREDIT = share("capacity_credit", _RELIABILITY, "what counts towards a margin", default=1)
-MOST_RESERVE = share("max_reserve", _RELIABILITY, "most operating reserve in each direction", default=1)

@@ -3,37 +3,24 @@
 from dataclasses import replace
 from math import inf
 
-from networks.schema.columns import (
-    POLICY,
-    YEAR,
-    Table,
-    assets,
-    cost,
-    limit,
-    number,
-    optional_year,
-    own_name,
-    share,
-    text,
-)
+from networks.schema.columns import POLICY, YEAR, Table, assets, cost, key, limit, number, share, text
 from networks.schema.handling import KEPT, SAME, LeftOut, Rule
 
 # How the columns merge, step and export, where that is not as `POLICY` says.
-_CREDIT, _MARGIN, _RESERVE = (
-    (KEPT, SAME, LeftOut(what)) for what in ("credits", "planning margins", "operating reserves")
-)
+_CREDIT, _MARGIN = (KEPT, SAME, LeftOut("credits")), (KEPT, SAME, LeftOut("planning margins"))
+_RESERVE = (KEPT, SAME, LeftOut("operating reserves"))
 _REGION = text("nodes", (Rule("region"), *POLICY[1:]), "the region, separated by `+`", blank="all")
 _TECHNOLOGIES = text("technologies", POLICY, "those that count, separated by `+`", required=True)
 _IN_FORCE = (
-    optional_year("first_year", POLICY, "its first year", "the first"),
-    optional_year("last_year", POLICY, "its last year", "the last"),
+    number("first_year", POLICY, "its first year", blank="the first", low=1, high=9999),
+    number("last_year", POLICY, "its last year", blank="the last", low=1, high=9999),
 )
 
 STANDARDS = Table(
     "standards",
     "Shares of load that some technologies must supply, a row for each milestone",
     (
-        own_name("standard"),
+        key("standard"),
         _TECHNOLOGIES,
         YEAR,
         share("share", POLICY, "the least that they supply", "load", required=True),
@@ -51,7 +38,7 @@ STANDARDS = Table(
 CARBON_CAPS = assets(
     "carbon_caps",
     "Limits on a region's emissions",
-    own_name("cap"),
+    key("cap"),
     _REGION,
     limit("max_t", POLICY, "most emissions in each year", "t", low=-inf, by_year=True),
     limit("budget_t", POLICY, "most emissions in all of its years together", "t", low=-inf),
@@ -60,7 +47,7 @@ CARBON_CAPS = assets(
 CREDITS = assets(
     "credits",
     "Subsidies for output and for capital",
-    own_name("credit", _CREDIT),
+    key("credit", _CREDIT),
     _TECHNOLOGIES,
     _REGION,
     cost("per_mwh", _CREDIT, "paid for output, or for discharge", "$/MWh", 1e3),
@@ -70,7 +57,7 @@ CREDITS = assets(
 RESOURCES = assets(
     "resources",
     "Limits that several generators or stores share",
-    own_name("resource"),
+    key("resource"),
     _TECHNOLOGIES,
     _REGION,
     limit("max_mw", POLICY, "most capacity between them", "MW"),
@@ -79,7 +66,7 @@ RESOURCES = assets(
 MARGINS = assets(
     "margins",
     "Planning margins: the credited capacity that a region must hold above its peak load",
-    own_name("margin", _MARGIN),
+    key("margin", _MARGIN),
     _REGION,
     number("share", _MARGIN, "the margin", "share of the peak", default=0, low=-1, usual=1, by_year=True),
     number(
@@ -90,7 +77,7 @@ MARGINS = assets(
 OPERATING_RESERVES = assets(
     "operating_reserves",
     "Room to raise or lower output that a region keeps in every hour. The three amounts add up",
-    own_name("operating_reserve", _RESERVE),
+    key("operating_reserve", _RESERVE),
     _REGION,
     replace(_TECHNOLOGIES, required=False, blank="all, except generators that follow a series"),
     text("direction", _RESERVE, "which way output would move", default="up", choices=("up", "down")),

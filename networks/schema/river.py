@@ -3,38 +3,27 @@
 from dataclasses import replace
 from math import inf
 
-from networks.schema.columns import (
-    CREDIT,
-    MOST_RESERVE,
-    NODE,
-    PLACE,
-    RAMP,
-    Column,
-    Table,
-    assets,
-    flag,
-    limit,
-    name_column,
-    number,
-    own_name,
-    share,
-    text,
-)
+from networks.schema.columns import Column, Table, assets, flag, key, limit, name_column, number, share, text
+from networks.schema.grid import CREDIT, MOST_RESERVE, NODE, PLACE, RAMP
 from networks.schema.handling import KEPT, NO_EFFECT, SAME, Attribute, LeftOut, Mean, Refused, Rule, Step, Sum
 from networks.settings import FORMS
 
-# How the columns merge, step and export.
+# Each triple says how a column merges, steps and exports.
 _WATER = Rule("add_rivers")
-_TOTAL, _RELEASE, _UNMERGED, _KEPT, _OUTPUT = (
-    (merge, SAME, _WATER)
-    for merge in (Sum(), Rule("sum_at_outlets"), Refused(), KEPT, Rule("merged_production"))
-)
-_REMOVED_BY = "(head:flow or head:linear, chained first, removes them)"
-_WITH_PLANES = name_column(
-    "dam", "the dam", "dams", (Refused(f"segments or planes {_REMOVED_BY}"), SAME, _WATER)
-)
-_WITH_HEAD = replace(_WITH_PLANES, handling=(Refused(f"head curves {_REMOVED_BY}"), SAME, _WATER))
-_PUMPED, _RESERVE = (Refused("a pump"), SAME, _WATER), (KEPT, SAME, LeftOut("the dams' reserves"))
+_TOTAL, _RELEASE = (Sum(), SAME, _WATER), (Rule("sum_at_outlets"), SAME, _WATER)
+_EXIT, _OUTPUT = (Rule("way_out"), SAME, _WATER), (Rule("merged_production"), SAME, _WATER)
+_TRAVEL, _SPILL_TIME = (Rule("travel_time"), Step.DELAY, _WATER), (Rule("as_release"), Step.DELAY, _WATER)
+_LONG_RAMP, _HEAD_LOSS = (Mean(blank=1), SAME, _WATER), (Mean(), SAME, _WATER)
+_LARGEST, _IF_ALL = (Rule("of_most_capacity"), SAME, NO_EFFECT), (Rule("if_all"), SAME, NO_EFFECT)
+_UNMERGED, _CHANGE = (Refused(), SAME, _WATER), (Refused(), Step.PER_HOUR, _WATER)
+_SPILL, _PUMPED = (Refused("spill from another dam"), SAME, _WATER), (Refused("a pump"), SAME, _WATER)
+_KEPT, _LIFT_TIME = (KEPT, SAME, _WATER), (KEPT, Step.DELAY, _WATER)
+_RESERVE = (KEPT, SAME, LeftOut("the dams' reserves"))
+
+
+def _dam_with(curves: str) -> Column:
+    what = f"{curves} (head:flow or head:linear, chained first, removes them)"
+    return name_column("dam", "the dam", "dams", (Refused(what), SAME, _WATER))
 
 
 def _coefficient(name: str, meaning: str, unit: str) -> Column:
@@ -45,52 +34,25 @@ def _curve(name: str, meaning: str, dam: Column, x: Column, y: Column) -> Table:
     return Table(name, meaning, (dam, x, y), ("dam", x.name))
 
 
+_WITH_PLANES, _WITH_HEAD = _dam_with("segments or planes"), _dam_with("head curves")
 DAMS = assets(
     "dams",
     "Reservoirs and their powerhouses, which are never built or retired",
-    own_name("dam"),
+    key("dam"),
     replace(NODE, handling=(Rule("of_most_capacity"), SAME, Attribute("bus1"))),
-    text(
-        "technology",
-        (Rule("of_most_capacity"), SAME, NO_EFFECT),
-        "groups dams in standards and results",
-        default="hydro",
-    ),
-    text(
-        "downstream",
-        (Rule("way_out"), SAME, _WATER),
-        "the dam that its water reaches next",
-        blank="the sea",
-        refers_to="dams",
-    ),
-    number(
-        "travel_hours",
-        (Rule("travel_time"), Step.DELAY, _WATER),
-        "time to the dam downstream",
-        "hours",
-        default=0,
-        usual=720,
-    ),
+    text("technology", _LARGEST, "groups dams in standards and results", default="hydro"),
+    text("downstream", _EXIT, "the dam that its water reaches next", blank="the sea", refers_to="dams"),
+    number("travel_hours", _TRAVEL, "time to the dam downstream", "hours", default=0, usual=720),
     limit("max_mw", _TOTAL, "most output", "MW", usual=1e5),
     RAMP,
-    limit(
-        "ramp_4h",
-        (Mean(blank=1), SAME, _WATER),
-        "most change of output over four hours",
-        "share of capacity",
-        usual=2,
-    ),
+    limit("ramp_4h", _LONG_RAMP, "most change of output over four hours", "share of capacity", usual=2),
     limit("max_storage", _TOTAL, "active storage, counted from minimum pool", "volume"),
     number("initial_storage", _TOTAL, "storage at the start", "volume", default=0),
     limit("max_turbine_flow", (Rule("full_flow"), SAME, _WATER), "most flow through the turbines", "flow"),
     number("min_release", _RELEASE, "least turbine flow plus spill", "flow", default=0),
     limit("max_release", _RELEASE, "most turbine flow plus spill", "flow"),
     number("initial_release", _RELEASE, "release before the horizon", "flow", default_from="min_release"),
-    flag(
-        "run_of_river",
-        (Rule("if_all"), SAME, NO_EFFECT),
-        "the `run-of-river` reduction takes its storage away",
-    ),
+    flag("run_of_river", _IF_ALL, "the `run-of-river` reduction takes its storage away"),
     text(
         "draws_from",
         (Refused("several plants on one reservoir"), SAME, _WATER),
@@ -98,30 +60,13 @@ DAMS = assets(
         blank="its own",
         refers_to="dams",
     ),
-    text(
-        "spill_to",
-        (Refused("spill from another dam"), SAME, _WATER),
-        "where its spill goes",
-        blank="`downstream`",
-        refers_to="dams",
-        or_word="sea",
-    ),
+    text("spill_to", _SPILL, "where its spill goes", blank="`downstream`", refers_to="dams", or_word="sea"),
     number(
-        "spill_travel_hours",
-        (Rule("as_release"), Step.DELAY, _WATER),
-        "time that spill takes",
-        "hours",
-        blank="`travel_hours`",
-        usual=720,
+        "spill_travel_hours", _SPILL_TIME, "time that spill takes", "hours", blank="`travel_hours`", usual=720
     ),
     number("min_spill", (Refused("a min_spill"), SAME, _WATER), "least spill", "flow", default=0),
     limit("max_spill", _UNMERGED, "most spill", "flow"),
-    limit(
-        "max_release_change",
-        (Refused(), Step.PER_HOUR, _WATER),
-        "most change of release from one hour to the next",
-        "flow",
-    ),
+    limit("max_release_change", _CHANGE, "most change of release from one hour to the next", "flow"),
     number("min_storage", (Refused("a min_storage"), SAME, _WATER), "least storage", "volume", default=0),
     number(
         "final_storage",
@@ -132,11 +77,7 @@ DAMS = assets(
     ),
     number("end_water_value", _UNMERGED, "worth of the water stored at the end", "$/volume", blank="none"),
     number(
-        "head_loss_m",
-        (Mean(), SAME, NO_EFFECT),
-        "head lost at `max_turbine_flow`, with `efficiency.csv`",
-        "m",
-        default=0,
+        "head_loss_m", _HEAD_LOSS, "head lost at `max_turbine_flow`, with `efficiency.csv`", "m", default=0
     ),
     CREDIT,
     MOST_RESERVE,
@@ -145,13 +86,11 @@ DAMS = assets(
 PUMPS = assets(
     "pumps",
     "Pumps, which use power to lift water into a reservoir",
-    own_name("pump"),
+    key("pump"),
     replace(NODE, handling=_KEPT),
     text("from", _PUMPED, "the dam that it draws from", blank="the sea", refers_to="dams"),
     name_column("to", "the dam that it fills", "dams", _PUMPED),
-    number(
-        "travel_hours", (KEPT, Step.DELAY, _WATER), "time that the water takes", "hours", default=0, usual=720
-    ),
+    number("travel_hours", _LIFT_TIME, "time that the water takes", "hours", default=0, usual=720),
     number("max_flow", (KEPT, SAME, Attribute("p_nom")), "most flow", "flow", required=True),
     number("mw_per_flow", _KEPT, "power used", "MW/flow", required=True),
 )
@@ -194,7 +133,7 @@ EFFICIENCY = _curve(
 RESERVES = assets(
     "reserves",
     "Room that some plants must keep between them, in every hour",
-    own_name("reserve", _RESERVE),
+    key("reserve", _RESERVE),
     text("dams", _RESERVE, "those that count, separated by `+`", blank="all"),
     number("up_mw", _RESERVE, "least room to raise output, up to `max_mw`", "MW", default=0),
     number("down_mw", _RESERVE, "least room to lower output", "MW", default=0),

@@ -1,8 +1,10 @@
 """What a conversion could not carry over as it was."""
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from typing import Literal, get_args
 
+Kind = Literal["left out", "changed", "restated"]
 _MOST_NAMES, _MOST_DIFFERENCES = 4, 3
 _WARNING = "Warning: this case differs from its PyPSA network in ways that can change the answer."
 
@@ -14,7 +16,7 @@ class Difference:
     What is restated costs the same, as long as no limit is missed at a price and no price is below 0.
     """
 
-    kind: Literal["left out", "changed", "restated"]
+    kind: Kind
     what: str
     names: tuple[str, ...] = ()
 
@@ -31,13 +33,11 @@ class Difference:
 class Ledger:
     def __init__(self) -> None:
         self._chosen = ""
-        self._found: dict[str, dict[str, dict[str, None]]] = {"left out": {}, "changed": {}, "restated": {}}
+        self._found: dict[Kind, dict[str, dict[str, None]]] = {kind: {} for kind in get_args(Kind)}
+        self.left_out, self.changed, self.restated = (partial(self._add, kind) for kind in self._found)
 
-    def left_out(self, what: str, *names: str) -> None:
-        self._found["left out"].setdefault(what, {}).update(dict.fromkeys(names))
-
-    def changed(self, what: str, *names: str) -> None:
-        self._found["changed"].setdefault(what, {}).update(dict.fromkeys(names))
+    def _add(self, kind: Kind, what: str, *names: str) -> None:
+        self._found[kind].setdefault(what, {}).update(dict.fromkeys(names))
 
     def chosen(self, what: str) -> None:
         """The change that the user asked for."""
@@ -55,13 +55,8 @@ class Ledger:
         rest = f"PYPSA.md lists these and {more} more." if more > 0 else "PYPSA.md has the list."
         return f"{_WARNING} {named} {rest}"
 
-    def restated(self, what: str, *names: str) -> None:
-        self._found["restated"].setdefault(what, {}).update(dict.fromkeys(names))
-
     def differences(self) -> tuple[Difference, ...]:
-        kinds: tuple[Literal["left out", "changed", "restated"], ...] = ("left out", "changed", "restated")
+        found = self._found
         return tuple(
-            Difference(kind, what, tuple(names))
-            for kind in kinds
-            for what, names in self._found[kind].items()
+            Difference(kind, what, tuple(found[kind][what])) for kind in found for what in found[kind]
         )

@@ -14,15 +14,8 @@ from networks.io.files import atomic_file, atomic_folder
 from networks.io.sheets.compression import check_size
 
 # What an exported network calls the parts of a river and the lost load, so that they can be read back.
-WATER, TURBINE, SPILLWAY, RIVER, PUMP, LOST_LOAD = (
-    "water",
-    "turbine",
-    "spillway",
-    "river",
-    "pump",
-    "lost load",
-)
-SEA = "the sea"
+WATER, TURBINE, SPILLWAY, RIVER, PUMP = "water", "turbine", "spillway", "river", "pump"
+SEA, LOST_LOAD = "the sea", "lost load"
 
 
 @contextmanager
@@ -61,9 +54,8 @@ def own_network(pypsa: Any, network: Any) -> tuple[Any, str]:
 def read_network(pypsa: Any, path: Path) -> Any:
     fix = "Give a .nc file from `export_to_netcdf`, or a folder from `export_to_csv_folder`."
     if not (path / "buses.csv" if path.is_dir() else path).is_file():
-        raise InputError(
-            Fault(str(path), "has no buses.csv" if path.is_dir() else "there is no such file", fix)
-        )
+        problem = "has no buses.csv" if path.is_dir() else "there is no such file"
+        raise InputError(Fault(str(path), problem, fix))
     for file in path.glob("*.csv") if path.is_dir() else [path]:
         check_size(file.name, file.stat().st_size, limits.FILE_BYTES, "holds")
     network = pypsa.Network()

@@ -27,11 +27,9 @@ from networks.schema import MAIN
 def to_case(network: Any, file: str, value_of_lost_load: float | None) -> tuple[Case, tuple[Difference, ...]]:
     ledger = Ledger()
     if network.has_scenarios:
-        probabilities = network.scenario_weightings["weight"]
-        likeliest = probabilities.idxmax()
-        ledger.left_out(
-            f"every scenario but the likeliest, {likeliest}", *probabilities.index.drop(likeliest)
-        )
+        weights = network.scenario_weightings["weight"]
+        likeliest = weights.idxmax()
+        ledger.left_out(f"every scenario but the likeliest, {likeliest}", *weights.index.drop(likeliest))
         network = network.get_scenario(likeliest)
     _check_buses(network, file)
     network.calculate_dependent_values()
@@ -47,10 +45,9 @@ def to_case(network: Any, file: str, value_of_lost_load: float | None) -> tuple[
     add_constraints(into)
     for process in into.take("Process"):
         process.leave_out("at all")
-    for assets in into.all.values():
-        for asset in assets:
-            asset.ignore("bus", "bus0", "bus1")
-            asset.list_unread()
+    for asset in into.every(*into.all):
+        asset.ignore("bus", "bus0", "bus1")
+        asset.list_unread()
     return _built(into, file), ledger.differences()
 
 
@@ -102,7 +99,6 @@ def _built(into: Conversion, file: str) -> Case:
 def _in_the_network(fault: Fault, tables: dict[str, pd.DataFrame], file: str) -> Fault:
     """A fault of the case, told by the asset's name, since its tables were never written."""
     table, row = fault.file.removesuffix(".csv"), fault.row or 0
-    name = (
-        f" {quoted(tables[table].iloc[row - 2, 0])}" if table in MAIN and table in tables and row > 1 else ""
-    )
+    named = table in MAIN and table in tables and row > 1
+    name = f" {quoted(tables[table].iloc[row - 2, 0])}" if named else ""
     return replace(fault, file=f"{file}, as {table}{name}", row=None)

@@ -10,19 +10,8 @@ import pandas as pd
 from networks.importers.pypsa.inward.clock import Clock
 from networks.importers.pypsa.ledger import Ledger
 
-KINDS = (
-    "Bus",
-    "Carrier",
-    "Load",
-    "Generator",
-    "StorageUnit",
-    "Store",
-    "Line",
-    "Transformer",
-    "Link",
-    "Process",
-    "GlobalConstraint",
-)
+SIZED = ("Generator", "StorageUnit", "Store", "Line", "Transformer", "Link", "Process")
+KINDS = ("Bus", "Carrier", "Load", *SIZED, "GlobalConstraint")
 _NOMINAL = {"Line": "s_nom", "Transformer": "s_nom", "Store": "e_nom"}
 # These play no part in PyPSA's linear optimum, or only through values that are read.
 _IDLE = re.compile(
@@ -80,11 +69,8 @@ class Asset:
         return serving if clock.invests else np.ones(1, bool)
 
     def ports(self) -> list[str]:
-        return [
-            bus
-            for key, bus in self._values.items()
-            if re.fullmatch(r"bus\d*", key) and isinstance(bus, str) and bus
-        ]
+        buses = (bus for key, bus in self._values.items() if re.fullmatch(r"bus\d*", key))
+        return [bus for bus in buses if isinstance(bus, str) and bus]
 
     def changed(self, what: str) -> None:
         self._component.ledger.changed(f"{self.kind} {what}", self.name)
@@ -105,9 +91,8 @@ class Asset:
         for attribute, default in self._component.defaults.items():
             if attribute in skipped or attribute not in self._values:
                 continue
-            values = (
-                self.peek(attribute) if attribute in self._component.dynamic else [self._values[attribute]]
-            )
+            varies = attribute in self._component.dynamic
+            values = self.peek(attribute) if varies else [self._values[attribute]]
             usual = pd.isna(values) if pd.isna(default) or default == "" else np.equal(values, default)
             if not np.all(usual | (np.asarray(values, object) == "")):
                 yield attribute
@@ -133,12 +118,11 @@ class Component:
             if not asset.ever_active:
                 ledger.restated(f"each {kind} that is never in service is not in the case", asset.name)
                 asset.drop()
-        if extra := [str(name) for name in static.columns.difference(own.defaults.index) if len(static)]:
-            limits = [name for name in extra if kind == "Bus" and name.startswith("nom_")]
-            if limits:
-                ledger.left_out("the limits on capacity in Bus columns", *limits)
-            if others := [name for name in extra if name not in limits and not re.fullmatch(r"\D+\d+", name)]:
-                ledger.restated(f"{kind} columns that are not PyPSA's own are not copied", *others)
+        extra = [str(name) for name in static.columns.difference(own.defaults.index) if len(static)]
+        if limits := [name for name in extra if kind == "Bus" and name.startswith("nom_")]:
+            ledger.left_out("the limits on capacity in Bus columns", *limits)
+        if others := [name for name in extra if name not in limits and not re.fullmatch(r"\D+\d+", name)]:
+            ledger.restated(f"{kind} columns that are not PyPSA's own are not copied", *others)
         for attribute, curves in own.piecewise.items():
             if len(curves.columns):
                 ledger.left_out(f"{kind} piecewise `{attribute}`", *curves.columns.get_level_values(0))

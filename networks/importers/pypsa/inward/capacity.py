@@ -35,17 +35,16 @@ def set_capacity(into: Conversion, table: str, row: Row, asset: Asset, scale: fl
     into.sized.append(Sized(asset, table, scale, row))
     unit = "mwh" if asset.kind == "Store" else "mw"
     clock, active = into.clock, asset.active()
+    stays = {} if table == "lines" else {"max_retirement": 0}
     if least == most and not cost and active.all():
-        row |= {f"initial_{unit}": least, f"max_{unit}": most} | (
-            {} if table == "lines" else {"max_retirement": 0}
-        )
+        row |= {f"initial_{unit}": least, f"max_{unit}": most} | stays
         return
     if unit == "mwh" and least > 0 and cost and len(active) > 1:
         asset.changed("`e_nom_min` is not enforced")
     if len(active) == 1:
         row |= {f"initial_{unit}": least, f"max_{unit}": most if np.isfinite(most) else None}
         row |= {f"annual_cost_per_{unit}": cost * clock.worth[0] / clock.discount[0]}
-        row |= {"max_retirement": 0} if least and table != "lines" else {}
+        row |= stays if least else {}
         return
 
     first = int(active.argmax())
@@ -59,8 +58,8 @@ def set_capacity(into: Conversion, table: str, row: Row, asset: Asset, scale: fl
         active = np.arange(len(active)) >= first
     if not active[-1]:
         row["lifetime_years"] = clock.years[first + active.sum()] - clock.years[first]
-    elif table != "lines":
-        row["max_retirement"] = 0
+    else:
+        row |= stays
     rent = np.full(len(active), cost * clock.worth[active].sum() / clock.discount[active].sum())
     if least < most and active.sum() > 1:
         # PyPSA sizes an asset once. A later MW of it costs more than the lost load that it could save, and

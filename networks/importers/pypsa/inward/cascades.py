@@ -11,7 +11,8 @@ from networks.importers.pypsa.network_files import PUMP, RIVER, SEA, SPILLWAY, T
 def add_cascades(into: Conversion) -> None:
     about = into.network.meta.get("tailrace", {})
     links = {each.name: each for each in into.free("Link")}
-    dams = {name: dam for name, dam in about.get("dams", {}).items() if _is_whole(links, name)}
+    dams = about.get("dams", {})
+    dams = {name: dams[name] for name in dams if f"{name} {RIVER}" in links and f"{name} {SPILLWAY}" in links}
     if not dams:
         return
     into.settings["units"] = about["units"]
@@ -36,11 +37,9 @@ def add_cascades(into: Conversion) -> None:
         _add_turbines(into, row, [each for each in turbines if each.name.startswith(f"{name} {TURBINE}")])
     for link in (link for link in links.values() if link["carrier"] == PUMP and link["bus1"] in lakes):
         link.taken, power = True, [port for port in ("2", "3") if link.get(f"bus{port}")][-1]
-        row = into.add(
-            "pumps", link.name.removesuffix(f" {PUMP}"), node=link[f"bus{power}"], max_flow=link["p_nom"]
-        )
+        row = into.add("pumps", link.name.removesuffix(f" {PUMP}"), node=link[f"bus{power}"])
         row |= {"from": lakes.get(link["bus0"]), "to": lakes[link["bus1"]], "travel_hours": _travel(link)}
-        row["mw_per_flow"] = -link.number(f"efficiency{power}")
+        row |= {"max_flow": link["p_nom"], "mw_per_flow": -link.number(f"efficiency{power}")}
     if into.clock.spans.max() > 1:
         into.ledger.changed("a reservoir changes by as much in each year of a period, not once", *dams)
     if len(into.clock.years) > 1:
@@ -50,10 +49,6 @@ def add_cascades(into: Conversion) -> None:
         bus.drop()
         for asset in into.at(bus.name):
             asset.drop() if asset.name == SEA else asset.leave_out("on a river that is not a part of a dam")
-
-
-def _is_whole(links: dict[str, Asset], name: str) -> bool:
-    return all(f"{name} {part}" in links for part in (RIVER, SPILLWAY))
 
 
 def _travel(link: Asset) -> float:

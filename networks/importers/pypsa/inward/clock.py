@@ -57,9 +57,7 @@ def read_clock(network: Any, file: str, ledger: Ledger) -> Clock:
     if invests:
         years = network.investment_periods.to_numpy(int)
         places = [np.flatnonzero(network.snapshots.get_level_values(0) == year) for year in years]
-        worth, counted = (
-            network.investment_period_weightings[c].to_numpy(float) for c in ("objective", "years")
-        )
+        worth, counted = network.investment_period_weightings[["objective", "years"]].to_numpy(float).T
     else:
         years, places = np.array([times[0].year if dated else 2025]), [np.arange(len(times))]
         worth = counted = np.ones(1)
@@ -123,9 +121,8 @@ def _rate(years: np.ndarray, spans: np.ndarray, worth: np.ndarray) -> float:
         first, second = _discount(years, spans, rate)[:2]
         return second / first - worth[1] / worth[0]
 
-    return (
-        round(brentq(miss, 0, 0.9, xtol=1e-14), 12) if len(years) > 1 and miss(0) > 1e-12 > miss(0.9) else 0.0
-    )
+    fits = len(years) > 1 and miss(0) > 1e-12 > miss(0.9)
+    return round(brentq(miss, 0, 0.9, xtol=1e-14), 12) if fits else 0.0
 
 
 def _hours(
@@ -146,9 +143,7 @@ def _hours(
 
     start = 0 if seconds is None else int(steps.into_year(seconds[:1])[0]) // HOUR
     if len(rows) > _YEAR:
-        leap_day = (
-            steps.on_leap_day(seconds[rows[:, 0]]) if seconds is not None else np.zeros(len(rows), bool)
-        )
+        leap_day = np.zeros(len(rows), bool) if seconds is None else steps.on_leap_day(seconds[rows[:, 0]])
         what = "29 February" if len(rows) - leap_day.sum() <= _YEAR else "every hour after the first 8,760"
         ledger.left_out(f"{what}; the other hours take its weight")
         rows = rows[~leap_day][:_YEAR]

@@ -12,16 +12,16 @@ _IDLE = "that counts nothing in service is not in the case, as PyPSA makes no ro
 
 
 def add_constraints(into: Conversion) -> None:
-    limits = into.take("GlobalConstraint")
-    for limit in limits:
+    limits, sizes = [], []
+    for limit in into.take("GlobalConstraint"):
         if not into.due(limit).any() or not np.isfinite(limit["constant"]):
             limit.drop()
-    limits = [each for each in limits if not each.dropped]
-    sizes = [
-        each for each in limits if (each["type"], each["sense"]) == ("tech_capacity_expansion_limit", "<=")
-    ]
+        elif (limit["type"], limit["sense"]) == ("tech_capacity_expansion_limit", "<="):
+            sizes.append(limit)
+        else:
+            limits.append(limit)
     add_resources(into, sizes)  # first, as it may rename technologies
-    for limit in (each for each in limits if each not in sizes):
+    for limit in limits:
         kind, sense, due = limit["type"], limit["sense"], into.due(limit)
         limit.ignore("bus")
         if kind == "primary_energy" and limit["carrier_attribute"] == "co2_emissions" and sense != ">=":
@@ -34,14 +34,13 @@ def add_constraints(into: Conversion) -> None:
         ):
             limit.leave_out(f"of the type `{kind}` with `{sense}`")
     for carrier in into.take("Carrier"):
-        carrier.ignore(
-            "co2_emissions", *(() if into.clock.invests else ("max_growth", "max_relative_growth"))
-        )
+        unused = () if into.clock.invests else ("max_growth", "max_relative_growth")
+        carrier.ignore("co2_emissions", *unused)
 
 
 def _add_cap(into: Conversion, limit: Asset, due: np.ndarray) -> None:
     clock, rates = into.clock, into.network.c["Carrier"].static["co2_emissions"]
-    for store in (each for kind in ("Store", "StorageUnit") for each in into.all[kind]):
+    for store in into.every("Store", "StorageUnit"):
         if rates.get(store["carrier"], 0) and not is_cyclic(store):
             into.ledger.left_out("emissions that are counted by the level of a store", store.name)
     emitting = [each for each in into.sized if each.row.get("emissions_t_per_mwh")]
@@ -75,7 +74,7 @@ def _add_standard(into: Conversion, limit: Asset, period: int) -> bool:
         counted = set(carriers.index[carriers[attribute] == 1])
     else:
         return False
-    assets = [each for kind in ("Generator", "StorageUnit", "Store", "Link") for each in into.all[kind]]
+    assets = into.every("Generator", "StorageUnit", "Store", "Link")
     assets = [each for each in assets if each["carrier"] in counted and each.ever_active]
     rows = [each.row for each in into.sized if each.asset in assets]
     if not rows or len(rows) < len(assets) or "" in counted:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from networks.importers.pypsa.inward.assets import KINDS, Asset, Component
+from networks.importers.pypsa.inward.assets import KINDS, SIZED, Asset, Component
 from networks.importers.pypsa.inward.clock import Clock
 from networks.importers.pypsa.ledger import Ledger
 from networks.importers.pypsa.loops import on_loops
@@ -47,9 +47,12 @@ class Conversion:
         self._names: dict[str, set[str]] = defaultdict(set)
         self._shared: dict[tuple[str, bytes], str] = {}
         self._at: dict[str, list[Asset]] = defaultdict(list)
-        for asset in (asset for kind in KINDS[2:-1] for asset in self.all[kind]):
+        for asset in self.every("Load", *SIZED):
             for bus in asset.ports():
                 self._at[bus].append(asset)
+
+    def every(self, *kinds: str) -> list[Asset]:
+        return [asset for kind in kinds for asset in self.all[kind]]
 
     def take(self, *kinds: str) -> list[Asset]:
         """Those that nothing has claimed yet, which are now claimed."""
@@ -59,7 +62,7 @@ class Conversion:
         return found
 
     def free(self, *kinds: str) -> list[Asset]:
-        return [asset for kind in kinds for asset in self.all[kind] if not asset.taken]
+        return [asset for asset in self.every(*kinds) if not asset.taken]
 
     def at(self, bus: str) -> list[Asset]:
         return [asset for asset in self._at[bus] if not asset.taken]
@@ -78,7 +81,7 @@ class Conversion:
     @cached_property
     def looped(self) -> set[Asset]:
         """The lines and transformers that lie on a loop of them, in one period or another."""
-        branches = [each for kind in ("Line", "Transformer") for each in self.all[kind] if each.ever_active]
+        branches = [each for each in self.every("Line", "Transformer") if each.ever_active]
         ends = [(each["bus0"], each["bus1"]) for each in branches]
         return {each for each, looped in zip(branches, on_loops(ends), strict=True) if looped}
 
@@ -90,8 +93,8 @@ class Conversion:
             row.get("min_output") or "ramp" in row or (row.get("emissions_t_per_mwh") or 0) < 0
             for row in self.tables["generators"]
         )
-        plant = [each for kind in ("Generator", "Link") for each in self.all[kind] if each.ever_active]
-        paid = any(each.peek("marginal_cost").min() < 0 for each in plant)
+        plant = self.every("Generator", "Link")
+        paid = any(each.ever_active and each.peek("marginal_cost").min() < 0 for each in plant)
         return pushed or paid or any(limits) or bool(self.looped)
 
     def due(self, limit: Asset) -> np.ndarray:

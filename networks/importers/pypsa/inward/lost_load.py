@@ -15,11 +15,8 @@ _DEARER = 1 + 1e-6
 def price_lost_load(into: Conversion, given: float | None) -> None:
     """The network's own price if it can shed all load at one, or else one that is too high to pay."""
     loads = {bus: values for bus, values in into.series["load"].items() if values.any()}
-    named = [
-        each
-        for each in into.free("Generator")
-        if each["sign"] > 0 and (_SHEDDING.search(each.name) or _SHEDDING.search(each["carrier"]))
-    ]
+    sources = [each for each in into.free("Generator") if each["sign"] > 0]
+    named = [each for each in sources if _SHEDDING.search(each.name) or _SHEDDING.search(each["carrier"])]
     own, shedding = _own_price(into, named, loads)
     running, into.prohibitive = into.clock.running, _prohibitive(into, named)
     if own and given in (None, own) and np.allclose(running, running[0], rtol=1e-9) and not _floods(into):
@@ -98,12 +95,10 @@ def _floods(into: Conversion) -> bool:
     """Whether a bus may have to take more than its load. A case misses that at the price of lost load."""
     room = dict(into.net_load)
     for each, share in _least_output(into):
-        if each.kind == "Link" and not into.is_fuel(each["bus0"]):
-            continue
-        bus, scale = (
-            (each["bus1"], each.peek("efficiency")) if each.kind == "Link" else (each["bus"], each["sign"])
-        )
-        room[bus] = room.get(bus, 0) - share * scale * min(bounds(each)[1], 1e100)
+        link = each.kind == "Link"
+        if not link or into.is_fuel(each["bus0"]):
+            bus, scale = (each["bus1"], each.peek("efficiency")) if link else (each["bus"], each["sign"])
+            room[bus] = room.get(bus, 0) - share * scale * min(bounds(each)[1], 1e100)
     for each in into.free("Generator"):
         room[each["bus"]] = room.get(each["bus"], 0) - np.nan_to_num(each.peek("p_set")) * each["sign"]
     return any(np.min(values) < 0 for values in room.values())
@@ -113,13 +108,11 @@ def _prohibitive(into: Conversion, shedding: list[Asset]) -> float:
     """In the case's money, twice what it takes to build and run the dearest MW for a single hour."""
     clock, plant = into.clock, into.free("Generator", "Link", "Line", "Transformer", "StorageUnit")
     shortest = clock.discount.min() * clock.year_hours / np.bincount(clock.period).max()
-    capital = (
-        max((bounds(each)[2] * clock.worth[each.active()].sum() for each in plant), default=0) / shortest
-    )
+    capital = max((bounds(each)[2] * clock.worth[each.active()].sum() for each in plant), default=0)
     costs = {g: abs(g.series("marginal_cost") / g["sign"]).max() for g in into.free("Generator") if g["sign"]}
     running = max(costs.values(), default=0) * clock.running.max()
     # A missed minimum in one hour lets a larger plant save fuel in all the others.
     if any(bounds(each)[0] < bounds(each)[1] for each, _ in _least_output(into)):
         fuel = max((cost for each, cost in costs.items() if each not in shedding), default=0)
         running = max(running, fuel * (clock.running @ clock.discount) * clock.year_hours / shortest)
-    return float(10 ** np.ceil(np.log10(max(2 * (capital + running), 1e4))))
+    return float(10 ** np.ceil(np.log10(max(2 * (capital / shortest + running), 1e4))))

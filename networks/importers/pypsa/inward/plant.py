@@ -47,11 +47,8 @@ def add_fuelled_links(into: Conversion) -> None:
         links = [each for each in users if each is not source]
         if bounds(source)[1] < into.ample or bounds(source)[2] or source.series("p_max_pu").min() < 1:
             continue
-        if (
-            source["sign"] != 1
-            or not source.active().all()
-            or min(k.series("efficiency").min() for k in links) <= 0
-        ):
+        plain = source["sign"] == 1 and source.active().all()
+        if not plain or min(link.series("efficiency").min() for link in links) <= 0:
             continue
         bus.drop()
         source.taken = True
@@ -66,12 +63,9 @@ def add_generators(into: Conversion) -> None:
     for asset in into.take("Generator"):
         if asset["sign"] <= 0 or (asset.series("p_min_pu").min() < 0 and asset.series("p_max_pu").max() <= 0):
             asset.leave_out("that only takes power")
-            continue
-        cost, emissions = (
-            asset.series("marginal_cost") / asset["sign"],
-            _emissions(into, asset) / asset["sign"],
-        )
-        _add_generator(into, asset, asset["bus"], asset["sign"], cost, emissions)
+        else:
+            sign, cost = asset["sign"], asset.series("marginal_cost")
+            _add_generator(into, asset, asset["bus"], sign, cost / sign, _emissions(into, asset) / sign)
 
 
 def _emissions(into: Conversion, generator: Asset) -> float:
@@ -83,9 +77,8 @@ def _emissions(into: Conversion, generator: Asset) -> float:
 def _add_generator(
     into: Conversion, asset: Asset, node: str, scale: float, cost: np.ndarray, emissions: float
 ) -> None:
-    low, high = np.broadcast_arrays(
-        asset.series("p_min_pu"), np.minimum(asset.series("p_max_pu"), into.ample)
-    )
+    high = np.minimum(asset.series("p_max_pu"), into.ample)
+    low, high = np.broadcast_arrays(asset.series("p_min_pu"), high)
     least, most, _ = bounds(asset)
     if least == most and 0 < most < np.inf and not np.isnan(fixed := asset.series("p_set") / most).all():
         low, high = (np.where(np.isnan(fixed), each, fixed) for each in (low, high))

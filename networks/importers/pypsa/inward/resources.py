@@ -1,6 +1,6 @@
 """Limits on a carrier's capacity. PyPSA sums what is extendable, and a resource all that is in service."""
 
-from networks.importers.pypsa.inward.assets import Asset
+from networks.importers.pypsa.inward.assets import SIZED, Asset
 from networks.importers.pypsa.inward.capacity import bounds
 from networks.importers.pypsa.inward.conversion import Conversion, Sized, technology
 
@@ -30,9 +30,8 @@ def _bus(limit: Asset) -> str:
 
 def _named(into: Conversion, limit: Asset) -> list[Asset]:
     """The extendable assets of its carrier, at its bus."""
-    kinds = ("Generator", "StorageUnit", "Store", "Line", "Transformer", "Link", "Process")
-    assets = [each for kind in kinds for each in into.all[kind] if each.extendable]
-    assets = [each for each in assets if each.get("carrier") == limit["carrier_attribute"]]
+    carrier = limit["carrier_attribute"]
+    assets = [each for each in into.every(*SIZED) if each.extendable and each.get("carrier") == carrier]
     return [each for each in assets if _bus(limit) in ("", each.ports()[0])]
 
 

@@ -34,11 +34,6 @@ def is_cyclic(asset: Asset) -> bool:
     return bool(asset[_STATE[asset.kind][0]])
 
 
-def _check_pace(into: Conversion, asset: Asset) -> None:
-    if not np.allclose(into.clock.paces[asset.active()], into.clock.pace, rtol=1e-9):
-        asset.changed("fills by the first period's `stores` weighting in every period")
-
-
 def _row(into: Conversion, asset: Asset) -> Row:
     cyclic, initial = _STATE[asset.kind]
     asset.ignore(cyclic, initial, f"{initial}_per_period", "spill_cost")
@@ -47,7 +42,8 @@ def _row(into: Conversion, asset: Asset) -> Row:
             asset.changed(f"that is not cyclic ends each year as it began it, whatever its `{initial}`")
         elif asset.active().sum() > 1:
             asset.changed("cycles within each period")
-    _check_pace(into, asset)
+    if not np.allclose(into.clock.paces[asset.active()], into.clock.pace, rtol=1e-9):
+        asset.changed("fills by the first period's `stores` weighting in every period")
     loss = 1 - (1 - asset.number("standing_loss")) ** into.clock.pace
     if loss and into.clock.step > 1:
         asset.changed("`standing_loss` applies hour by hour within a snapshot")
@@ -124,9 +120,8 @@ def _add_dam(into: Conversion, asset: Asset) -> None:
     row |= {"initial_storage": initial, "final_storage": final}
     name = row["dam"]
     into.series["inflow"][name] = inflow
-    into.tables["production"].append(
-        {"dam": name, "form": "flow", "flow": asset.number("efficiency_dispatch")}
-    )
+    slope = asset.number("efficiency_dispatch")
+    into.tables["production"].append({"dam": name, "form": "flow", "flow": slope})
     kept, power = asset.number("efficiency_store"), -size * asset.number("p_min_pu")
     if kept > 0 and power > 0:
         into.add("pumps", name, node=asset["bus"], to=name, max_flow=power * kept, mw_per_flow=1 / kept)

@@ -46,7 +46,7 @@ def gather(case: Case, for_spreadsheets: bool = False) -> Parts:
     likeliest = max(weathers, key=weathers.__getitem__)
     case, weight = in_weather(case, likeliest), case.hours["weight"].to_numpy(float)
     # PyPSA counts a link's delay in the `generators` weighting, so with delays that stays on the clock.
-    counted = np.ones(len(weight)) if has_travel_times(case.dams, case.pumps) else weight
+    counted = np.ones(len(weight)) if has_travel_times(case) else weight
     parts = Parts(case, counted, for_spreadsheets)
     if len(weathers) > 1:
         parts.ledger.left_out(f"every weather but {likeliest}", *(w for w in weathers if w != likeliest))

@@ -70,13 +70,13 @@ def _add_standards(parts: Parts, scale: np.ndarray) -> None:
         for carrier in carriers:
             parts.rows["Carrier"][carrier][column] = 1.0
         least = standard["share"] * load.iloc[at] * scale[at]
-        _add_limit(
-            parts, name, at, type="primary_energy", carrier_attribute=column, sense=">=", constant=least
-        )
+        limit = {"type": "primary_energy", "carrier_attribute": column, "sense": ">="}
+        _add_limit(parts, name, at, constant=least, **limit)
 
 
 def _add_resources(parts: Parts) -> None:
     case = parts.case
+    plant = [row for kind in ("Generator", "StorageUnit") for row in parts.rows[kind].values()]
     for name, resource in case.resources.iterrows():
         carrier, bus = resource["technologies"], resource["nodes"]
         if "+" in carrier + bus or len(case.years) > 1 or carrier in set(case.storage_energy["technology"]):
@@ -84,10 +84,8 @@ def _add_resources(parts: Parts) -> None:
             continue
         initial = sum(t["initial_mw"][counted(resource, t)].sum() for t in (case.generators, case.storage))
         most = np.fmin(resource["max_mw"], initial + resource["max_build_mw"])
-        rows = [row for kind in ("Generator", "StorageUnit") for row in parts.rows[kind].values()]
-        fixed = sum(
-            row.get("p_nom", 0) for row in rows if row["carrier"] == carrier and bus in ("", row["bus"])
-        )
+        own = [row for row in plant if row["carrier"] == carrier and bus in ("", row["bus"])]
+        fixed = sum(row.get("p_nom", 0) for row in own)
         if not np.isnan(most):
             limit = {"type": "tech_capacity_expansion_limit", "carrier_attribute": carrier, "bus": bus}
             _add_limit(parts, name, None, sense="<=", constant=most - fixed, **limit)

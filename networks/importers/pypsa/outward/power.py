@@ -32,9 +32,8 @@ def add_nodes(parts: Parts) -> None:
             parts.ledger.left_out("demand that shifts in time", name)
         else:
             most = np.fmin(row["share"] * demand[row["node"]].to_numpy(), row["max_mw"])
-            _add_shedding(
-                parts, name, most, carrier="demand response", **parts.attributes("flexible_demand", name)
-            )
+            own = parts.attributes("flexible_demand", name)
+            _add_shedding(parts, name, most, carrier="demand response", **own)
 
 
 def _add_shedding(parts: Parts, name: str, most: np.ndarray, **attributes: Any) -> None:
@@ -51,10 +50,8 @@ def add_generators(parts: Parts) -> None:
         if carrier:
             parts.add("Carrier", carrier, co2_emissions=own.iloc[own.abs().argmax()])
     availability, costs = case.generator_availability(), case.running_cost()
-    starts, carbon = (
-        case.yearly("generators", "start_cost_per_mw").fillna(0),
-        case.hourly(case.carbon_price()),
-    )
+    starts = case.yearly("generators", "start_cost_per_mw").fillna(0)
+    carbon = case.hourly(case.carbon_price())
     discount, weight = case.hourly(case.discount()), case.hours["weight"].to_numpy()
     for name, unit in units.iterrows():
         high, carrier = availability[name].to_numpy(), carriers[name]

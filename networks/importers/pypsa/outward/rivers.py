@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from networks.case import Case
 from networks.importers.pypsa.network_files import PUMP, RIVER, SEA, SPILLWAY, TURBINE, WATER
 from networks.importers.pypsa.outward.parts import Parts
-from networks.importers.pypsa.outward.power import has_consecutive_years, ramps
+from networks.importers.pypsa.outward.power import UNLIMITED, has_consecutive_years, ramps
 from networks.schema import WATER_LIMITS
 
 
-def has_travel_times(dams: pd.DataFrame, pumps: pd.DataFrame) -> bool:
-    return bool(
-        (dams[["travel_hours", "spill_travel_hours"]] > 0).any(axis=None) or pumps["travel_hours"].any()
-    )
+def has_travel_times(case: Case) -> bool:
+    delays = (case.dams["travel_hours"], case.dams["spill_travel_hours"], case.pumps["travel_hours"])
+    return any((hours > 0).any() for hours in delays)
 
 
 def add_rivers(parts: Parts) -> None:
@@ -23,23 +23,18 @@ def add_rivers(parts: Parts) -> None:
         return
     lakes = {name: f"{dam['draws_from'] or name} lake" for name, dam in dams.iterrows()} | {"": SEA}
     parts.add("Bus", SEA, carrier=WATER)
-    source = -np.inf if (case.pumps["from"] == "").any() else 0.0
-    parts.add(
-        "Generator", SEA, bus=SEA, carrier=WATER, sign=-1.0, p_nom=1.0, p_min_pu=source, p_max_pu=np.inf
-    )
+    either_way = {"p_min_pu": -np.inf if (case.pumps["from"] == "").any() else 0.0, **UNLIMITED}
+    parts.add("Generator", SEA, bus=SEA, carrier=WATER, sign=-1.0, **either_way)
     inflow = case.inflow[list(dams.index)].copy()
     for _, dam in dams[dams["downstream"] != ""].iterrows():
-        inflow[dam["downstream"]] += dam["initial_release"] * np.clip(
-            dam["travel_hours"] - np.arange(len(inflow)), 0, 1
-        )
-    limits = {name: case.limit(name) for name in WATER_LIMITS}
+        under_way = np.clip(dam["travel_hours"] - np.arange(len(inflow)), 0, 1)
+        inflow[dam["downstream"]] += dam["initial_release"] * under_way
+    blanks = {name: np.inf if "max" in name else 0 for name in WATER_LIMITS}
+    limits = {name: np.nan_to_num(case.limit(name), nan=blanks[name], posinf=np.inf) for name in blanks}
     forms, finals = case.production_in_use(), case.final_storage()
     for at, (name, dam) in enumerate(dams.iterrows()):
         lake, tail = lakes[name], f"{name} tailwater"
-        own = {
-            key: np.nan_to_num(each[:, at], nan=np.inf if "max" in key else 0, posinf=np.inf)
-            for key, each in limits.items()
-        }
+        own = {key: each[:, at] for key, each in limits.items()}
         parts.add("Bus", tail, carrier=WATER)
         parts.add("Load", f"{name} inflow", bus=lake, carrier=WATER, p_set=-inflow[name].to_numpy())
         if not dam["draws_from"]:
@@ -52,9 +47,8 @@ def add_rivers(parts: Parts) -> None:
         below = reach["bus1"] if not dam["spill_to"] else lakes.get(dam["spill_to"], SEA)
         spill = _reach(below, np.nan_to_num(dam["spill_travel_hours"], nan=dam["travel_hours"]))
         shares = (dams["draws_from"] == name).any() or spill != reach
-        if shares and (
-            own["min_release"].any() or np.isfinite([*own["max_release"], dam["max_release_change"]]).any()
-        ):
+        capped = np.isfinite([*own["max_release"], dam["max_release_change"]]).any()
+        if shares and (capped or own["min_release"].any()):
             parts.ledger.changed("limits on release count only the water that takes the dam's own path", name)
         for part, start, path, flow in ((SPILLWAY, lake, spill, "spill"), (RIVER, tail, reach, "release")):
             path = {"bus1": tail} if part == SPILLWAY and spill == reach else path
@@ -67,7 +61,7 @@ def add_rivers(parts: Parts) -> None:
         path |= {f"bus{port}": pump["node"], f"efficiency{port}": -pump["mw_per_flow"]}
         path |= parts.attributes("pumps", name)
         parts.add("Link", f"{name} {PUMP}", carrier=PUMP, bus0=lakes[pump["from"]], **path)
-    if case.settings.years.count > 1 and has_travel_times(dams, case.pumps):
+    if case.settings.years.count > 1 and has_travel_times(case):
         parts.ledger.left_out("the water that is under way at each New Year")
     limited = (dams["ramp"] < 1) | dams["max_release_change"].notna()
     if limited.any() and has_consecutive_years(case):
@@ -85,7 +79,7 @@ def _reach(bus: str, hours: float) -> dict[str, Any]:
 def _add_reservoir(
     parts: Parts, lake: str, dam: pd.Series, limits: dict[str, np.ndarray], final: float
 ) -> None:
-    case = parts.case
+    case, name = parts.case, str(dam.name)
     if not limits["max_storage"].any():
         return
     # A case's water moves by each hour's weight. PyPSA's stores all move by the clock, as batteries must.
@@ -96,11 +90,9 @@ def _add_reservoir(
     levels = {"e_nom": size / unit, "e_min_pu": least / size, "e_max_pu": limits["max_storage"] / size}
     worth = np.nan_to_num(dam["end_water_value"]) * case.volume_per_flow_hour
     if case.spans().max() > 1:
-        parts.ledger.changed("a reservoir changes once in a period, not in each of its years", str(dam.name))
+        parts.ledger.changed("a reservoir changes once in a period, not in each of its years", name)
     if worth and len(case.years) > 1:
-        parts.ledger.changed(
-            "`end_water_value` is paid in the year in which the water is drawn", str(dam.name)
-        )
+        parts.ledger.changed("`end_water_value` is paid in the year in which the water is drawn", name)
     levels["e_initial"] = dam["initial_storage"] / unit
     parts.add("Store", lake, bus=lake, carrier=WATER, marginal_cost=worth, **levels)
 
@@ -115,7 +107,7 @@ def _add_turbines(parts: Parts, name: str, dam: pd.Series, form: pd.Series, port
         if slope <= 0 or (flow := min(end - start, room / slope)) <= 0:
             break
         room -= flow * slope if np.isfinite(room) else 0
-        own = {"p_nom": flow} if np.isfinite(flow) else {"p_nom": 1.0, "p_max_pu": np.inf}
+        own = {"p_nom": flow} if np.isfinite(flow) else dict(UNLIMITED)
         ramp = dam["ramp"] * dam["max_mw"] / slope / flow
         if ramp < 1 and len(slopes) == 1:
             own |= ramps(ramp)

@@ -35,10 +35,8 @@ def tranches(parts: Parts, table: str, whole: np.ndarray | None = None) -> dict[
     for at, name in enumerate(assets.index):
         own = _Asset(parts, name, limits, at, low[:, at], high[:, at], annuity[:, at], fixed[:, at], discount)
         life = assets["lifetime_years"].iloc[at]
-        if (low[:, at] >= high[:, at]).all() and (whole is not None and whole[at]):
-            split = list(own.settled(life))
-        elif whole is not None and whole[at]:
-            split = list(own.whole())
+        if whole is not None and whole[at]:
+            split = list(own.settled(life) if (own.low >= own.high).all() else own.whole())
         elif case.settings.accounting == "vintage":
             split = list(own.by_vintage(life, burdens[at]))
         else:
@@ -48,19 +46,17 @@ def tranches(parts: Parts, table: str, whole: np.ndarray | None = None) -> dict[
     return found
 
 
-def sizing(parts: Parts, tranche: Tranche, nominal: str = "p_nom", scale: float = 1.0) -> dict[str, Any]:
-    """PyPSA's attributes, with `scale` of its units to a MW. A fixed size's rent goes to the constant."""
+def sizing(parts: Parts, tranche: Tranche, nominal: str = "p_nom") -> dict[str, Any]:
+    """PyPSA's attributes. A fixed size's rent goes to the constant."""
     years, discount = parts.case.years, parts.case.discount().to_numpy()
-    attributes: dict[str, Any] = {
-        "capital_cost": tranche.cost / discount[tranche.first : tranche.end].sum() / scale
-    }
+    attributes = {"capital_cost": tranche.cost / discount[tranche.first : tranche.end].sum()}
     if tranche.first > 0 or tranche.end < len(years):
         life = years[tranche.end] - years[tranche.first] if tranche.end < len(years) else np.inf
         attributes |= {"build_year": int(years[tranche.first]), "lifetime": float(life)}
     if tranche.least >= tranche.most:
         parts.constant += tranche.cost * tranche.most
-        return attributes | {nominal: tranche.most * scale}
-    limits = {f"{nominal}_min": tranche.least * scale, f"{nominal}_max": tranche.most * scale}
+        return attributes | {nominal: tranche.most}
+    limits = {f"{nominal}_min": tranche.least, f"{nominal}_max": tranche.most}
     return attributes | limits | {f"{nominal}_extendable": True}
 
 
@@ -84,12 +80,15 @@ class _Asset:
     def existing(self) -> np.ndarray:
         return self.limits.initial[self.at] - self.limits.closed[:, self.at]
 
+    def _changed(self, what: str) -> None:
+        self.parts.ledger.changed(what, self.name)
+
     def whole(self) -> Iterator[Tranche]:
         """One size, from the first year in which it can hold anything to the last."""
         years = np.flatnonzero(self.high > 0)
         first, end = int(years[0]), int(years[-1]) + 1
         if end - first > 1:
-            self.parts.ledger.changed("a line with a reactance has one size for the whole horizon", self.name)
+            self._changed("a line with a reactance has one size for the whole horizon")
         least, cost = self.low.max(), self.rent[first:end].sum()
         if self.parts.case.settings.accounting == "vintage":
             annuity = self.annuity[first] * self.discount[first:end].sum()
@@ -121,13 +120,9 @@ class _Asset:
             yield Tranche(" existing", 0, count, self.existing[0], self.existing[0], self.rent.sum())
             yield from self._builds(np.full(count, count), np.cumsum(self.rent[::-1])[::-1])
         else:
-            growth = np.isfinite(self.limits.factor[1:, self.at]) | np.isfinite(
-                self.limits.build[1:, self.at]
-            )
-            if (low < high).any() and (growth.any() or np.isfinite(self.limits.fall[1:, self.at]).any()):
-                self.parts.ledger.changed(
-                    "limits on growth and retirement count from the start only", self.name
-                )
+            limits = (self.limits.factor, self.limits.build, self.limits.fall)
+            if (low < high).any() and any(np.isfinite(each[1:, self.at]).any() for each in limits):
+                self._changed("limits on growth and retirement count from the start only")
             if (low < high).any() and retirement_share * self.rent.max():
                 self.parts.ledger.left_out("the cost of retirement", self.name)
             for at, year in enumerate(self.parts.case.years):
@@ -146,9 +141,9 @@ class _Asset:
         expires = len(builds) and years[builds[0]] + life <= years[-1]
         limited = np.isfinite([self.limits.factor[builds, self.at], self.limits.build[builds, self.at]]).any()
         if expires and (np.isfinite(fall).any() or self.limits.least[:, self.at].any()):
-            ledger.changed("a build whose life ends need not be replaced", self.name)
+            self._changed("a build whose life ends need not be replaced")
         if limited and (expires or closing[1:].any()):
-            ledger.changed("replacing what closes counts as growth", self.name)
+            self._changed("replacing what closes counts as growth")
         for end, size in enumerate(-np.diff(self.existing, append=0), 1):
             suffix = " existing" if end == len(years) else f" until {years[end]}"
             yield Tranche(suffix, 0, end, size, size, fixed[:end].sum())
@@ -167,15 +162,7 @@ class _Asset:
         needed = np.diff(np.maximum.accumulate((self.low - self.existing).clip(0)), prepend=0)
         summed = np.cumsum(room) > self.high - self.existing + 1e-9
         if len(room) > 1 and (summed.any() or needed[1:].any()):
-            self.parts.ledger.changed(
-                "limits on capacity and growth hold for each year's build, not their sum", self.name
-            )
+            self._changed("limits on capacity and growth hold for each year's build, not their sum")
         for first, year in enumerate(self.parts.case.years):
-            yield Tranche(
-                f" {year}",
-                first,
-                int(ends[first]),
-                needed[first],
-                max(room[first], needed[first]),
-                costs[first],
-            )
+            least, most = needed[first], max(room[first], needed[first])
+            yield Tranche(f" {year}", first, int(ends[first]), least, most, costs[first])
