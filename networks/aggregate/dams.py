@@ -133,7 +133,7 @@ class _Dams(Group):
         self._flow, self._limit = pd.Series(share, members), limit if np.isfinite(limit) else np.nan
 
     def merged_production(
-        self, given: pd.Index, curves: Mapping[str, pd.DataFrame]
+        self, given: pd.Index, curves: Mapping[Any, pd.DataFrame]
     ) -> dict[tuple[str, str], pd.Series]:
         """By form, the sum of the members' functions, with their shares of flow and storage put in.
 

@@ -108,10 +108,10 @@ def cost(name: str, handling: Handling, meaning: str, unit: str, usual: float, l
 
 # The name of a row that the export writes, and of one that it lists as left out.
 EXPORTED: Handling = (AGREE, SAME, Rule("add"))
-NOT_EXPORTED: Handling = (AGREE, SAME, LeftOut())
+_UNWRITTEN: Handling = (AGREE, SAME, LeftOut())
 
 
-def name_column(name: str, meaning: str, refers_to: str = "", handling: Handling = NOT_EXPORTED) -> Column:
+def name_column(name: str, meaning: str, refers_to: str = "", handling: Handling = _UNWRITTEN) -> CaseColumn:
     return text(name, handling, meaning, required=True, refers_to=refers_to)
 
 

@@ -114,7 +114,7 @@ PLANES = Table(
     key=("dam", "constant", "flow", "storage"),
 )
 _LEVEL = number("level_m", _KEPT, "above sea level", "m", required=True, low=-inf)
-_STORED = number("storage", _KEPT, "active storage", "volume", required=True)
+_STORED = number("storage", _HEAD, "active storage", "volume", required=True)
 LEVELS = _curve("levels", "A reservoir's water level", _WITH_HEAD, _STORED, _LEVEL)
 TAILWATER = _curve(
     "tailwater",

@@ -104,7 +104,7 @@ def test_a_column_cannot_be_declared_without_all_three():
 
 
 def test_each_way_to_merge_is_declared_where_it_can_work():
-    for table, column in ((table.name, column) for table in MAIN.values() for column in handled(table)):
+    for table, column in ((name, each) for name in MAIN for each in handled(MAIN[name])):
         merge = column.handling[0]
         assert (merge is not KEPT) if table in MERGING else not isinstance(merge, Sum | Mean), column.name
         assert not isinstance(merge, Refused) or table == "dams" or column.refers_to == "dams", column.name
@@ -244,7 +244,7 @@ def changes_the_export(table, column):
         for value in values:
             if column.name in ("downstream", "spill_to", "draws_from"):
                 value = rows[column.name].mask(rows.index == "d0", value)
-            elif "dam" in rows:  # one point of a curve
+            elif "dam" in rows and (table, column.name) != ("planes", "flow"):  # one point of a curve
                 value = [*rows[column.name].iloc[:-1], value]
             if exported(changed(case, table, **{column.name: value})) != before:
                 return True
