@@ -16,7 +16,6 @@ from tailrace.cli import run
 from tailrace.workflows.pypsa_check import Verification, verify_pypsa
 
 pypsa = pytest.importorskip("pypsa")
-pytestmark = pytest.mark.filterwarnings("ignore")
 
 from random_networks import random_network  # noqa: E402
 

@@ -60,10 +60,10 @@ def test_a_lying_solver_proves_nothing_false(case, best, method, lie, monkeypatc
     result = solve(case, options=Options(1e-4, "highs", method))
     assert result.status in ("failed", "stalled")
     assert result.message
-    assert result.lower_bound is None or result.lower_bound <= best * (1 + 1e-9)
-    assert (result.cost is None) == (result.dataset is None) == (lie is breaks_rows)
-    if result.cost is not None:
-        assert result.cost >= best * (1 - 1e-9)
+    if lie is breaks_rows:
+        assert result.lower_bound is result.cost is result.dataset is None
+    else:
+        assert result.lower_bound <= best * (1 + 1e-9) and result.cost >= best * (1 - 1e-9)
         audit(case, result)
 
 

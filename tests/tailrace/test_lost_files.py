@@ -150,7 +150,7 @@ def test_a_rivers_commands_keep_their_inputs(cli, refused):
     assert "not results" in refused("equivalent", "river", "--out", "river", "--overwrite")
 
     fitting = ("--prices", "river/prices.csv", "--scenario-hours", 24, "--head", "fixed", "--workers", 0)
-    cli("equivalent", "river", *fitting, "--out", "small")
+    cli("equivalent", "river", *fitting, "--stations", 1, "--out", "small")
     assert "own input" in refused("equivalent", "small", *fitting, "--out", "small", "--overwrite")
     put("small/limits.csv")
     assert "limits.csv" in refused("equivalent", "river", *fitting, "--out", "small", "--overwrite")

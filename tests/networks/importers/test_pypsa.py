@@ -20,7 +20,6 @@ from networks.importers.pypsa import export_pypsa, import_pypsa
 from tailrace.cli import run
 
 pypsa = pytest.importorskip("pypsa")
-pytestmark = pytest.mark.filterwarnings("ignore")
 
 LOAD = np.array([40.0, 90, 120, 60, 30, 100])
 WIND = np.array([0.9, 0.3, 0.05, 0.6, 1, 0.2])

@@ -105,7 +105,7 @@ def test_the_envelope_clears_any_curve_and_chords_meet_it(seed):
     assert (allowed(chords, 3 - q) <= Curves.of(case).power(3 - q, s) + 1e-9).all()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in (6, 7))])
 def test_the_local_optimum_is_as_good_as_ipopt_s(seed):
     pytest.importorskip("casadi")
     case = curved_case(seed, hours=12, years=2)
@@ -117,7 +117,7 @@ def test_the_local_optimum_is_as_good_as_ipopt_s(seed):
     assert result.cost == pytest.approx(wanted, rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", [21, 22])
+@pytest.mark.parametrize("seed", [pytest.param(20, marks=pytest.mark.slow), 21, 22])
 def test_blocks_join_into_a_schedule_that_keeps_to_the_curves(seed):
     pytest.importorskip("casadi")
     case, options = curved_case(seed, hours=60, years=2), Options(0.01, method="blocks")

@@ -292,8 +292,7 @@ def test_any_case_gets_a_true_account(seed):
     assert weights[0] == approx(weights[1])
     cost, best = planner.solve(case, planner.solve(reduced.case).plan).cost, planner.solve(case).cost
     assert ("NOT proven" in reduced.notes[0]) == (details["end"] != "proven")
-    if details["regret_bound"] is not None:
-        assert cost - best <= (details["regret_bound"] + 1e-6) * abs(best)
+    assert cost - best <= (details["regret_bound"] + 1e-6) * abs(best)
 
 
 def test_days_that_are_all_alike_need_one():
