@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from networks.wording import for_caller
 
 # Codes that steer a terminal or turn the text round, and the halves of characters in undecodable file names.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -31,12 +33,19 @@ class Fault:
             place.append(f"column {self.column}")
         return printable(f"{', '.join(place)}: {self.problem.rstrip('.')}. {self.fix}".strip(), keep="\n")
 
+    def for_caller(self) -> "Fault":
+        file = for_caller(self.file).replace("`", "") if self.file.startswith("--") else self.file
+        return replace(self, file=file, problem=for_caller(self.problem), fix=for_caller(self.fix))
+
 
 class InputError(ValueError):
-    """Every fault found in an input. The commands print them and exit with status 2."""
+    """Every fault found in an input. The commands print them and exit with status 2.
+
+    Where a command names a flag, a Python caller is given the keyword.
+    """
 
     def __init__(self, faults: Fault | Iterable[Fault]) -> None:
-        self.faults = (faults,) if isinstance(faults, Fault) else tuple(faults)
+        self.faults = tuple(map(Fault.for_caller, [faults] if isinstance(faults, Fault) else faults))
         super().__init__(self.faults)
 
     def __str__(self) -> str:

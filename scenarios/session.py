@@ -20,6 +20,7 @@ from networks.case import Case
 from networks.derived.margins import with_peaks
 from networks.errors import Fault, InputError
 from networks.plan import Plan
+from networks.wording import for_caller
 from planner.execution import machine
 from planner.execution.cluster import Cluster
 from planner.execution.runner import StoredRunner, in_process
@@ -100,7 +101,9 @@ class Session:
             self._cluster = Cluster(self.workers, self.scheduler, self.warn)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, SolveError):
+            error.args = (for_caller(str(error)),)
         if self._cluster:
             self._cluster.close()
 

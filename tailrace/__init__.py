@@ -13,13 +13,20 @@ from typing import TYPE_CHECKING, Any
 from tailrace.packages import claim_names as _claim_names
 
 if TYPE_CHECKING:
-    from networks import read_case, read_plan, write_case, write_plan
-    from networks.case import Case
-    from networks.errors import InputError
-    from networks.plan import Plan
+    from networks import Case, InputError, Plan, read_case, read_plan, write_case, write_plan
     from planner.results.result import Result
     from scenarios.regret.report import RegretReport
-    from tailrace.api import evaluate, format_result, load_result, plan, regret
+    from tailrace.api import (
+        evaluate,
+        format_result,
+        load_result,
+        plan,
+        regret,
+        result_figures,
+        result_record,
+        result_tables,
+        save_result,
+    )
     from tailrace.report import write_report
     from tailrace.workflows.alternatives import alternatives
     from tailrace.workflows.equivalents import equivalent
@@ -44,6 +51,10 @@ __all__ = [
     "read_case",
     "read_plan",
     "regret",
+    "result_figures",
+    "result_record",
+    "result_tables",
+    "save_result",
     "schedule",
     "simulate",
     "sweep",
@@ -53,15 +64,11 @@ __all__ = [
     "write_report",
 ]
 
-# Names are imported on first use, which keeps `tailrace --help` quick.
+# Names are imported on first use, from here or else from `tailrace.api`, which keeps `tailrace --help` quick.
 _HOMES = {
-    "networks": ("read_case", "read_plan", "write_case", "write_plan"),
-    "networks.case": ("Case",),
-    "networks.errors": ("InputError",),
-    "networks.plan": ("Plan",),
+    "networks": ("Case", "InputError", "Plan", "read_case", "read_plan", "write_case", "write_plan"),
     "planner.results.result": ("Result",),
     "scenarios.regret.report": ("RegretReport",),
-    "tailrace.api": ("evaluate", "format_result", "load_result", "plan", "regret"),
     "tailrace.workflows.equivalents": ("equivalent",),
     "tailrace.workflows.alternatives": ("alternatives",),
     "tailrace.report": ("write_report",),
@@ -72,9 +79,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(module), name)
+    if name in __all__:
+        home = next((module for module, names in _HOMES.items() if name in names), "tailrace.api")
+        return getattr(import_module(home), name)
     if name == "__version__":
         return import_module("importlib.metadata").version("tailrace")
     raise AttributeError(f"module 'tailrace' has no attribute {name!r}")

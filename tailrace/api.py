@@ -2,27 +2,23 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
 
 from networks.case import Case
 from networks.plan import Plan
 from planner.results.result import Result
 from reductions import Reduction
-from scenarios.alternatives.report import AlternativesReport
 from scenarios.regret.report import RegretReport
-from scenarios.studies.report import SweepReport
-from tailrace.results.folders import read_folder, read_record, reading
-from tailrace.results.sweep_text import sweep_text
-from tailrace.results.text import regret_text, result_text
-from tailrace.workflows.alternatives import KEY, alternatives_text, read_alternatives
-from tailrace.workflows.planning import (
-    Location,
-    RunOptions,
-    Spec,
-    Weathers,
-    run_evaluate,
-    run_plan,
-    run_regret,
-)
+from tailrace.console.terminal import plain
+from tailrace.options import Location, RunOptions, Weathers
+from tailrace.results.out_folder import check_out
+from tailrace.results.saved import RUNS, open_results
+from tailrace.workflows.planning import Spec, run_evaluate, run_plan, run_regret, save
+
+if TYPE_CHECKING:
+    from tailrace.figures.chart import Chart
 
 
 def plan(
@@ -186,15 +182,16 @@ def regret(
     return run_regret(case, specs, RunOptions.among(locals())).save()
 
 
-def load_result(folder: Location) -> Result | RegretReport | AlternativesReport:
+def load_result(folder: Location) -> Any:
     """Read a folder of results of any kind, which any release saved.
 
     Args:
         folder: A folder that `out` or a result's `save` wrote.
 
     Returns:
-        The result that was saved. For a sweep, a schedule, a simulation or an equivalent, that is as much as
-        its folder keeps. Every kind has `record()`, `tables()`, `text()`, `charts()` and `save()`.
+        The `Result`, `RegretReport` or `AlternativesReport` that was saved. Of the other kinds, as much as
+        their folders keep: a `SavedSweep`, a `RiverRun` or a `SavedEquivalent`. Each can be given to
+        `result_record`, `result_tables`, `result_figures`, `format_result`, `write_report` and `save_result`.
 
     Raises:
         InputError: The folder holds no results, or they are damaged.
@@ -204,12 +201,12 @@ def load_result(folder: Location) -> Result | RegretReport | AlternativesReport:
         >>> tailrace.load_result("saved").cost == result.cost
         True
     """
-    with reading(path := Path(folder)):
-        record = read_record(path)
-    return read_alternatives(path, record) if KEY in record else read_folder(path)
+    saved = open_results(Path(folder))
+    RUNS[saved.outcome] = saved.record
+    return saved.outcome
 
 
-def format_result(outcome: Result | RegretReport | AlternativesReport | SweepReport) -> str:
+def format_result(outcome: object) -> str:
     """Give a result of any kind as the text that its command prints.
 
     Args:
@@ -226,8 +223,94 @@ def format_result(outcome: Result | RegretReport | AlternativesReport | SweepRep
         >>> "Proven lower bound" in tailrace.format_result(result)
         True
     """
-    if isinstance(outcome, SweepReport):
-        return sweep_text(outcome)
-    if isinstance(outcome, AlternativesReport):
-        return alternatives_text(outcome)
-    return regret_text(outcome) if isinstance(outcome, RegretReport) else result_text("", outcome).lstrip()
+    saved = open_results(outcome)
+    return saved.kind.text(saved.outcome, {"case": saved.record["case"]} if "case" in saved.record else {})
+
+
+def result_record(result: object) -> dict[str, Any]:
+    """Give the figures of a result of any kind, in the types of JSON.
+
+    Args:
+        result: A result, or a folder of results.
+
+    Returns:
+        The keys that its command prints as JSON, apart from those about the run.
+
+    Raises:
+        InputError: This is not a result.
+
+    Example:
+        >>> result = tailrace.plan("tutorial", years=1, workers=0)
+        >>> tailrace.result_record(result)["cost"] == result.cost
+        True
+    """
+    saved = open_results(result)
+    return plain(saved.kind.record(saved.outcome))
+
+
+def result_tables(result: object) -> dict[str, pd.DataFrame]:
+    """Give the tables of a result of any kind.
+
+    Args:
+        result: A result, or a folder of results.
+
+    Returns:
+        Each table by name. It is saved as the CSV file of that name.
+
+    Raises:
+        InputError: This is not a result.
+
+    Example:
+        >>> result = tailrace.plan("tutorial", years=1, workers=0)
+        >>> sorted(tailrace.result_tables(result))
+        ['costs', 'energy', 'plan', 'shortfalls']
+    """
+    saved = open_results(result)
+    return {name: table.copy() for name, table in saved.kind.tables(saved.outcome).items()}
+
+
+def result_figures(result: object) -> "dict[str, Chart]":
+    """Give the charts in the report of a result of any kind. `tailrace.figures.charts` has more options.
+
+    Args:
+        result: A result, or a folder of results.
+
+    Returns:
+        Each chart by name, with its plotly `figure` and its pandas `table`.
+
+    Raises:
+        InputError: This is not a result.
+
+    Example:
+        >>> result = tailrace.plan("tutorial", years=1, workers=0)
+        >>> "capacity" in tailrace.result_figures(result)
+        True
+    """
+    from tailrace.figures import charts
+
+    return charts(result)
+
+
+def save_result(result: object, folder: Location, *, overwrite: bool = False) -> Path:
+    """Save a result of any kind with its report, as `out` does: all of it or none of it.
+
+    Args:
+        result: A result, or a folder of results.
+        folder: A new or empty folder.
+        overwrite: Replace earlier results in the folder. Other files are never replaced.
+
+    Returns:
+        The folder, which `load_result` reads.
+
+    Raises:
+        InputError: This is not a result, or a file is in the way.
+
+    Example:
+        >>> result = tailrace.plan("tutorial", years=1, workers=0)
+        >>> (tailrace.save_result(result, "saved") / "plan.csv").is_file()
+        True
+    """
+    saved = open_results(result)
+    check_out(Path(folder), overwrite, equivalent=saved.kind.key == "equivalent")
+    save(Path(folder), saved, overwrite)
+    return Path(folder)

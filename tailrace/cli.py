@@ -13,7 +13,10 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from networks.errors import InputError
+from networks.wording import command_line
 from tailrace import commands
+from tailrace.console.log import on_terminal
 from tailrace.console.terminal import print_json, tell
 
 FAILED, BAD_INPUT = 1, 2
@@ -60,6 +63,8 @@ def build_app() -> typer.Typer:
     return app
 
 
+@command_line()
+@on_terminal()
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit status."""
     try:
@@ -74,8 +79,6 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _explain(error: Exception, as_json: bool) -> int:
-    from networks.errors import InputError
-
     if isinstance(error, InputError):
         for fault in error.faults:
             tell(f"Error: {fault}")

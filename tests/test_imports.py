@@ -14,28 +14,6 @@ from scipy.sparse.csgraph import connected_components
 from networks import moved
 
 ROOT = Path(__file__).parents[1]
-# These are in a circle, and no other module may join them.
-IN_A_CIRCLE = {
-    "tailrace.figures.catalogue",
-    "tailrace.figures.equivalent",
-    "tailrace.figures.futures",
-    "tailrace.figures.scenarios",
-    "tailrace.figures.schedule",
-    "tailrace.report",
-    "tailrace.report.equivalent",
-    "tailrace.report.notebook",
-    "tailrace.report.page",
-    "tailrace.report.summary",
-    "tailrace.report.sweep",
-    "tailrace.results.folders",
-    "tailrace.results.out_folder",
-    "tailrace.results.saved",
-    "tailrace.results.schedule",
-    "tailrace.results.sweep_folder",
-    "tailrace.workflows.alternatives",
-    "tailrace.workflows.equivalents",
-    "tailrace.workflows.planning",
-}
 
 
 def sources(*folders):
@@ -74,7 +52,7 @@ def test_a_circle_is_found_through_a_function_but_not_through_types():
 
 
 def test_no_modules_import_each_other_in_a_circle():
-    assert in_circles(sources(*PACKAGES)) == set(IN_A_CIRCLE)
+    assert in_circles(sources(*PACKAGES)) == set()
 
 
 def test_the_code_uses_no_old_path():

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from planner.results.notebook import Displayed
+from planner.results.notebook import Displayed, ForCaller
 from planner.results.result import Result, Status
 from scenarios.regret.report import worst_status
 
@@ -14,7 +14,7 @@ FIELDS = ("sense", "technology", "status", "message", "best_mw", "mw", "bound_mw
 
 
 @dataclass(frozen=True, eq=False)
-class Alternative:
+class Alternative(ForCaller):
     """The plan within the budget that has the most, or the least, of a technology.
 
     It holds `mw` where the cheapest plan holds `best_mw`, and no plan within the budget goes beyond

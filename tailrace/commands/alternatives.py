@@ -1,12 +1,10 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from tailrace.console.flags import CaseName, OneReduction, only_reduction
 from tailrace.console.solving import Finished, solving_command
-
-if TYPE_CHECKING:
-    from tailrace.workflows.planning import RunOptions
+from tailrace.options import RunOptions
 
 
 @solving_command
@@ -27,7 +25,7 @@ def command(
     ] = None,
     reduce: OneReduction = None,
     *,
-    options: "RunOptions",
+    options: RunOptions,
 ) -> Finished:
     """Find plans that cost little more, with the most or least of a technology.
 

@@ -3,6 +3,8 @@ from typing import Annotated
 
 from typer import Option
 
+import tailrace
+from networks.errors import Fault, InputError
 from tailrace.console import flags
 from tailrace.console.terminal import paragraph, print_json, stdout_reserved, tell
 
@@ -75,46 +77,20 @@ def command(
     quiet: flags.Quiet = False,
 ) -> None:
     """Replace each river by a few imaginary stations, and score them."""
-    from networks.errors import Fault, InputError
-    from tailrace.workflows.equivalents import equivalent, equivalent_text
-
+    keywords = flags.passed_on(locals(), "no_store")
     listed = months.replace(",", " ").split()
     if not all(month.isdecimal() for month in listed):
         raise InputError(
             Fault("--months", f"{months!r} is not a list of months", "Give numbers such as 8,9,10.")
         )
+    keywords |= {"train": train or (), "test": test or (), "months": [int(month) for month in listed]}
+    keywords["store"] = flags.chosen_store(store, no_store)
     with stdout_reserved():
-        result = equivalent(
-            case,
-            method,
-            prices=prices,
-            price_column=price_column,
-            price_year=price_year,
-            train=train or (),
-            test=test or (),
-            months=[int(month) for month in listed],
-            scenario_hours=scenario_hours,
-            groups=groups,
-            stations=stations,
-            clusters=clusters,
-            runoff=runoff,
-            annual_energy=annual_energy,
-            head=head,
-            budget=budget,
-            seed=seed,
-            out=out,
-            overwrite=overwrite,
-            workers=workers,
-            scheduler=scheduler,
-            store=flags.chosen_store(store, no_store),
-            quiet=quiet,
-        )
-    for warning in result.warnings:
-        tell(f"Warning: {warning}")
+        result = tailrace.equivalent(**keywords)
     if as_json:
         print_json(result.record())
     else:
         notes = [paragraph(f"Note: {note}") for note in result.notes if note not in result.case.notes]
-        print("\n".join([equivalent_text(result), "", *notes]))
+        print("\n".join([tailrace.format_result(result), "", *notes]))
     if out is not None and not quiet:
         tell(f"Wrote the case to {out}.")

@@ -1,14 +1,11 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument
 
 from tailrace.console.flags import CaseName
-from tailrace.console.solving import solving_command
-
-if TYPE_CHECKING:
-    from planner.results.result import Result
-    from tailrace.workflows.planning import Run, RunOptions
+from tailrace.console.solving import Finished, solving_command
+from tailrace.options import RunOptions
 
 
 @solving_command
@@ -18,8 +15,8 @@ def command(
         Path, Argument(metavar="PLAN", help="A plan.csv, or a folder of results that holds one.")
     ],
     *,
-    options: "RunOptions",
-) -> "Run[Result]":
+    options: RunOptions,
+) -> Finished:
     """Cost a fixed plan in the full model."""
     from tailrace.workflows.planning import run_evaluate
 

@@ -97,7 +97,7 @@ def _write(out: Path, fitted: "list[DamFit]", record: dict[str, Any]) -> None:
     import pandas as pd
 
     from networks.io.files import atomic_folder, write_csv
-    from tailrace.figures.production import production_page
+    from tailrace.report.fit import production_page
 
     with atomic_folder(out, listed=False) as draft:
         write_csv(pd.concat([dam.rows() for dam in fitted]), draft / "production.csv", float_format="%.8g")

@@ -1,13 +1,10 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from tailrace.console.flags import CaseName
-from tailrace.console.solving import solving_command
-
-if TYPE_CHECKING:
-    from scenarios.regret.report import RegretReport
-    from tailrace.workflows.planning import Run, RunOptions
+from tailrace.console.solving import Finished, solving_command
+from tailrace.options import RunOptions
 
 
 @solving_command
@@ -18,8 +15,8 @@ def command(
         Option("--reduce", metavar="SPEC", help="A reduced model to measure. Give it once for each."),
     ] = None,
     *,
-    options: "RunOptions",
-) -> "Run[RegretReport]":
+    options: RunOptions,
+) -> Finished:
     """Measure what each modelling shortcut costs.
 
     Plans with the full model and with each reduced one, and runs every plan through the full model.

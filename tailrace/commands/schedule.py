@@ -2,8 +2,10 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+import tailrace
 from tailrace.console import flags
-from tailrace.console.terminal import print_json, stdout_reserved, tell
+from tailrace.console.log import log
+from tailrace.console.terminal import print_json, stdout_reserved
 
 
 def command(
@@ -48,37 +50,16 @@ def command(
     quiet: flags.Quiet = False,
 ) -> None:
     """Schedule a river for the most revenue at given prices."""
-    from networks import read_case
+    keywords = flags.passed_on(locals(), "case")
     from planner.results.result import FINISHED
-    from tailrace.results.schedule import schedule_record, schedule_text
-    from tailrace.workflows.scheduling import schedule
 
-    river = read_case(case)
+    river = tailrace.read_case(case)
     for note in river.notes:
-        tell(f"Note: {note}")
+        log("notes", note)
     with stdout_reserved():
-        result = schedule(
-            river,
-            prices,
-            start=start,
-            end=end,
-            step=step,
-            price_column=price_column,
-            price_year=price_year,
-            out=out,
-            overwrite=overwrite,
-            quiet=quiet,
-            head=head,
-            head_stations=head_stations,
-            fixed_at=fixed_at,
-            gap=gap,
-            solver=solver,
-            time_limit=time_limit,
-        )
-    for warning in result.warnings:
-        tell(f"Warning: {warning}")
+        result = tailrace.schedule(river, **keywords)
     if as_json:
-        print_json({"case": river.name, "notes": river.notes} | schedule_record(result))
+        print_json({"case": river.name, "notes": river.notes} | tailrace.result_record(result))
     else:
-        print(schedule_text(river.name, result))
+        print(tailrace.format_result(result))
     raise Exit(0 if result.status in FINISHED else 1)

@@ -3,8 +3,9 @@ from typing import Annotated
 
 from typer import Argument
 
+import tailrace
 from tailrace.console import flags
-from tailrace.console.terminal import print_json, tell
+from tailrace.console.terminal import print_json
 
 
 def command(
@@ -24,25 +25,8 @@ def command(
     as_json: flags.Json = False,
 ) -> None:
     """Run a schedule of flows through a river's true production."""
-    from tailrace.results.schedule import simulation_record, simulation_text
-    from tailrace.workflows.scheduling import simulate
-
-    simulation = simulate(
-        case,
-        flows,
-        prices,
-        start=start,
-        end=end,
-        step=step,
-        price_column=price_column,
-        price_year=price_year,
-        out=out,
-        overwrite=overwrite,
-    )
-    outside = simulation.stations["outside_volume"]
-    for dam, volume in outside[outside > 1e-6 * abs(simulation.storage).max()].items():
-        tell(f"Warning: These flows overfill or empty {dam}, by a volume of up to {volume:,.4g}.")
+    simulation = tailrace.simulate(**flags.passed_on(locals()))
     if as_json:
-        print_json({"status": "done"} | simulation_record(simulation))
+        print_json({"status": "done"} | tailrace.result_record(simulation))
     else:
-        print(simulation_text(simulation))
+        print(tailrace.format_result(simulation))

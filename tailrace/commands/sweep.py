@@ -1,11 +1,9 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from tailrace.console.solving import Finished, solving_command
-
-if TYPE_CHECKING:
-    from tailrace.workflows.planning import RunOptions
+from tailrace.options import RunOptions
 
 
 @solving_command
@@ -25,7 +23,7 @@ def command(
     no_futures: Annotated[bool, Option("--no-futures", help="Leave out regret across futures.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Check every scenario and list the runs.")] = False,
     *,
-    options: "RunOptions",
+    options: RunOptions,
 ) -> Finished:
     """Run a study's scenarios, and find the plan of least worst regret.
 

@@ -1,9 +1,11 @@
 """The arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from networks.errors import Fault, InputError
 
 CaseName = Annotated[str, Argument(metavar="CASE", help="A case folder, or the name of a bundled case.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
@@ -82,8 +84,6 @@ OneReduction = Annotated[
 
 def only_reduction(given: list[str] | None) -> str | None:
     """A second `--reduce` is refused, where the last one would otherwise win."""
-    from networks.errors import Fault, InputError
-
     if given and len(given) > 1:
         fix = f"Chain them (--reduce {'+'.join(given)}), or compare them with `tailrace regret`."
         raise InputError(Fault("--reduce", "a plan comes from one model, and several are given", fix))
@@ -91,8 +91,11 @@ def only_reduction(given: list[str] | None) -> str | None:
 
 
 def chosen_store(store: Path | None, no_store: bool) -> Path | bool:
-    from networks.errors import Fault, InputError
-
     if no_store and store is not None:
         raise InputError(Fault("--store", "it cannot be used with --no-store", "Leave one of them out."))
     return store or not no_store
+
+
+def passed_on(arguments: dict[str, Any], *own: str) -> dict[str, Any]:
+    """A command's arguments as keywords of its Python function, without `--json` and those of its `own`."""
+    return {name: value for name, value in arguments.items() if name not in ("as_json", *own)}

@@ -1,7 +1,6 @@
-"""Progress on standard error: a live display on a terminal, and a line now and then in a log."""
+"""A run's progress: a live display on a terminal, or else a line now and then in the log."""
 
 import sys
-import threading
 import time
 
 from rich.console import Console
@@ -11,7 +10,8 @@ from rich.text import Text
 from planner.execution.tasks import Progress
 from planner.results.result import Result, relative_gap
 from scenarios.session import Watcher
-from tailrace.console.terminal import duration, money, percent, tell
+from tailrace.console.log import TERMINAL, log, progress_on_terminal
+from tailrace.console.terminal import duration, money, percent
 
 LOG_SECONDS = 15  # between a log's lines for one solve, unless its gap moves
 
@@ -22,22 +22,28 @@ class Display(Watcher):
     def __init__(self, quiet: bool = False) -> None:
         self._quiet = quiet
         self._began = time.monotonic()
-        self._lock = threading.Lock()
         self._running: dict[str, str] = {}
         self._logged: dict[str, tuple[float, str]] = {}
         self._live: Live | None = None
 
     def __enter__(self) -> "Display":
         console = Console(file=sys.stderr, force_jupyter=False)
-        if not self._quiet and sys.stderr.isatty() and not console.is_dumb_terminal:
+        if (
+            not self._quiet
+            and sys.stderr.isatty()
+            and not console.is_dumb_terminal
+            and progress_on_terminal()
+        ):
             self._live = Live(console=console, get_renderable=self._render, transient=True)
             self._live.start()
+            TERMINAL.write = lambda line: console.print(Text(line), soft_wrap=True)
         return self
 
     def __exit__(self, *_: object) -> None:
         self._quiet = True
         if self._live:
             self._live.stop()
+            vars(TERMINAL).pop("write", None)
 
     def progress(self, label: str, progress: Progress) -> None:
         step = progress.stage + (f" {progress.done}/{progress.total}" if progress.total > 1 else "")
@@ -51,7 +57,7 @@ class Display(Watcher):
         then, last_gap = self._logged.get(label, (-LOG_SECONDS, ""))
         if now - then >= LOG_SECONDS or gap != last_gap:
             self._logged[label] = (now, gap)
-            self._say(f"{self._clock()} {line}")
+            log("progress", f"{self._clock()} {line}")
 
     def finished(self, label: str, result: Result) -> None:
         self._running.pop(label, None)
@@ -62,20 +68,13 @@ class Display(Watcher):
                 else result.status.replace("_", " ").replace("local", "local optimum")
             )
             facts = f"{money(result.cost)}, gap {percent(result.gap)}, {duration(result.seconds)} of work"
-            self._say(f"{self._clock()} {label}: {state}" + (f", {facts}" if result.cost is not None else ""))
+            log(
+                "progress",
+                f"{self._clock()} {label}: {state}" + (f", {facts}" if result.cost is not None else ""),
+            )
 
     def warn(self, text: str) -> None:
-        self._say(f"Warning: {text}")
-
-    def note(self, text: str) -> None:
-        self._say(f"Note: {text}")
-
-    def _say(self, line: str) -> None:
-        with self._lock:
-            if self._live:
-                self._live.console.print(Text(line), soft_wrap=True)
-            else:
-                tell(line)
+        log("warnings", text)
 
     def _clock(self) -> str:
         minutes, seconds = divmod(int(time.monotonic() - self._began), 60)

@@ -3,15 +3,13 @@
 import inspect
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import typer
 
 from tailrace.console import flags
 from tailrace.console.terminal import duration, paragraph, print_json, stdout_reserved, tell
-
-if TYPE_CHECKING:
-    from tailrace.workflows.planning import RunOptions
+from tailrace.options import RunOptions
 
 FLAGS: dict[str, tuple[Any, Any]] = {
     "gap": (flags.Gap, 0.001),
@@ -35,11 +33,8 @@ FLAGS: dict[str, tuple[Any, Any]] = {
 class Finished(Protocol):
     """A run that has ended. `about` has its `case`, `notes`, `elapsed_seconds` and `tasks`."""
 
-    options: "RunOptions"
+    options: RunOptions
     about: dict[str, Any]
-
-    @property
-    def succeeded(self) -> bool: ...
 
     def save(self) -> object: ...
 
@@ -47,13 +42,13 @@ class Finished(Protocol):
 
     def text(self) -> str: ...
 
+    def succeeded(self) -> bool: ...
+
 
 def solving_command(function: Callable[..., Finished]) -> Callable[..., None]:
     """Make a command from `function(its own arguments, options: RunOptions)`."""
 
     def command(as_json: bool, store: Any, no_store: bool, **given: Any) -> None:
-        from tailrace.workflows.planning import RunOptions
-
         shared = {name: given.pop(name) for name in FLAGS if name in given}
         with stdout_reserved():
             run = function(**given, options=RunOptions(store=flags.chosen_store(store, no_store), **shared))
@@ -78,9 +73,8 @@ def _finish(run: Finished, as_json: bool) -> None:
     except (OSError, ValueError) as error:
         unsaved = str(error)
     if as_json:
-        record = run.record() | {
-            name: run.about[name] for name in ("case", "notes", "elapsed_seconds", "tasks")
-        }
+        about = {name: run.about[name] for name in ("case", "notes", "elapsed_seconds", "tasks")}
+        record = run.record() | about
         if reduction := run.about.get("reduction"):
             record["reduction"] = {"name": reduction["name"], "notes": reduction["notes"]}
         print_json(record | ({"out_error": unsaved} if unsaved else {}))
@@ -89,11 +83,11 @@ def _finish(run: Finished, as_json: bool) -> None:
     if not run.options.quiet:
         tasks = run.about["tasks"]
         reused = f" {tasks['reused']} of {sum(tasks.values())} tasks came from the run store."
-        saved = f" Wrote {run.options.out}." if run.options.out is not None and not unsaved else ""
-        tell(f"Took {duration(run.about['elapsed_seconds'])}.{reused if tasks['reused'] else ''}{saved}")
+        wrote = f" Wrote {run.options.out}." if run.options.out is not None and not unsaved else ""
+        tell(f"Took {duration(run.about['elapsed_seconds'])}.{reused if tasks['reused'] else ''}{wrote}")
     if unsaved:
         tell(f"Error: {unsaved}")
-    if unsaved or not run.succeeded:
+    if unsaved or not run.succeeded():
         raise typer.Exit(1)
 
 

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from planner.results.result import Result
-from scenarios.alternatives.report import AlternativesReport
-from scenarios.regret.report import RegretReport
 from tailrace.figures import equivalent, futures, regret, scenarios, schedule, shedding, yearly
 from tailrace.figures.alternatives import alternative_amounts, alternative_differences
 from tailrace.figures.chart import Chart, NothingToDraw
@@ -18,7 +15,7 @@ from tailrace.figures.policies import policy_prices
 from tailrace.figures.prices import price_duration
 from tailrace.figures.reservoirs import reservoir_levels
 from tailrace.figures.river import river_diagram
-from tailrace.results.saved import Saved, SavedEquivalent, SavedSweep, open_results
+from tailrace.results.saved import Saved, open_results
 
 Draw = Callable[[Any], Chart | list[Chart]]
 
@@ -49,7 +46,7 @@ def charts(
 ) -> dict[str, Chart]:
     """Every chart of the report, by name, for a result or a folder of results.
 
-    The other arguments are the flags of `tailrace report`. Charts that the results do not allow are left out.
+    The other arguments are those of `write_report`. Charts that the results do not allow are left out.
     """
     found: dict[str, Chart] = {}
     for entry in entries(open_results(results, case), threshold, week):
@@ -65,7 +62,9 @@ def _named(*functions: Draw) -> dict[str, Draw]:
 
 
 def _sections(saved: Saved, threshold: float, week: object) -> dict[str, dict[str, Draw]]:
-    if isinstance(saved.outcome, SavedSweep):
+    """Each heading's charts. A kind that is not named here has none."""
+    kind = saved.kind.key
+    if kind == "sweep":
         return {
             "Regret across futures": _named(futures.worst_regret, futures.regret_in_each_future),
             "Scenarios side by side": _named(
@@ -82,9 +81,9 @@ def _sections(saved: Saved, threshold: float, week: object) -> dict[str, dict[st
                 partial(futures.regret_and_time_by_scenario, threshold=threshold),
             ),
         }
-    if isinstance(saved.outcome, AlternativesReport):
+    if kind == "alternatives":
         return {"Alternatives": _named(alternative_amounts, alternative_differences)}
-    if isinstance(saved.outcome, SavedEquivalent):
+    if kind == "equivalent":
         return {
             "Output": _named(partial(equivalent.equivalent_week, start=week), equivalent.equivalent_output),
             "The fit": _named(equivalent.equivalent_duration, equivalent.equivalent_errors),
@@ -96,7 +95,7 @@ def _sections(saved: Saved, threshold: float, week: object) -> dict[str, dict[st
     shed = _named(shedding.lost_load, shedding.lost_load_hours)
     running = _named(partial(week_dispatch, start=week), partial(week_storage, start=week), price_duration)
     river = _named(river_diagram, reservoir_levels)
-    if isinstance(saved.outcome, RegretReport):
+    if kind == "regret":
         timed = partial(regret.regret_against_time, threshold=threshold)
         return {
             "Regret": _named(
@@ -108,13 +107,15 @@ def _sections(saved: Saved, threshold: float, week: object) -> dict[str, dict[st
             "Operation": running,
             "Water": river,
         }
-    if isinstance(saved.outcome, Result):
+    if kind == "result":
         sections = {"The plan": plan, "Lost load": shed, "Operation": running, "Water": river}
         if reduction := saved.record.get("reduction"):
             drawn = partial(cluster_calendar, reduction["name"], reduction["details"])
             sections["Clustered days"] = {"cluster_calendar": lambda _: drawn()}
         return sections
-    return {
-        "Power and revenue": _named(schedule.river_power, schedule.station_revenue, price_duration),
-        "Water": river | _named(schedule.river_flows, schedule.water_values),
-    }
+    if kind in ("schedule", "simulation"):
+        return {
+            "Power and revenue": _named(schedule.river_power, schedule.station_revenue, price_duration),
+            "Water": river | _named(schedule.river_flows, schedule.water_values),
+        }
+    return {}

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from networks.wording import for_caller
+
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
@@ -50,6 +52,9 @@ _LARGER = {
 
 class NothingToDraw(ValueError):
     """The results lack what this chart shows. The message says what, as a sentence."""
+
+    def __str__(self) -> str:
+        return for_caller(super().__str__())
 
 
 class Unused(NothingToDraw):

@@ -11,7 +11,8 @@ from tailrace.figures.colours import BLUE, CHARCOAL, GREY, RED, Fill
 from tailrace.figures.dispatch import WEEK, first_row
 from tailrace.figures.prices import SHARES, duration_curve
 from tailrace.figures.timeline import MOST_POINTS, Timeline, step_hours, wide_table
-from tailrace.results.saved import SavedEquivalent, open_as
+from tailrace.results.equivalent import SavedEquivalent
+from tailrace.results.saved import open_as
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

@@ -25,7 +25,7 @@ from tailrace.figures.numbers import brief_money, interval
 from tailrace.figures.regret import SHORTEST, THRESHOLD, ShareScale, rule, time_frame
 from tailrace.figures.scenarios import MOST_SCENARIOS, first_of, solved
 from tailrace.figures.shedding import heat_map
-from tailrace.results.saved import SavedSweep
+from tailrace.results.sweep_folder import SavedSweep
 
 Row = Mapping[str, Any]
 _ENDS = ("regret", "regret_low", "regret_high")

@@ -52,12 +52,3 @@ def production_chart(fitted: DamFit) -> Chart:
 
 def production_figure(fitted: DamFit) -> "go.Figure":
     return production_chart(fitted).figure
-
-
-def production_page(fitted: list[DamFit]) -> str:
-    """One page with a chart for each dam, which needs no network."""
-    from tailrace.report.page import chart_page
-    from tailrace.report.summary import fit_summary
-
-    charts = {f"production_{place}": production_chart(dam) for place, dam in enumerate(fitted, 1)}
-    return chart_page(fit_summary(fitted), {"Observed and fitted": charts})

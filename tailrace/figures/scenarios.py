@@ -37,7 +37,8 @@ from tailrace.figures.policies import LEAST_PRICE
 from tailrace.figures.shedding import LEAST_MWH, year_map
 from tailrace.figures.timeline import wide_table
 from tailrace.figures.yearly import part_fills
-from tailrace.results.saved import SavedSweep, open_as
+from tailrace.results.saved import open_as
+from tailrace.results.sweep_folder import SavedSweep
 
 MOST_SCENARIOS = 40
 MOST_POLICIES = 6

@@ -1,20 +1,16 @@
 """One HTML file that shows a run's results, and opens with no network."""
 
-import hashlib
 import os
-import re
 import warnings
 from pathlib import Path
 from typing import Any
 
 from networks.errors import Fault, InputError
 from networks.io.files import atomic_file
-from tailrace.console.terminal import tell
+from tailrace.console.log import log
 from tailrace.report import notebook  # noqa: F401  (registers itself)
-
-REPORT = "report.html"
-MARK = '<meta name="generator" content="Tailrace report">'
-_SEAL = re.compile(rb"<!-- sha256 ([0-9a-f]{64}) -->")  # of the rest, which tells a report that was edited
+from tailrace.results.out_folder import REPORT, is_report, sealed
+from tailrace.results.saved import open_results
 
 
 class ReportWarning(UserWarning):
@@ -62,18 +58,19 @@ def write_report(
 def add_report(folder: Path, results: Any = None) -> Path | None:
     """Add `report.html` to a folder of results that is already in place, and return its path.
 
-    This never raises: a fault is told on standard error, and gives None. `results` saves reading them back.
+    This never raises: a fault is logged as a warning, and gives None. `results` saves reading them back.
     """
     try:
         path, faults = draw_report(folder) if results is None else draw_report(results, folder / REPORT)
     except Exception as error:
-        tell(
-            f"Warning: The results in {folder} are whole, but their report could not be written "
-            f"({type(error).__name__}: {error}). `tailrace report` tries again."
+        log(
+            "warnings",
+            f"The results in {folder} are whole, but their report could not be written "
+            f"({type(error).__name__}: {error}). `tailrace report` tries again.",
         )
         return None
     for fault in faults:
-        tell(f"Warning: {fault}")
+        log("warnings", fault)
     return path
 
 
@@ -86,8 +83,7 @@ def draw_report(
     week: object = None,
 ) -> tuple[Path, list[str]]:
     """As `write_report`, but with a sentence for each chart that failed in place of a warning."""
-    from tailrace.report.page import render
-    from tailrace.results.saved import open_results
+    from tailrace.report.page import render  # slow to import, and a run with no `out` draws nothing
 
     if threshold is not None and not 0 < threshold < 1:
         fix = "Give a fraction between 0 and 1, such as 0.005 for 0.5%."
@@ -106,22 +102,5 @@ def draw_report(
         raise InputError(Fault(str(path), problem, "Give --out another name, or move it away first."))
     page, faults = render(saved, threshold, week)
     with atomic_file(path, overwrite) as draft:
-        draft.write_bytes(_sealed(page.encode("utf-8", "replace")))
+        draft.write_bytes(sealed(page.encode("utf-8", "replace")))
     return path, faults
-
-
-def _sealed(page: bytes) -> bytes:
-    seal = f"<!-- sha256 {hashlib.sha256(page).hexdigest()} -->"
-    return page.replace(MARK.encode(), (MARK + seal).encode(), 1)
-
-
-def is_report(path: Path) -> bool:
-    """Whether this is a report as Tailrace wrote it. The first version's have no seal."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        start = file.read(1000)
-        if MARK.encode() not in start:
-            return False
-        page = start + file.read()
-    return not _SEAL.search(start) or page == _sealed(_SEAL.sub(b"", page, count=1))

@@ -8,7 +8,7 @@ from tailrace.console.terminal import duration, energy
 from tailrace.figures.equivalent import SETS
 from tailrace.figures.numbers import megawatts
 from tailrace.report.head import MOST_ROWS, Summary, Table
-from tailrace.results.saved import SavedEquivalent
+from tailrace.results.equivalent import SavedEquivalent
 
 # The columns of the table of scores: a heading, a metric and its form.
 _SCORES = (

@@ -17,9 +17,9 @@ from tailrace.console.terminal import duration
 from tailrace.figures.catalogue import entries
 from tailrace.figures.chart import Chart, NothingToDraw, Unused, words
 from tailrace.figures.regret import THRESHOLD
-from tailrace.report import MARK
 from tailrace.report.head import Summary
 from tailrace.report.summary import summarise
+from tailrace.results.out_folder import MARK
 from tailrace.results.saved import Saved
 
 _HERE = Path(__file__).parent

@@ -1,14 +1,13 @@
 """The head of a report: the answer in a sentence, then figures, tables and remarks, as plain text."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import pandas as pd
 
 from planner.results.assembly import by_weather
 from planner.results.result import FINISHED, Result
 from planner.results.waste_causes import about_waste
-from scenarios.alternatives.report import AlternativesReport
 from scenarios.regret.report import Regret, RegretReport
 from tailrace.console.terminal import duration, energy, money, percent
 from tailrace.figures.chart import words
@@ -20,24 +19,26 @@ from tailrace.report.equivalent import equivalent_summary
 from tailrace.report.head import MOST_ROWS, Summary, Table
 from tailrace.report.sweep import sweep_summary
 from tailrace.results import text
-from tailrace.results.saved import Saved, SavedEquivalent, SavedSweep
+from tailrace.results.saved import Saved
 from tailrace.results.schedule import RiverRun, head_model, schedule_rows, simulation_rows
 
-if TYPE_CHECKING:
-    from networks.fit import DamFit
+# The head of each kind of result, by its key, given the result, its record and the threshold of regret.
+HEADS: dict[str, Callable[[Any, Mapping[str, Any], float], Summary]] = {
+    "result": lambda result, record, _: _plan(result, record),
+    "regret": lambda report, _, threshold: _regret(report, threshold),
+    "sweep": lambda sweep, _, threshold: sweep_summary(sweep, threshold),
+    "alternatives": lambda report, record, _: alternatives_summary(report, record),
+    "equivalent": lambda fit, *_: equivalent_summary(fit),
+    **dict.fromkeys(("schedule", "simulation"), lambda run, record, _: _river(run, record)),
+}
 
 
 def summarise(saved: Saved, threshold: float = THRESHOLD) -> Summary:
-    outcome = saved.outcome
-    if isinstance(outcome, SavedSweep):
-        return sweep_summary(outcome, threshold)
-    if isinstance(outcome, AlternativesReport):
-        return alternatives_summary(outcome, saved.record)
-    if isinstance(outcome, SavedEquivalent):
-        return equivalent_summary(outcome)
-    if isinstance(outcome, RegretReport):
-        return _regret(outcome, threshold)
-    return _plan(outcome, saved.record) if isinstance(outcome, Result) else _river(outcome, saved.record)
+    """A kind with no head of its own has its printed text as the remarks."""
+    if head := HEADS.get(saved.kind.key):
+        return head(saved.outcome, saved.record, threshold)
+    answer, *remarks = saved.kind.text(saved.outcome, saved.record).splitlines()
+    return Summary(words(saved.kind.key).capitalize(), saved.record.get("case", ""), answer, remarks=remarks)
 
 
 def _alerts(status: str, message: str, what: str = "The solve") -> list[str]:
@@ -77,10 +78,7 @@ def _missed(shortfalls: pd.DataFrame, currency: str = "$") -> list[Table]:
 
 
 def _weathers(result: Result) -> list[Table]:
-    rows = [
-        [name, f"{probability:.0%}", money(cost), energy(lost), f"{hours:,.1f}"]
-        for name, probability, cost, lost, hours in by_weather(result).itertuples(index=False)
-    ]
+    rows = text.weather_rows(result)
     header = ["Weather", "Chance", "Cost", "Lost load", "Hours with lost load"]
     return [Table("The plan in each weather", header, rows, "<>>>>")] if rows else []
 
@@ -223,16 +221,3 @@ def _river(run: RiverRun, record: Mapping[str, Any]) -> Summary:
     return Summary(
         "Schedule", run.case, answer, alerts, rows, missed, remarks, about_waste(figures["warnings"])
     )
-
-
-def fit_summary(fitted: "Sequence[DamFit]") -> Summary:
-    rows = [
-        [dam.dam, form, f"{fit.adjusted_r2:.4f}", f"{fit.rmse_mw:.4g} MW"]
-        for dam in fitted
-        for form, fit in dam.fits.items()
-    ]
-    hours = sum(len(dam.observations.hours) for dam in fitted)
-    whose = fitted[0].dam if len(fitted) == 1 else f"{len(fitted)} dams"
-    table = Table("How well each form fits", ["Dam", "Form", "Adjusted R²", "RMS error"], rows, "<<>>")
-    answer = f"The production of {whose}, fitted to {hours:,} observed hours."
-    return Summary("Production fits", "", answer, tables=[table])

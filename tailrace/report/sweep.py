@@ -10,8 +10,8 @@ from tailrace.figures.futures import Row, reduced_runs
 from tailrace.figures.numbers import at_most, brief_money, interval, time_against, tonnes
 from tailrace.figures.scenarios import MOST_SCENARIOS, main_runs
 from tailrace.report.head import MOST_ROWS, Summary, Table
-from tailrace.results.saved import SavedSweep
-from tailrace.results.sweep_text import by_text, some_of
+from tailrace.results.sweep_folder import SavedSweep
+from tailrace.results.sweep_text import by_text, local_optima, own_cost, run_name, said, some_of
 
 
 def sweep_summary(sweep: SavedSweep, threshold: float) -> Summary:
@@ -52,10 +52,6 @@ def _years(years: Sequence[int]) -> str:
     return f"{some}{years[0]} to {years[-1]}"
 
 
-def _cost(run: Row) -> float | None:
-    return run["cost" if run["model"] == FULL else "reduced_cost"]
-
-
 def _choices(figures: Mapping[str, Any]) -> list[str]:
     """The plan of least worst regret, and whether that is proven."""
     choice, dollars = figures["least_worst"], figures["least_worst_dollars"]
@@ -85,7 +81,7 @@ def _choices(figures: Mapping[str, Any]) -> list[str]:
 
 
 def _costs(runs: Mapping[str, Row]) -> str:
-    costs = {name: cost for name, run in runs.items() if (cost := _cost(run)) is not None}
+    costs = {name: cost for name, run in runs.items() if (cost := own_cost(run)) is not None}
     if not costs:
         return "No scenario's cost is known."
     low, high = (
@@ -126,12 +122,12 @@ def _fastest(reductions: Mapping[str, Sequence[Row]], full: float, threshold: fl
 
 
 def _alerts(figures: Mapping[str, Any]) -> list[str]:
-    said = [
-        *((f"{run['scenario']}, {run['reduction']}", run) for run in figures["runs"]),
+    named = [
+        *((run_name(run), run) for run in figures["runs"]),
         *((f"the plan of {cell['plan']} in {cell['future']}", cell) for cell in figures["futures"]),
     ]
     stopped = by_text(
-        (name, row["message"] or row["status"]) for name, row in said if row["status"] not in FINISHED
+        (name, row["message"] or row["status"]) for name, row in named if row["status"] not in FINISHED
     )
     return _capped([f"Not finished, {text}" for text in stopped], 5)
 
@@ -149,7 +145,7 @@ def _scenarios(runs: Mapping[str, Row], choice: Mapping[str, Any] | None) -> Tab
     header, rows = ["Scenario", "Cost, discounted", "Emissions", "Lost load"], []
     header += ["Worst regret", "Proven interval"] if worst else []
     for name, run in list(runs.items())[:MOST_SCENARIOS]:
-        cells = [name, brief_money(_cost(run)), tonnes(run["emissions_t"]), energy(run["lost_load_mwh"])]
+        cells = [name, brief_money(own_cost(run)), tonnes(run["emissions_t"]), energy(run["lost_load_mwh"])]
         if own := worst.get(name):
             cells += [percent(own["regret"]), interval(own["regret_low"], own["regret_high"])]
         rows.append(cells + [""] * (len(header) - len(cells)))
@@ -175,16 +171,9 @@ def _remarks(figures: Mapping[str, Any]) -> list[str]:
     )
     if runs[0]["model"] != FULL:
         remarks.append("No plan was costed in the full model, so no regret is known.")
-    if any(run["status"] == "local" for run in runs):
-        remarks.append(
-            "With curves that are not linear, or lines built in loops, optima are local and intervals wide."
-        )
-
-    def said(key: str) -> list[tuple[str, str]]:
-        return [(f"{run['scenario']}, {run['reduction']}", text) for run in runs for text in run[key]]
-
-    notes = [*((each["name"], note) for each in scenarios for note in each["notes"]), *said("notes")]
+    remarks += local_optima(figures)
+    notes = [*((each["name"], note) for each in scenarios for note in each["notes"]), *said(figures, "notes")]
     warnings = [f"Warning: {text}" for text in figures["warnings"]]
-    warnings += [f"Warning, {text}" for text in by_text(said("warnings"))]
+    warnings += [f"Warning, {text}" for text in by_text(said(figures, "warnings"))]
     noted = [*(f"Note: {note}" for note in figures["notes"]), *(f"Note, {text}" for text in by_text(notes))]
     return [*remarks, *_capped(warnings, MOST_ROWS), *_capped(noted, MOST_ROWS)]

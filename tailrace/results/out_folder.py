@@ -1,47 +1,29 @@
 """The folder of `--out`: whether a run may write it, and which of its files are earlier results."""
 
+import hashlib
 import json
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from networks.errors import Fault, InputError
-from networks.io.files import NAME_TAKEN, atomic_folder, check_free, occupied, refuse_files
+from networks.io.files import NAME_TAKEN, check_free, occupied, refuse_files
 from networks.io.manifest import folders_of, is_folder, read_manifest
-from networks.io.sources import NAMES
 from planner.execution.archive import read_arrays
-from tailrace.report import REPORT, is_report
+from tailrace.results.kind import RECORD
+from tailrace.results.plans import EXACT, PLAN
+from tailrace.results.saved import KINDS
 
-RECORD, DATASET, EXACT, PLAN = "run.json", "dataset.nc", "exact.npz", "plan.csv"
+REPORT = "report.html"
+MARK = '<meta name="generator" content="Tailrace report">'
+_SEAL = re.compile(rb"<!-- sha256 ([0-9a-f]{64}) -->")  # of the rest, which tells a report that was edited
 _FIT_RECORD = f"fit/{RECORD}"
 _SLACK = 2.0  # seconds by which a file may be newer than its record, as in a copy, without being edited
-
-
-def _tables(names: str) -> list[str]:
-    return [f"{name}.csv" for name in names.split()]
-
-
-# What each kind of result has beside its record, by the key that tells the kind.
-_FILES = {
-    "result": [EXACT, DATASET, PLAN, *_tables("shortfalls costs energy")],
-    "regret": _tables("regret"),
-    "sweep": ["results.parquet", *_tables("results runs futures")],
-    "alternatives": _tables("alternatives"),
-    "simulation": _tables("power storage level stations"),
-    "schedule": _tables(
-        "power storage level stations turbine_flow spill price water_value pump_flow pump_power "
-        "simulated_power shortfalls"
-    ),
-    "equivalent": [
-        *_tables("fit/metrics fit/schedules"),
-        "case.yaml",
-        *(f"{name}.csv{packed}" for name in NAMES for packed in ("", ".gz")),
-    ],
-}
 _FOLDERS = ("reductions", "plans", "cheapest", "fit")
 
 
@@ -62,8 +44,8 @@ def check_out(folder: Path, overwrite: bool, inputs: Iterable[object] = (), equi
             fix = "Give --out another folder, or add --overwrite to replace what Tailrace wrote in this one."
             raise InputError(Fault(str(folder), f"this folder holds {what}", fix))
     others = check_free(folder, overwrite, inputs=inputs, recognise=earlier_results).others
-    kinds = [kind for kind in _FILES if (kind == "equivalent") == equivalent]
-    names = {RECORD, *(name for kind in kinds for name in _FILES[kind])}
+    kinds = [kind for kind in KINDS if (kind.key == "equivalent") == equivalent]
+    names = {RECORD, *(name for kind in kinds for name in kind.files())}
     names |= {name for name in _FOLDERS if not is_folder(folder / name)}
     refuse_files(folder, [name for name in others if name in names or Path(name).name == REPORT], NAME_TAKEN)
 
@@ -81,10 +63,6 @@ def own_plan(folder: Path, overwrite: bool, plan: object, years: int | None) -> 
         return folder / PLAN
     check_out(folder, overwrite, [file])
     return None
-
-
-def results_folder(folder: Path, overwrite: bool) -> AbstractContextManager[Path]:
-    return atomic_folder(folder, overwrite, recognise=earlier_results)
 
 
 def earlier_results(folder: Path) -> dict[str, bool]:
@@ -122,20 +100,11 @@ def _by_record(folder: Path, within: str, name: str) -> Iterator[tuple[str, bool
 
 def _contents(record: Mapping[str, Any]) -> tuple[list[str], list[str]]:
     """A record's files, and its folders of further results. Raises unless it has all that ours have."""
-    kinds = [kind for kind in _FILES if kind in record]
-    files, inner = [name for kind in kinds for name in _FILES[kind]], []
-    needed = {"result": {"has_dataset", "shortfall_types"}, "equivalent": {"command", "case", "tasks"}}
-    needed |= {kind: {"case", "units"} for kind in ("schedule", "simulation")}
-    if record["format"] != 1 or not record.keys() >= needed.get(kinds[0], {"command", "inputs", "versions"}):
+    kinds = [kind for kind in KINDS if kind.key in record]
+    if record["format"] != 1 or not record.keys() >= set(kinds[0].required):
         raise ValueError
-    if "regret" in kinds:
-        rows = record["regret"]["reductions"]
-        inner = [row["folder"] + part for row in rows for part in ("", "/reduced")]
-    if "alternatives" in kinds:
-        inner = ["cheapest", *filter(None, (row["folder"] for row in record["alternatives"]["alternatives"]))]
-    if "sweep" in kinds:
-        files += [str(run["plan"]) for run in record["sweep"]["runs"] if run["plan"]]
-    return files, list(map(str, inner))
+    files, folders = kinds[0].named_in(record)
+    return [*(name for kind in kinds for name in kind.files()), *files], list(map(str, folders))
 
 
 def _plan_intact(folder: Path) -> bool:
@@ -146,3 +115,20 @@ def _plan_intact(folder: Path) -> bool:
         table = pd.read_csv(folder / PLAN, dtype=str)
         return len(table.columns) == 4 and sorted(map(float, table["capacity_mw"])) == exact
     return False
+
+
+def sealed(page: bytes) -> bytes:
+    seal = f"<!-- sha256 {hashlib.sha256(page).hexdigest()} -->"
+    return page.replace(MARK.encode(), (MARK + seal).encode(), 1)
+
+
+def is_report(path: Path) -> bool:
+    """Whether this is a report as Tailrace wrote it. The first version's have no seal."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(1000)
+        if MARK.encode() not in start:
+            return False
+        page = start + file.read()
+    return not _SEAL.search(start) or page == sealed(_SEAL.sub(b"", page, count=1))

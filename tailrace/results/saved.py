@@ -1,4 +1,4 @@
-"""Results of any kind, from a folder or from memory, with what is known of the run behind them."""
+"""The kinds of result, and the one reader, which opens any of them from a folder or from memory."""
 
 import json
 import os
@@ -6,71 +6,70 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
-
-import pandas as pd
+from weakref import WeakKeyDictionary
 
 from networks import read_case
 from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.outline import ATTRIBUTE, Outline
-from planner.results.result import Result
-from planner.scheduling.result import ScheduleResult
-from planner.scheduling.simulator import Simulation
 from scenarios.alternatives.report import AlternativesReport
 from scenarios.regret.report import RegretReport
 from tailrace.console.terminal import plain
-from tailrace.results.folders import RECORD, RIVER_KEYS, read_folder, read_record, reading
-from tailrace.results.schedule import RiverRun, read_river, simulation_record
+from tailrace.results.alternatives import AlternativesKind
+from tailrace.results.equivalent import EquivalentKind, SavedEquivalent
+from tailrace.results.kind import RECORD, Kind, Record, read_record, reading
+from tailrace.results.plans import PlanKind, RegretKind
+from tailrace.results.schedule import ScheduleKind, SimulationKind
+from tailrace.results.sweep_folder import SavedSweep, SweepKind
 
-Kind = TypeVar("Kind")
+# The first that fits is taken: a regret's record also has a plan's key, and a simulation a schedule's class.
+KINDS: tuple[Kind[Any], ...] = (
+    RegretKind(),
+    PlanKind(),
+    SweepKind(),
+    AlternativesKind(),
+    SimulationKind(),
+    ScheduleKind(),
+    EquivalentKind(),
+)
+# The run behind each result that was returned or loaded, for as long as the result is in use.
+RUNS: WeakKeyDictionary[Any, Record] = WeakKeyDictionary()
+
+T = TypeVar("T")
 _NAMED = ("node", "generator", "line", "dam")
 _RUN = "run"  # the attribute of a dataset that says how it came about
-_FIT = "fit"  # where an equivalent's case has its record
-
-
-@dataclass(frozen=True, eq=False)
-class SavedSweep:
-    """A sweep, as far as a folder keeps it. `figures` are those of its JSON, and `table` is the tidy one."""
-
-    figures: Mapping[str, Any]
-    table: pd.DataFrame
-
-
-@dataclass(frozen=True, eq=False)
-class SavedEquivalent:
-    """An equivalent's fit, as far as a folder keeps it. `record` is its JSON."""
-
-    record: Mapping[str, Any]
-    metrics: pd.DataFrame
-    schedules: pd.DataFrame
-
-
-Outcome = Result | RegretReport | AlternativesReport | RiverRun | SavedSweep | SavedEquivalent
 
 
 @dataclass(frozen=True, eq=False)
 class Saved:
-    """`record` is the folder's `run.json`, or as much of it as results in memory carry."""
+    """`outcome` is a result as its folder keeps it. `record` is its `run.json`, or as much as is known."""
 
-    outcome: Outcome
-    record: Mapping[str, Any] = field(default_factory=dict)
+    outcome: Any
+    record: Record = field(default_factory=dict)
+
+    @property
+    def kind(self) -> Kind[Any]:
+        return kind_of(self.outcome)
+
+
+def kind_of(result: object) -> Kind[Any]:
+    if kind := next((kind for kind in KINDS if kind.holds(result)), None):
+        return kind
+    problem = f"a {type(result).__name__} is not a result"
+    raise InputError(Fault("results", problem, "Give a result, or a folder that --out wrote."))
 
 
 def open_results(results: Any, case: Case | str | os.PathLike[str] | None = None) -> Saved:
-    """`case` supplies the outline, for a folder that was written without one."""
+    """Open a result or a folder. `case` supplies the outline, for a folder that was written without one."""
     if isinstance(results, str | os.PathLike):
         saved = _read(Path(results))
     elif isinstance(results, Saved):
         saved = results
-    elif isinstance(results, ScheduleResult):
-        saved = Saved(RiverRun.of(results))
-    elif isinstance(results, Simulation):
-        saved = Saved(RiverRun("", simulation_record(results), None, results.stations))
-    elif isinstance(results, Result | RegretReport | AlternativesReport):
-        dataset = (results if isinstance(results, Result) else results.reference).dataset
-        saved = Saved(results, {} if dataset is None else json.loads(dataset.attrs.get(_RUN, "{}")))
     else:
-        saved = Saved(results if isinstance(results, Outcome) else _as_kept(results))
+        outcome = kind_of(results).kept(results)
+        dataset = getattr(getattr(outcome, "reference", outcome), "dataset", None)
+        carried = {} if dataset is None else json.loads(dataset.attrs.get(_RUN, "{}"))
+        saved = Saved(outcome, RUNS.get(results, carried))
     if case is not None and isinstance(saved.outcome, SavedSweep | SavedEquivalent):
         raise InputError(Fault("--case", "these results are drawn without their case", "Leave it out."))
     if case is None:
@@ -84,7 +83,7 @@ def open_results(results: Any, case: Case | str | os.PathLike[str] | None = None
     return Saved(with_outline(saved.outcome, given), {**saved.record, ATTRIBUTE: None})
 
 
-def open_as(kind: type[Kind], results: Any) -> Kind:
+def open_as(kind: type[T], results: Any) -> T:
     """A result or a folder of results, which is refused if it is of another kind."""
     outcome = open_results(results).outcome
     if not isinstance(outcome, kind):
@@ -94,39 +93,13 @@ def open_as(kind: type[Kind], results: Any) -> Kind:
     return outcome
 
 
-def _as_kept(results: Any) -> SavedSweep | SavedEquivalent:
-    """These are slow to import, and the reports of other runs do not need them."""
-    from scenarios.studies.report import SweepReport
-    from tailrace.results.sweep_folder import sweep_record
-
-    if isinstance(results, SweepReport):
-        return SavedSweep(sweep_record(results), results.to_frame())
-    from tailrace.workflows.equivalents import EquivalentResult
-
-    if isinstance(results, EquivalentResult):
-        return SavedEquivalent(results.record(), results.metrics, results.schedules)
-    problem = f"a {type(results).__name__} is not a result"
-    raise InputError(Fault("results", problem, "Give a result, or a folder that --out wrote."))
-
-
 def _read(folder: Path) -> Saved:
     with reading(folder):
-        if not (folder / RECORD).is_file() and (folder / _FIT / RECORD).is_file():
-            folder = folder / _FIT
-        record = read_record(folder)
-        if "alternatives" in record:
-            from tailrace.workflows.alternatives import read_alternatives
-
-            return Saved(read_alternatives(folder, record), record)
-        if "sweep" in record:
-            return Saved(SavedSweep(record["sweep"], pd.read_parquet(folder / "results.parquet")), record)
-        if "equivalent" in record:
-            metrics = pd.read_csv(folder / "metrics.csv", dtype={"scenario": str}, parse_dates=["start"])
-            schedules = pd.read_csv(folder / "schedules.csv", parse_dates=["time"])
-            return Saved(SavedEquivalent(record, metrics, schedules), record)
-        return Saved(
-            read_river(folder, record) if record.keys() & RIVER_KEYS else read_folder(folder), record
-        )
+        homes = [folder / home for home in sorted({kind.home for kind in KINDS})]
+        record = read_record(home := next((each for each in homes if (each / RECORD).is_file()), folder))
+        if kind := next((kind for kind in KINDS if kind.key in record), None):
+            return Saved(kind.read(home, record), record)
+        raise ValueError(f"{RECORD} holds no kind of result that this version knows")
 
 
 def with_outline(outcome: Any, case: Case) -> Any:
@@ -139,7 +112,7 @@ def with_outline(outcome: Any, case: Case) -> Any:
     return _attached(outcome, {ATTRIBUTE: Outline.of(case).to_json()})
 
 
-def described(outcome: Kind, case: Case, about: Mapping[str, Any]) -> Kind:
+def described(outcome: T, case: Case, about: Record) -> T:
     """Results that can be drawn with nothing else: they carry the solved case's outline, and their origin."""
     origin = {key: about[key] for key in ("command", "case", "notes", "reduction") if key in about}
     return _attached(outcome, {ATTRIBUTE: Outline.of(case).to_json(), _RUN: json.dumps(plain(origin))})

@@ -1,9 +1,8 @@
-"""A river's schedule and its simulation, as JSON, as text and as a folder."""
+"""A river's schedule and its simulation, as kinds of result."""
 
 import csv
-import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,52 +10,119 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from networks.case import Case
-from networks.io.files import unprotect, write_csv
-from networks.outline import ATTRIBUTE, Outline
+from networks.io.files import unprotect
+from networks.wording import for_caller
+from planner.results.result import SHORTFALL_COLUMNS
 from planner.scheduling.result import ScheduleResult
 from planner.scheduling.simulator import Simulation
-from tailrace.console.terminal import duration, energy, paragraph, percent, plain, table, to_json
-from tailrace.report import add_report
-from tailrace.results.folders import FORMAT, RECORD
-from tailrace.results.out_folder import results_folder
+from tailrace.console.terminal import duration, energy, paragraph, percent, plain, table
+from tailrace.results.kind import SERIES, Kind, Record, Tables
 
-_FIGURES = (
-    "status",
-    "message",
-    "revenue",
-    "stored_value",
-    "objective",
-    "bound",
-    "gap",
-    "head",
-    "head_stations",
-)
+_FIGURES = ("status", "message", "revenue", "stored_value", "objective", "bound", "gap", "head")
+_SIMULATED = ("power", "storage", "level")
+_SIGNED = ("price", "water_value", "level")
+_SERIES = (*_SIMULATED, "turbine_flow", "spill", "price", "water_value", "pump_flow", "pump_power")
 _MOST_ROWS = 20
 
 
 @dataclass(frozen=True, eq=False)
+class DatedSimulation(Simulation):
+    """A simulation with the `time` at which each step starts."""
+
+    time: np.ndarray | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
 class RiverRun:
-    """A schedule or a simulation, as far as a folder keeps it. `figures` are those of its JSON."""
+    """A schedule or a simulation, as far as a folder keeps it. `figures` are those of its JSON.
+
+    `series` are its hourly tables, each with `time` first.
+    """
 
     case: str
     figures: Mapping[str, Any]
     dataset: xr.Dataset | None
     stations: pd.DataFrame | None
+    series: Tables = field(default_factory=dict, repr=False)
 
     @classmethod
-    def of(cls, result: "ScheduleResult | RiverRun") -> "RiverRun":
+    def of(cls, result: "ScheduleResult | Simulation | RiverRun") -> "RiverRun":
         if isinstance(result, RiverRun):
             return result
-        stations = result.simulation.stations if result.simulation else None
-        if stations is not None and result.ranking is not None:
-            stations = stations.join(result.ranking)
-        case = "" if result.dataset is None else result.dataset.attrs.get("case", "")
-        return cls(case, schedule_record(result), result.dataset, stations)
+        if isinstance(result, Simulation):
+            arrays = {name: (getattr(result, name), result.stations.index) for name in _SIMULATED}
+            series = _series(getattr(result, "time", None), arrays)
+            return cls("", simulation_record(result), None, result.stations, series)
+        figures, data = schedule_record(result), result.dataset
+        if data is None or result.simulation is None:
+            return cls("", figures, data, None)
+        arrays = {
+            str(name).replace("hydro", "power"): (
+                each if name in _SIGNED else each.clip(0),
+                each[each.dims[1]],
+            )
+            for name, each in data.items()
+        }
+        arrays["simulated_power"] = result.simulation.power, result.simulation.stations.index
+        series = _series(data["time"].to_numpy(), arrays)
+        return cls(data.attrs.get("case", ""), figures, data, _stations(figures), series)
+
+
+class ScheduleKind(Kind[RiverRun]):
+    key, required = "schedule", ("case", "units")
+    types = (ScheduleResult, RiverRun)
+    formats = dict.fromkeys((*_SERIES, "simulated_power"), SERIES)
+    table_names: Collection[str] = (*formats, "stations", "shortfalls")
+
+    def kept(self, result: Any) -> RiverRun:
+        return RiverRun.of(result)
+
+    def record(self, result: RiverRun) -> Record:
+        return result.figures
+
+    def tables(self, result: RiverRun) -> Tables:
+        tables = {} if result.stations is None else {"stations": result.stations.reset_index()}
+        if (rows := result.figures.get("shortfalls")) is not None:
+            missed = pd.DataFrame(rows, columns=list(rows[0] if rows else SHORTFALL_COLUMNS))
+            tables["shortfalls"] = missed.astype(dict.fromkeys(("first", "last"), "datetime64[s]"))
+        return result.series | tables
+
+    def text(self, result: RiverRun, run: Record) -> str:
+        return _schedule_text(result, self.tables(result)["shortfalls"], run.get("case", result.case))
+
+    def write(self, folder: Path, result: RiverRun, run: Record) -> Record:
+        return {"case": run.get("case", result.case), self.key: result.figures}
+
+    def read(self, folder: Path, record: Record) -> RiverRun:
+        figures = record[self.key]
+        if figures.get("simulation", figures) is None:
+            return RiverRun(record["case"], figures, None, None)
+        paths = {name: folder / f"{name}.csv" for name in self.formats}
+        series = {
+            name: _read_series(path)
+            for name, path in paths.items()
+            if path.is_file() or name in _SIMULATED[:2]
+        }
+        dataset = _dataset(series, record.get("units") or {}, figures)
+        return RiverRun(record["case"], figures, dataset, _stations(figures), series)
+
+
+class SimulationKind(ScheduleKind):
+    key, table_names = "simulation", (*_SIMULATED, "stations")
+
+    def holds(self, result: object) -> bool:
+        return isinstance(result, Simulation) or (
+            isinstance(result, RiverRun) and "status" not in result.figures
+        )
+
+    def text(self, result: RiverRun, run: Record) -> str:
+        return _simulation_text(result.figures)
 
 
 def schedule_record(result: ScheduleResult) -> dict[str, Any]:
-    record = {name: getattr(result, name) for name in (*_FIGURES, "solves", "seconds", "warnings")}
+    record = {
+        name: getattr(result, name) for name in (*_FIGURES, "head_stations", "solves", "seconds", "warnings")
+    }
     data = result.dataset
     for key, name in (("energy_mwh", "hydro"), ("pumped_mwh", "pump_power")):
         record[key] = data and (float((data["weight"] * data[name]).sum()) if name in data else 0.0)
@@ -99,43 +165,33 @@ def simulation_rows(record: Mapping[str, Any]) -> list[list[str]]:
     return rows
 
 
-def schedule_text(name: str, result: ScheduleResult) -> str:
-    state = {"optimal": "optimal", "local": "a local optimum"}.get(
-        result.status, result.status.replace("_", " ")
-    )
-    record = schedule_record(result)
-    title = f"{name}: {state}, with {head_model(record)}, in {duration(result.seconds)}."
-    if result.simulation is None:
-        return f"{title}\n\n{paragraph(result.message)}"
+def _schedule_text(run: RiverRun, missed: pd.DataFrame, name: str) -> str:
+    record = run.figures
+    state = "a local optimum" if record["status"] == "local" else record["status"].replace("_", " ")
+    title = f"{name}: {state}, with {head_model(record)}, in {duration(record['seconds'])}."
+    if record["simulation"] is None:
+        return f"{title}\n\n{paragraph(record['message'])}"
     parts = [
         title,
-        paragraph(result.message),
+        paragraph(record["message"]),
         table(schedule_rows(record), "<>"),
-        simulation_text(result.simulation, result.ranking),
+        _simulation_text(record),
     ]
-    if len(result.shortfalls):
-        missed = result.shortfalls.nlargest(_MOST_ROWS, "cost")
-        rows = [["Missed limit", "At", "From", "Hours", "Amount", "Cost"]] + [
-            [
-                r.limit,
-                r.name,
-                f"{r.first:%Y-%m-%d %H:%M}",
-                f"{r.hours:g}",
-                f"{r.amount:.4g} {r.unit}",
-                f"{r.cost:,.0f}",
-            ]
-            for r in missed.itertuples()
-        ]
+    if len(missed):
+        rows = [["Missed limit", "At", "From", "Hours", "Amount", "Cost"]]
+        for row in missed.nlargest(_MOST_ROWS, "cost").itertuples():
+            when = [f"{row.first:%Y-%m-%d %H:%M}", f"{row.hours:g}"]
+            rows.append([row.limit, row.name, *when, f"{row.amount:.4g} {row.unit}", f"{row.cost:,.0f}"])
         parts.append(table(rows, "<<<>>>", 1))
     return "\n\n".join(filter(None, parts))
 
 
-def simulation_text(simulation: Simulation, ranking: pd.DataFrame | None = None) -> str:
-    """The stations come in the order of the ranking, and then of their revenue."""
-    rows = simulation_rows(simulation_record(simulation))
-    stations = simulation.stations.sort_values("revenue", ascending=False, kind="stable")
-    if ranking is not None:
-        stations = stations.join(ranking).sort_values("dependence", ascending=False, kind="stable")
+def _simulation_text(figures: Record) -> str:
+    """The stations come in the order of any ranking, and then of their revenue."""
+    rows = simulation_rows(figures.get("simulation", figures))
+    stations = _stations(figures).sort_values("revenue", ascending=False, kind="stable")
+    if "dependence" in stations:
+        stations = stations.sort_values("dependence", ascending=False, kind="stable")
     columns = {
         "energy_mwh": ("MWh", "{:z,.0f}"),
         "revenue": ("Revenue", "{:z,.0f}"),
@@ -151,56 +207,30 @@ def simulation_text(simulation: Simulation, ranking: pd.DataFrame | None = None)
         for dam, row in stations[:_MOST_ROWS].iterrows()
     ]
     more = len(stations) - _MOST_ROWS
-    rest = f"\nand {more} more: see --json or --out." if more > 0 else ""
+    rest = for_caller(f"\nand {more} more: see --json or --out.") if more > 0 else ""
     return f"{table(rows, '<>')}\n\n{table(lines, '<' + '>' * len(columns), 1)}{rest}"
 
 
-def write_schedule(folder: Path, case: Case, result: ScheduleResult, overwrite: bool) -> None:
-    with results_folder(folder, overwrite) as draft:
-        for name, array in result.dataset.items() if result.dataset else ():
-            file = "power" if name == "hydro" else name
-            values = (
-                array.to_numpy() if name in ("price", "water_value", "level") else array.to_numpy().clip(0)
-            )
-            _write_series(draft / f"{file}.csv", case, values, array[array.dims[1]].to_numpy())
-        if result.simulation:
-            _write_series(draft / "simulated_power.csv", case, result.simulation.power, case.dams.index)
-        if (stations := RiverRun.of(result).stations) is not None:
-            write_csv(stations.reset_index(), draft / "stations.csv")
-        write_csv(result.shortfalls, draft / "shortfalls.csv")
-        _write_record(draft, case, "schedule", schedule_record(result))
-    add_report(folder)
+def _stations(figures: Record) -> pd.DataFrame:
+    stations = pd.DataFrame(figures.get("simulation", figures)["stations"]).set_index("dam")
+    ranking = figures.get("ranking")
+    return stations.join(pd.DataFrame(ranking).set_index("dam")) if ranking else stations
 
 
-def write_simulation(folder: Path, case: Case, simulation: Simulation, overwrite: bool) -> None:
-    with results_folder(folder, overwrite) as draft:
-        for name in ("power", "storage", "level"):
-            _write_series(draft / f"{name}.csv", case, getattr(simulation, name), case.dams.index)
-        write_csv(simulation.stations.reset_index(), draft / "stations.csv")
-        _write_record(draft, case, "simulation", simulation_record(simulation))
-    add_report(folder)
+def _series(time: np.ndarray | None, arrays: Mapping[str, tuple[Any, Any]]) -> Tables:
+    """A table from each pair of values and names. What has no values at all is left out."""
+    tables = {}
+    for name, (values, names) in arrays.items() if time is not None else ():
+        frame = pd.DataFrame(np.asarray(values), columns=np.asarray(names)).dropna(axis=1, how="all") + 0.0
+        if len(frame.columns):
+            frame.insert(0, "time", time, allow_duplicates=True)
+            tables[name] = frame
+    return tables
 
 
-def _write_series(path: Path, case: Case, values: np.ndarray, names: Any) -> None:
-    frame = pd.DataFrame(values, columns=list(names)).dropna(axis=1, how="all") + 0.0
-    if len(frame.columns):
-        frame.insert(0, "time", case.hours["time"].dt.strftime("%Y-%m-%d %H:%M"), allow_duplicates=True)
-        write_csv(frame, path, float_format="%.10g")
-
-
-def _write_record(folder: Path, case: Case, key: str, figures: dict[str, Any]) -> None:
-    record = {"format": FORMAT, "case": case.name, "units": case.settings.model_dump()["units"], key: figures}
-    record |= {"notes": case.notes, ATTRIBUTE: json.loads(Outline.of(case).to_json())}
-    (folder / RECORD).write_text(to_json(record) + "\n", encoding="utf-8")
-
-
-def read_river(folder: Path, record: Mapping[str, Any]) -> RiverRun:
-    """Read back what `write_schedule` or `write_simulation` wrote, given its `run.json`."""
-    figures = record.get("schedule") or record["simulation"]
-    simulated = figures.get("simulation", figures)
-    if simulated is None:
-        return RiverRun(record["case"], figures, None, None)
-    volume, flow = record["units"]["volume"], record["units"]["flow"]
+def _dataset(series: Tables, units: Record, figures: Record) -> xr.Dataset:
+    """What the charts draw."""
+    volume, flow = units.get("volume", ""), units.get("flow", "")
     kinds = {
         "power": ("dam", "MW"),
         "turbine_flow": ("dam", flow),
@@ -210,25 +240,22 @@ def read_river(folder: Path, record: Mapping[str, Any]) -> RiverRun:
         "price": ("node", "$/MWh"),
         "pump_power": ("pump", "MW"),
     }
-    dataset = xr.Dataset()
-    for file, (by, unit) in kinds.items():
-        if (path := folder / f"{file}.csv").is_file() or file in ("power", "storage"):
-            times, names, values = _read_series(path)
-            dataset = dataset.assign_coords({by: names})
-            dataset["hydro" if file == "power" else file] = (("hour", by), values, {"units": unit})
+    dataset, times = xr.Dataset(), series["power"].iloc[:, 0].to_numpy()
+    for name, (by, unit) in kinds.items():
+        if name in series:
+            values = series[name].iloc[:, 1:]
+            dataset = dataset.assign_coords({by: np.array(values.columns, str)})
+            dataset["hydro" if name == "power" else name] = (("hour", by), values.to_numpy(), {"units": unit})
     lengths = np.diff(times) / np.timedelta64(1, "h")
     lengths = np.minimum(lengths, np.median(lengths)) if len(lengths) else lengths  # a leap day is skipped
     last = figures["hours"] - lengths.sum() if "hours" in figures else lengths.max(initial=1)
-    dataset = dataset.assign_coords(time=("hour", times), weight=("hour", np.r_[lengths, last]))
-    stations = pd.DataFrame(simulated["stations"]).set_index("dam")
-    if ranking := figures.get("ranking"):
-        stations = stations.join(pd.DataFrame(ranking).set_index("dam"))
-    return RiverRun(record["case"], figures, dataset, stations)
+    return dataset.assign_coords(time=("hour", times), weight=("hour", np.r_[lengths, last]))
 
 
-def _read_series(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Times, names and values. The header is read apart, as a dam may be called `time` or `NA`."""
+def _read_series(path: Path) -> pd.DataFrame:
+    """The header is read apart, as a dam may be called `time` or `NA`."""
     with path.open(encoding="utf-8-sig", newline="") as file:
         names = [unprotect(name) for name in next(csv.reader(file), [""])[1:]]
-        rows = pd.read_csv(file, header=None, index_col=0)
-    return pd.to_datetime(rows.index, format="ISO8601").to_numpy(), np.array(names, str), rows.to_numpy(float)
+        rows = pd.read_csv(file, header=None, index_col=0).astype(float).set_axis(names, axis=1)
+    rows.index = pd.to_datetime(rows.index, format="ISO8601")
+    return rows.reset_index(names="time", allow_duplicates=True)

@@ -1,19 +1,73 @@
-"""A sweep as JSON and on disk: what `--json` prints and `--out` writes."""
+"""A sweep as a kind of result."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from networks import write_plan
-from networks.io.files import write_csv
-from scenarios.studies.report import SweepReport, SweepRun
-from tailrace.console.terminal import plain, to_json
-from tailrace.report import add_report
-from tailrace.results.folders import FORMAT, RECORD
-from tailrace.results.out_folder import results_folder
+import pandas as pd
+
+from networks.io.files import unprotect
+from scenarios.studies.futures import Outcome
+from scenarios.studies.report import RUN_COLUMNS, SweepReport, SweepRun
+from tailrace.console.terminal import plain
+from tailrace.results.kind import Kind, Record, Tables
 from tailrace.results.records import result_record
+from tailrace.results.sweep_text import sweep_text
+
+
+@dataclass(frozen=True, eq=False)
+class SavedSweep:
+    """A sweep, as far as a folder keeps it. `figures` are those of its JSON, and `table` is the tidy one.
+
+    `plans` has each run's plan as a table, by its place in the folder. `last_year` ends the horizon.
+    """
+
+    figures: Mapping[str, Any]
+    table: pd.DataFrame
+    plans: Tables = field(default_factory=dict, repr=False)
+    last_year: int | None = None
+
+
+class SweepKind(Kind[SavedSweep]):
+    key, types = "sweep", (SavedSweep, SweepReport)
+    table_names, other_files = ("results", "runs", "futures"), ("results.parquet",)
+
+    def kept(self, result: SavedSweep | SweepReport) -> SavedSweep:
+        if isinstance(result, SavedSweep):
+            return result
+        figures, years = sweep_record(result), result.scenarios[0].case.settings.years
+        runs = zip(_plan_files(figures), result.runs, strict=False)  # a dry run has none
+        plans = {name: run.plan.to_frame() for name, run in runs if run.plan is not None}
+        return SavedSweep(figures, result.to_frame(), plans, years.first + years.count - 1)
+
+    def record(self, result: SavedSweep) -> Record:
+        runs = [{key: run[key] for key in run if key != "plan"} for run in result.figures["runs"]]
+        return {**result.figures, "runs": runs}
+
+    def tables(self, result: SavedSweep) -> Tables:
+        runs = pd.DataFrame(result.figures["runs"], columns=list(RUN_COLUMNS))
+        futures = pd.DataFrame(result.figures["futures"], columns=[each.name for each in fields(Outcome)])
+        return {"results": result.table, "runs": runs, "futures": futures, **result.plans}
+
+    def text(self, result: SavedSweep, run: Record) -> str:
+        return sweep_text(result.figures, result.last_year)
+
+    def write(self, folder: Path, result: SavedSweep, run: Record) -> Record:
+        result.table.to_parquet(folder / "results.parquet", index=False)
+        named = zip(result.figures["runs"], _plan_files(result.figures), strict=True)
+        runs = [each | {"plan": f"{name}.csv" if name in result.plans else None} for each, name in named]
+        return {self.key: {**result.figures, "runs": runs}, "last_year": result.last_year}
+
+    def named_in(self, record: Record) -> tuple[list[str], list[str]]:
+        return [str(run["plan"]) for run in record[self.key]["runs"] if run["plan"]], []
+
+    def read(self, folder: Path, record: Record) -> SavedSweep:
+        paths = {name: folder / f"{name}.csv" for name in _plan_files(record[self.key])}
+        plans = {name: _read_plan(path) for name, path in paths.items() if path.is_file()}
+        table = pd.read_parquet(folder / "results.parquet")
+        return SavedSweep(record[self.key], table, plans, record.get("last_year"))
 
 
 def sweep_record(report: SweepReport) -> dict[str, Any]:
@@ -43,32 +97,22 @@ def sweep_record(report: SweepReport) -> dict[str, Any]:
 
 def _run(run: SweepRun) -> dict[str, Any]:
     result = result_record(run.result) if run.result else {}
-    details: dict[str, Any] = {
-        "costs": {},
-        "totals": {},
-    } | {key: [] for key in ("shortfalls", "shadow_prices", "weather", "warnings")}
-    return (
-        run.row() | {"notes": run.trial.notes} | {key: result.get(key, none) for key, none in details.items()}
-    )
+    sums: Record = {key: result.get(key, {}) for key in ("costs", "totals")}
+    lists = {key: result.get(key, []) for key in ("shortfalls", "shadow_prices", "weather", "warnings")}
+    return {**run.row(), "notes": run.trial.notes, **sums, **lists}
 
 
-def write_sweep(folder: Path, report: SweepReport, about: Mapping[str, Any], overwrite: bool) -> None:
-    """Write all of it or none of it, and only then its report. `about` goes into `run.json`."""
-    record, table = sweep_record(report), report.to_frame()
-    with results_folder(folder, overwrite) as draft:
-        write_csv(table, draft / "results.csv")
-        table.to_parquet(draft / "results.parquet", index=False)
-        write_csv(report.runs_frame(), draft / "runs.csv")
-        write_csv(report.futures_frame(), draft / "futures.csv")
-        for position, (run, entry) in enumerate(zip(report.runs, record["runs"], strict=True), 1):
-            entry["plan"] = None
-            if run.plan is not None:
-                names = (
-                    re.sub(r"[^A-Za-z0-9]+", "-", name)[:50].strip("-")
-                    for name in (run.scenario, run.reduction)
-                )
-                entry["plan"] = f"plans/{position}-{'-'.join(filter(None, names))}.csv"
-                write_plan(run.plan, draft / entry["plan"])
-        text = to_json({"format": FORMAT, **about, "sweep": record})
-        (draft / RECORD).write_text(text + "\n", encoding="utf-8")
-    add_report(folder)
+def _plan_files(figures: Record) -> list[str]:
+    """Where each run's plan is saved, without the suffix."""
+    return [
+        "-".join(filter(None, [f"plans/{position}", _slug(run["scenario"]), _slug(run["reduction"])]))
+        for position, run in enumerate(figures["runs"], 1)
+    ]
+
+
+def _slug(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]+", "-", name)[:50].strip("-")
+
+
+def _read_plan(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, converters={"name": unprotect, "capacity_mw": float})

@@ -1,5 +1,6 @@
 """Results as text for a terminal of 80 columns."""
 
+from networks.wording import for_caller
 from planner.results.assembly import by_weather, shadow_prices
 from planner.results.result import FINISHED, Result
 from scenarios.regret.report import Regret, RegretReport
@@ -37,21 +38,20 @@ def result_text(title: str, result: Result) -> str:
         rows.append(["Emissions", f"{result.totals['emissions_t']:z,.0f} t"])
     rows.append(["Work, on one core", duration(result.seconds)])
     blocks.append(table(rows, "<>"))
-    blocks += [*_weather(result), *_shadow_prices(result)]
+    if rows := weather_rows(result):
+        blocks.append(table([["Weather", "Chance", "Cost", "Lost load", "Hours"], *rows], "<>>>>", rule=1))
+    blocks += _shadow_prices(result)
     if len(result.shortfalls):
         blocks.append(_shortfalls(result))
     blocks += [paragraph(f"Warning: {warning}") for warning in result.warnings]
     return "\n\n".join(blocks)
 
 
-def _weather(result: Result) -> list[str]:
-    rows = [
+def weather_rows(result: Result) -> list[list[str]]:
+    return [
         [name, f"{probability:.0%}", money(cost), energy(lost), f"{hours:,.1f}"]
         for name, probability, cost, lost, hours in by_weather(result).itertuples(index=False)
     ]
-    return (
-        [table([["Weather", "Chance", "Cost", "Lost load", "Hours"], *rows], "<>>>>", rule=1)] if rows else []
-    )
 
 
 def _shadow_prices(result: Result) -> list[str]:
@@ -70,9 +70,8 @@ def _shortfalls(result: Result) -> str:
         amount = f"{row['amount']:,.{0 if row['amount'] >= 100 else 2}f} {row['unit']}"
         rows.append([f"{row['name']}: {_words(row['limit'])}", str(row["year"]), amount, money(row["cost"])])
     more = len(missed) - MOST_SHORTFALLS
-    return table(rows, "<>>>", rule=1) + (
-        f"\nand {more} more, which --out and --json list" if more > 0 else ""
-    )
+    rest = for_caller(f"\nand {more} more, which --out and --json list") if more > 0 else ""
+    return table(rows, "<>>>", rule=1) + rest
 
 
 def regret_text(report: RegretReport) -> str:
@@ -90,21 +89,28 @@ def regret_text(report: RegretReport) -> str:
     return "\n\n".join(filter(None, [head, *_verdict(reference), table(rows, "<>>>>><", 2), remarks]))
 
 
-def undecided(row: Regret) -> bool:
-    return (
-        row.regret is not None
-        and not row.resolved
-        and (row.regret_high is None or row.regret_high >= INVISIBLE)
-    )
+def undecided(regret: float | None, resolved: bool, high: float | None) -> bool:
+    """Whether the proven interval cannot tell a regret from zero."""
+    return regret is not None and not resolved and (high is None or high >= INVISIBLE)
+
+
+def bounds(low: float | None, high: float | None) -> str:
+    return f"{percent(low).rstrip('%')}-{percent(high)}"
 
 
 def _cells(row: Regret) -> list[str]:
-    mark = "!" if row.status not in FINISHED else "*" if undecided(row) else " "
+    mark = (
+        "!"
+        if row.status not in FINISHED
+        else "*"
+        if undecided(row.regret, row.resolved, row.regret_high)
+        else " "
+    )
     part = row.main_part if row.regret and row.regret >= INVISIBLE else None
     return [
         row.name,
         percent(row.regret) + mark,
-        f"{percent(row.regret_low).rstrip('%')}-{percent(row.regret_high)}",
+        bounds(row.regret_low, row.regret_high),
         percent(row.objective_error, "+"),
         energy(row.lost_load_mwh),
         duration(row.seconds),
@@ -114,9 +120,12 @@ def _cells(row: Regret) -> list[str]:
 
 def _remarks(report: RegretReport) -> list[str]:
     remarks = []
-    if any(undecided(row) and row.status in FINISHED for row in report.reductions):
+    if any(
+        undecided(row.regret, row.resolved, row.regret_high) and row.status in FINISHED
+        for row in report.reductions
+    ):
         hint = "" if report.reference.status == "local" else " A smaller --gap narrows it."
-        remarks.append(f"* The interval cannot tell this regret from zero.{hint}")
+        remarks.append(f"* The interval cannot tell this regret from zero.{for_caller(hint)}")
     remarks += [f"! {row.name} is not finished. {row.message}" for row in report.reductions if row.message]
     if report.reference_from:
         remarks.append(f"The plan of {report.reference_from} was the cheapest found, so it is the reference.")

@@ -2,20 +2,17 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from networks import read_case, write_case
+from networks import read_case
 from networks.case import Case
 from networks.errors import Fault, InputError
-from networks.io.files import write_csv
 from networks.io.timeseries.dated import Given, read_prices
 from planner.options import Options
-from planner.results.notebook import Displayed
 from planner.scheduling.options import ScheduleOptions
 from reductions.hydro.equivalents import periods, read_groups
 from reductions.hydro.equivalents.methods import BUDGET, Recipe, build
@@ -25,59 +22,12 @@ from reductions.hydro.equivalents.scoring import score
 from reductions.hydro.equivalents.training import Training
 from reductions.hydro.equivalents.work import Work
 from scenarios.session import Session
+from tailrace.console.log import log
 from tailrace.console.progress import Display
-from tailrace.console.terminal import duration, energy, money, paragraph, plain, table, to_json
-from tailrace.report import add_report
-from tailrace.results.folders import FORMAT, RECORD
-from tailrace.results.out_folder import check_out, results_folder
-
-Location = str | os.PathLike[str]
-FIT = "fit"  # the folder, within the written case, that has the figures
-
-
-@dataclass(frozen=True, eq=False)
-class EquivalentResult(Displayed):
-    """The new `case`, and how it compares with the original.
-
-    `metrics` has a row for each `set` (`train` or `test`) whose `scenario` is `all`, and one for each
-    scenario. `schedules` has both models' net output in each of their hours. `fit_seconds` is the work of
-    making the equivalent, with the original's training schedules; `search_seconds` is the part that the
-    budget limits.
-    """
-
-    case: Case
-    original: str
-    method: str
-    equivalents: list[dict[str, Any]] = field(repr=False)
-    metrics: pd.DataFrame = field(repr=False)
-    schedules: pd.DataFrame = field(repr=False)
-    fit_seconds: float
-    search_seconds: float
-    settings: dict[str, Any] = field(repr=False)
-    tasks: dict[str, int] = field(repr=False)
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def train(self) -> dict[str, Any]:
-        return self._whole("train")
-
-    @property
-    def test(self) -> dict[str, Any]:
-        return self._whole("test")
-
-    def _whole(self, name: str) -> dict[str, Any]:
-        rows = self.metrics[self.metrics["set"] == name]
-        return {"scenarios": len(rows) - 1} | rows.iloc[0].drop(["set", "scenario"]).to_dict()
-
-    def record(self) -> dict[str, Any]:
-        """What `--json` prints and `fit/run.json` keeps."""
-        figures = ("method", "equivalents", "train", "test", "fit_seconds", "search_seconds", "warnings")
-        return plain(
-            {"format": FORMAT, "command": "equivalent", "status": "done", "case": self.original}
-            | {name: getattr(self, name) for name in ("notes", "settings", "tasks")}
-            | {"equivalent": {name: getattr(self, name) for name in figures}}
-        )
+from tailrace.options import Location
+from tailrace.results.equivalent import EquivalentResult
+from tailrace.results.out_folder import check_out
+from tailrace.workflows.planning import finish
 
 
 def equivalent(
@@ -174,7 +124,7 @@ def equivalent(
 
     with session, display, session.job("equivalent") as job:
         for note in original.notes:
-            display.note(note)
+            log("notes", note)
         find_prices = partial(own_prices, original, job) if given is None else given.to_numpy
         training = Training(original, training_set, find_prices, Work(job), head, seed)
         built = build(recipe, training)
@@ -202,9 +152,9 @@ def equivalent(
         (*original.notes, *built.notes),
         (*scores.warnings, *session.warnings),
     )
-    if out is not None:
-        _write(Path(out), result, overwrite)
-    return result
+    for warning in result.warnings:
+        log("warnings", warning, by_default=False)
+    return finish(result, {}, out, overwrite)
 
 
 def _with_inflow(case: Case, runoff: Given | None, annual: str | Path | Mapping[str, float] | None) -> Case:
@@ -226,54 +176,3 @@ def _read_prices(
         return None
     rows = sorted(row for each in scenarios for row in each.tolist())
     return read_prices(prices, case.take_hours(rows), column, year).set_axis(rows).reindex(case.hours.index)
-
-
-def _write(folder: Path, result: EquivalentResult, overwrite: bool) -> None:
-    with results_folder(folder, overwrite) as draft:
-        write_case(result.case, draft)
-        (draft / FIT).mkdir()
-        write_csv(result.metrics, draft / FIT / "metrics.csv", float_format="%.10g")
-        write_csv(
-            result.schedules,
-            draft / FIT / "schedules.csv",
-            float_format="%.10g",
-            date_format="%Y-%m-%d %H:%M",
-        )
-        (draft / FIT / RECORD).write_text(to_json(result.record()) + "\n", encoding="utf-8")
-    add_report(folder)
-
-
-def equivalent_text(result: EquivalentResult) -> str:
-    stations = [["Station", "Node", "River", "MW", "Storage", "Pump MW"]]
-    for each in result.equivalents:
-        kind = ", ".join(filter(None, [each["topology"], each["type"]]))
-        for station in each["stations"]:
-            sizes = [
-                f"{station['capacity_mw']:,.1f}",
-                energy(station["storage_mwh"]),
-                f"{station['pump_mw']:,.1f}",
-            ]
-            stations.append([station["name"], each["node"], kind, *sizes])
-    if not any(station["pump_mw"] for each in result.equivalents for station in each["stations"]):
-        stations = [row[:-1] for row in stations]
-
-    def share(name: str, form: str = ".2%") -> list[str]:
-        return ["none" if pd.isna(each[name]) else format(each[name], form) for each in sets]
-
-    sets = (result.train, result.test)
-    fit = [
-        ["", "Training", "Held out"],
-        ["Scenarios", *(f"{each['scenarios']:,}" for each in sets)],
-        ["Hours", *(f"{each['hours']:,}" for each in sets)],
-        ["Hourly error, MW", *share("mean_error_mw", ",.2f")],
-        ["Hourly error, of the highest output", *share("hourly_error")],
-        ["Error in total energy", *share("energy_error")],
-        *([f"Peak capture at {level}%", *share(f"peak_capture_{level}", ".1%")] for level in (80, 90, 95)),
-        ["False peaks at 90%", *share("false_peaks_90", ".1%")],
-        ["Revenue of the original", *(money(each["original_revenue"]).replace("$", "") for each in sets)],
-        ["Revenue error", *share("revenue_error", "+z.2%")],
-        ["Solve time, of the original's", *share("time_ratio", ".1%")],
-    ]
-    title = f"{result.original}, by the method {result.method}, in {duration(result.fit_seconds)} of work."
-    shown = table(stations, "<<<>>>"[: len(stations[0])], 1)
-    return "\n\n".join([paragraph(title), shown, table(fit, "<>>", 1)])

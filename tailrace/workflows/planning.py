@@ -2,9 +2,9 @@
 
 import os
 import platform
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -16,6 +16,7 @@ from networks.digest import digest
 from networks.errors import Fault, InputError
 from networks.plan import Plan
 from networks.weather import only_weather
+from networks.wording import for_caller
 from planner.execution.tasks import model_version
 from planner.options import Options
 from planner.results.result import FINISHED, Result
@@ -23,82 +24,61 @@ from reductions import Reduction, parse
 from scenarios.regret.harness import measure_regret
 from scenarios.regret.report import RegretReport
 from scenarios.session import ReducedSolve, Session
+from tailrace.console.log import log
 from tailrace.console.progress import Display
+from tailrace.options import Location, RunOptions, Weathers
+from tailrace.report import add_report
 from tailrace.results.folders import write_folder
+from tailrace.results.kind import Record
 from tailrace.results.out_folder import check_out, own_plan
-from tailrace.results.records import regret_record, result_record
-from tailrace.results.saved import described
-from tailrace.results.text import regret_text, result_text
+from tailrace.results.saved import RUNS, Saved, described, open_results
 
-Location = str | os.PathLike[str]
 Spec = str | Reduction
-Weathers = str | int | Sequence[str | int]
 PACKAGES = ("tailrace", "linopy", "highspy", "piqp", "gurobipy", "numpy", "scipy", "pandas", "distributed")
 
-_Outcome = TypeVar("_Outcome", Result, RegretReport)
-
-
-@dataclass(frozen=True, kw_only=True)
-class RunOptions:
-    """The flags of the solving commands, which are also the keywords of the Python functions."""
-
-    gap: float = 0.001
-    solver: str = "auto"
-    method: str = "auto"
-    time_limit: float | None = None
-    workers: int | None = None
-    scheduler: str | None = None
-    memory: float | None = None
-    store: Location | bool = True
-    years: int | None = None
-    weather: Weathers | None = None
-    out: Location | None = None
-    overwrite: bool = False
-    quiet: bool = False
-
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "RunOptions":
-        """Pick the options out of a function's arguments."""
-        return cls(**{each.name: arguments[each.name] for each in fields(cls)})
+T = TypeVar("T", bound=Any)
 
 
 @dataclass
-class Run(Generic[_Outcome]):
-    """An outcome, and the record of what produced it."""
+class Run(Generic[T]):
+    """A result, and the record of what produced it."""
 
-    outcome: _Outcome
+    outcome: T
     options: RunOptions
-    about: dict[str, Any] = field(default_factory=dict)
+    about: dict[str, Any]
 
-    def save(self) -> _Outcome:
-        if self.options.out is not None:
-            write_folder(Path(self.options.out), self.outcome, self.about, self.options.overwrite)
-        return self.outcome
-
-    @property
-    def succeeded(self) -> bool:
-        return self.outcome.status in FINISHED
+    def save(self) -> T:
+        return finish(self.outcome, self.about, self.options.out, self.options.overwrite)
 
     def record(self) -> dict[str, Any]:
-        return (
-            result_record(self.outcome) if isinstance(self.outcome, Result) else regret_record(self.outcome)
-        )
+        saved = open_results(self.outcome)
+        return dict(saved.kind.record(saved.outcome))
 
     def text(self) -> str:
-        if not isinstance(self.outcome, Result):
-            return regret_text(self.outcome)
-        if reduction := self.about.get("reduction"):
-            what = (
-                f"planned with {reduction['name']}. These are the reduced model's own costs: "
-                "`tailrace evaluate` gives the plan's true cost"
-            )
-        else:
-            what = (
-                "with the plan fixed"
-                if self.about["command"] == "evaluate"
-                else "planned with the full model"
-            )
-        return result_text(f"{self.about['case']}, {what}.", self.outcome)
+        saved = open_results(self.outcome)
+        return saved.kind.text(saved.outcome, self.about)
+
+    def succeeded(self) -> bool:
+        return self.outcome.status in (*FINISHED, "checked")
+
+
+def finish(result: T, about: Record, out: Location | None, overwrite: bool) -> T:
+    """Remember how a result came about, and save it if there is a folder to save it in."""
+    RUNS[result] = about
+    if out is not None:
+        plan = about.get("inputs", {}).get("plan", {}).get("source")
+        costed = own_plan(Path(out), overwrite, plan, about.get("settings", {}).get("years"))
+        save(Path(out), open_results(result), overwrite, costed)
+    return result
+
+
+def save(folder: Path, saved: Saved, overwrite: bool, keep: Path | None = None) -> None:
+    """The reports are drawn once the results are in place, so a fault in drawing loses nothing."""
+    write_folder(folder, saved, overwrite, keep)
+    for place in saved.kind.parts(saved.outcome, saved.record) if saved.kind.parts_stand_alone else ():
+        add_report(folder / place)
+    large = saved.kind.key in ("result", "regret")  # and kept exactly, so not worth reading back
+    add_report(folder, saved if large else None)
 
 
 def run_plan(source: Case | Location, spec: Spec | None, options: RunOptions) -> Run[Result]:
@@ -174,7 +154,7 @@ def started(
     with session, display:
         uncut, case, reductions = _inputs(source, specs, given.years, given.weather or ())
         for note in case.notes:
-            display.note(note)
+            log("notes", note)
         for warning in case.warnings:
             session.warn(warning)
         about: dict[str, Any] = {
@@ -243,7 +223,7 @@ def first_years(case: Case, years: int | None) -> Case:
         f"--years counts periods, so {years} keeps {count} years, {short.horizon[0]} to {short.horizon[-1]}, "
         "and the costs are of all of those."
     )
-    return short.replace(notes=(*short.notes, note))
+    return short.replace(notes=(*short.notes, for_caller(note)))
 
 
 def _plan_for(plan: Plan | Result | Location, case: Case) -> Plan:

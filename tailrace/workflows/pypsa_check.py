@@ -7,7 +7,8 @@ from networks.case import Case
 from networks.importers.pypsa import import_pypsa, pypsa_optimum
 from planner.results.result import FINISHED
 from tailrace.console.terminal import percent
-from tailrace.workflows.planning import Location, RunOptions, Weathers, run_plan
+from tailrace.options import Location, RunOptions, Weathers
+from tailrace.workflows.planning import run_plan
 
 _TOLERANCE = 1e-6  # of the cost; both solvers round
 

@@ -1,5 +1,6 @@
 """`schedule` and `simulate`: pick the period, read the files, ask the planner and write the results."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,6 +15,7 @@ from networks.case import Case
 from networks.errors import Fault, InputError
 from networks.io.sheets.formats import SUFFIXES
 from networks.io.timeseries.dated import Given, read_by_asset, read_prices
+from networks.outline import ATTRIBUTE, Outline
 from planner.execution.fallbacks import fallbacks_to
 from planner.scheduling.options import ScheduleOptions
 from planner.scheduling.result import ScheduleResult
@@ -23,10 +25,12 @@ from planner.scheduling.solving import schedule as schedule_river
 from reductions.context import LocalContext
 from reductions.temporal.hours import hours
 from reductions.temporal.timeline import rows_by_year
+from tailrace.console.log import log
 from tailrace.console.progress import Display
 from tailrace.results.out_folder import check_out
 from tailrace.results.saved import with_outline
-from tailrace.results.schedule import write_schedule, write_simulation
+from tailrace.results.schedule import DatedSimulation
+from tailrace.workflows.planning import finish
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +67,12 @@ class Period:
             raise InputError(Fault(case.name, "its periods leave years out of the schedule", fix))
         case = case.with_settings(years={"first": opening, "count": count}, periods=[])
         return cls(case, hours(case, LocalContext(), step).case if step > 1 else case, step)
+
+    def about(self) -> dict[str, Any]:
+        """What a saved result says of its case."""
+        case, outline = self.case, json.loads(Outline.of(self.case).to_json())
+        units = case.settings.model_dump()["units"]
+        return {"case": case.name, "units": units, "notes": case.notes, ATTRIBUTE: outline}
 
     def mean(self, hourly: np.ndarray | pd.DataFrame) -> np.ndarray:
         starts = np.concatenate([rows[:: self.step] for _, rows in rows_by_year(self.hourly)])
@@ -149,10 +159,9 @@ def schedule(
             period.case, period.mean(hourly), chosen, partial(display.progress, "schedule")
         )
     result = replace(result, warnings=(*result.warnings, *dict.fromkeys(fallbacks)))
-    result = with_outline(result, period.case)
-    if out is not None:
-        write_schedule(Path(out), period.case, result, overwrite)
-    return result
+    for warning in result.warnings:
+        log("warnings", warning, by_default=False)
+    return finish(with_outline(result, period.case), period.about(), out, overwrite)
 
 
 def simulate(
@@ -213,6 +222,9 @@ def simulate(
         raise InputError(Fault(str(Path(flows) / "turbine_flow.csv"), "this file is missing", fix))
     worth = period.mean(read_prices(prices, hourly, price_column, price_year))
     simulation = simulate_flows(period.case, worth, **tables)
-    if out is not None:
-        write_simulation(Path(out), period.case, simulation, overwrite)
-    return simulation
+    outside = simulation.stations["outside_volume"]
+    for dam, volume in outside[outside > 1e-6 * abs(simulation.storage).max()].items():
+        warning = f"These flows overfill or empty {dam}, by a volume of up to {volume:,.4g}."
+        log("warnings", warning, by_default=False)
+    dated = DatedSimulation(**vars(simulation), time=period.case.hours["time"].to_numpy())
+    return finish(dated, period.about(), out, overwrite)

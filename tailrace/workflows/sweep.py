@@ -2,23 +2,20 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from networks.case import Case
 from networks.digest import digest
 from networks.errors import Fault, InputError
-from planner.results.result import FINISHED
 from reductions import Reduction
 from scenarios.studies.cases import prepare
 from scenarios.studies.report import FULL, SweepReport
 from scenarios.studies.running import run_study
 from scenarios.studies.study import Study, read_study
-from tailrace.results.sweep_folder import sweep_record, write_sweep
-from tailrace.results.sweep_text import sweep_text
-from tailrace.workflows.planning import Location, RunOptions, Spec, Weathers, first_years, started
+from tailrace.options import Location, RunOptions, Weathers
+from tailrace.workflows.planning import Run, Spec, first_years, started
 
 Source = Location | Mapping[str, Any]
 
@@ -82,30 +79,6 @@ def sweep(
     return run_sweep(study, case, specs, futures, dry_run, RunOptions.among(locals())).save()
 
 
-@dataclass
-class Sweep:
-    """A report, and the record of what produced it."""
-
-    report: SweepReport
-    options: RunOptions
-    about: dict[str, Any]
-
-    def save(self) -> SweepReport:
-        if self.options.out is not None:
-            write_sweep(Path(self.options.out), self.report, self.about, self.options.overwrite)
-        return self.report
-
-    @property
-    def succeeded(self) -> bool:
-        return not self.report.runs or self.report.status in FINISHED
-
-    def record(self) -> dict[str, Any]:
-        return sweep_record(self.report)
-
-    def text(self) -> str:
-        return sweep_text(self.report)
-
-
 def run_sweep(
     source: Source,
     case: Case | Location | None,
@@ -113,7 +86,7 @@ def run_sweep(
     futures: bool,
     dry_run: bool,
     options: RunOptions,
-) -> Sweep:
+) -> Run[SweepReport]:
     study = read_study(source if isinstance(source, Mapping) else os.fspath(source))
     own = {"case": case is None, "years": options.years is None, "reduce": specs is None}
     case = study.case if case is None else case
@@ -147,12 +120,12 @@ def run_sweep(
         "scenarios": {scenario.name: digest(scenario.case) for scenario in scenarios},
     }
     job.about["notes"] = report.notes
-    return Sweep(report, replace(options, out=None, quiet=True) if dry_run else options, job.about)
+    return Run(report, replace(options, out=None, quiet=True) if dry_run else options, job.about)
 
 
 def _in_study(fault: Fault, study: Study, own: Mapping[str, bool]) -> Fault:
     """A fault in a flag's value is laid at the study, if that is where the value came from."""
-    if fault.file == "--years" and own["years"]:
+    if fault.file in ("--years", "years") and own["years"]:
         return study.given["years"].fault(f"`years`: {fault.problem}", fault.fix)
     if fault.file.startswith("reduction ") and own["reduce"]:
         return study.given["reduce"].fault(f"{fault.file}: {fault.problem}", fault.fix)

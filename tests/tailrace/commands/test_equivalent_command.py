@@ -20,7 +20,6 @@ from reductions.hydro.equivalents.work import Work
 from scripts.equivalents.rows import three_stations
 from tailrace.cli import run
 from tailrace.figures.equivalent import duration_figure, schedule_figure
-from tailrace.workflows.equivalents import equivalent_text
 
 RIVER = bottleneck()
 PRICES = daily_prices(RIVER)
@@ -44,7 +43,7 @@ def test_a_fit_never_sees_the_held_out_prices(fit):
     assert again.case.dams.equals(first.case.dams)
     assert again.test["original_revenue"] > first.test["original_revenue"]
     assert max(first.train["hourly_error"], first.test["hourly_error"]) < 0.1
-    (line,) = (line for line in equivalent_text(first).splitlines() if "highest output" in line)
+    (line,) = (line for line in tailrace.format_result(first).splitlines() if "highest output" in line)
     assert line.split()[-2:] == [f"{each['hourly_error']:.2%}" for each in (first.train, first.test)]
 
 

@@ -20,8 +20,8 @@ from toy_tasks import until
 import planner
 import tailrace
 from scenarios.studies.futures import Outcome, least_worst
+from tailrace import format_result
 from tailrace.cli import run
-from tailrace.results.sweep_text import sweep_text
 from tailrace.workflows.sweep import sweep
 
 GAS = {"generator": "gas", "annual_cost_per_mw": 10, "variable_cost_per_mwh": 1, "emissions_t_per_mwh": 0.5}
@@ -212,7 +212,7 @@ def test_a_scenario_adds_a_battery_and_a_carbon_cap():
 def test_the_heading_gives_the_horizon_that_periods_stand_for():
     case = make_case({"A": [60, 100]}, [GAS], years=4, periods=[2025, 2027])
     report = sweep({"scenarios": [LOW]}, case, dry_run=True)
-    assert "2025 to 2028, modelled in 2025, 2027." in sweep_text(report)
+    assert "2025 to 2028, modelled in 2025, 2027." in format_result(report)
 
 
 def test_reduced_models_alone():

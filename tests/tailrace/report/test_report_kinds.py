@@ -54,8 +54,8 @@ def test_out_the_command_and_python_give_the_same_charts(kind, request, tmp_path
 def test_results_of_another_kind_are_refused_in_plain_words(sweep, equivalent):
     with pytest.raises(tailrace.InputError, match="tailrace sweep"):
         figures.scenario_costs(equivalent[0])
-    with pytest.raises(tailrace.InputError, match="results of `sweep`"):
-        tailrace.load_result(sweep[1])
+    with pytest.raises(tailrace.InputError, match="a dict is not a result"):
+        tailrace.format_result({})
     with pytest.raises(tailrace.InputError, match="one of train, test"):
         figures.equivalent_output(equivalent[0], "unseen")
 
