@@ -1,8 +1,6 @@
 from typing import Annotated
 
-from typer import Option
-
-from tailrace.console.flags import CaseName, OneReduction, only_reduction
+from tailrace.console.flags import CaseName, OneReduction, flag, only_reduction
 from tailrace.console.solving import Finished, solving_command
 from tailrace.options import RunOptions
 
@@ -11,17 +9,12 @@ from tailrace.options import RunOptions
 def command(
     case: CaseName,
     within: Annotated[
-        float,
-        Option("--within", metavar="X", help="How much more than the best a plan may cost, as a fraction."),
+        float, flag("--within X", "How much more than the best a plan may cost, as a fraction.")
     ] = 0.01,
-    most: Annotated[
-        list[str] | None, Option("--most", metavar="NAME", help="Find the plan with the most of this.")
-    ] = None,
-    least: Annotated[
-        list[str] | None, Option("--least", metavar="NAME", help="Find the plan with the least of this.")
-    ] = None,
+    most: Annotated[list[str] | None, flag("--most NAME", "Find the plan with the most of this.")] = None,
+    least: Annotated[list[str] | None, flag("--least NAME", "Find the plan with the least of this.")] = None,
     year: Annotated[
-        int | None, Option("--year", metavar="YEAR", help="Count this year's MW.  [default: the mean of all]")
+        int | None, flag("--year YEAR", "Count this year's MW.  [default: the mean of all]")
     ] = None,
     reduce: OneReduction = None,
     *,

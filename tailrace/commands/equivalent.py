@@ -1,11 +1,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 import tailrace
 from networks.errors import Fault, InputError
 from tailrace.console import flags
+from tailrace.console.flags import flag
 from tailrace.console.terminal import paragraph, print_json, stdout_reserved, tell
 
 _METHODS = (
@@ -16,58 +15,45 @@ _METHODS = (
 
 def command(
     case: flags.CaseName,
-    method: Annotated[str, Option("--method", metavar="NAME", help=_METHODS)] = "default",
+    method: Annotated[str, flag("--method NAME", _METHODS)] = "default",
     out: Annotated[
-        Path | None, Option("--out", metavar="DIR", help="Write the new case here, with its fit in DIR/fit.")
+        Path | None, flag("--out DIR", "Write the new case here, with its fit in DIR/fit.")
     ] = None,
     prices: Annotated[
-        Path | None,
-        Option("--prices", metavar="FILE", help="Prices per MWh.  [default: from a quick solve of the case]"),
+        Path | None, flag("--prices FILE", "Prices per MWh.  [default: from a quick solve of the case]")
     ] = None,
     price_column: flags.PriceColumn = None,
     price_year: flags.PriceYear = None,
     train: Annotated[
-        list[str] | None,
-        Option("--train", metavar="PERIOD", help="Fit on this, such as 2013..2016. May be repeated."),
+        list[str] | None, flag("--train PERIOD", "Fit on this, such as 2013..2016. May be repeated.")
     ] = None,
     test: Annotated[
-        list[str] | None,
-        Option("--test", metavar="PERIOD", help="Hold this out. May be repeated.  [default: the last third]"),
+        list[str] | None, flag("--test PERIOD", "Hold this out. May be repeated.  [default: the last third]")
     ] = None,
     months: Annotated[
-        str,
-        Option("--months", metavar="LIST", help="Use only these months, such as 8,9,10.", show_default=False),
+        str, flag("--months LIST", "Use only these months, such as 8,9,10.", show_default=False)
     ] = "",
     scenario_hours: Annotated[
-        int | None,
-        Option(
-            "--scenario-hours", metavar="N", help="Cut the periods into scenarios.  [default: up to a year]"
-        ),
+        int | None, flag("--scenario-hours N", "Cut the periods into scenarios.  [default: up to a year]")
     ] = None,
     groups: Annotated[
-        str,
-        Option(
-            "--groups", metavar="WHICH", help="rivers, all, dams such as A/B/C, or a table of dam and group."
-        ),
+        str, flag("--groups WHICH", "rivers, all, dams such as A/B/C, or a table of dam and group.")
     ] = "rivers",
     stations: Annotated[
-        int | None,
-        Option("--stations", metavar="N", help="For each group, by the default method.  [default: 1 to 5]"),
+        int | None, flag("--stations N", "For each group, by the default method.  [default: 1 to 5]")
     ] = None,
     clusters: Annotated[
-        int | None, Option("--clusters", metavar="N", help="For each node and type.  [default: at the knee]")
+        int | None, flag("--clusters N", "For each node and type.  [default: at the knee]")
     ] = None,
     runoff: Annotated[
-        Path | None, Option("--runoff", metavar="FILE", help="Derive inflow from this: `time`, and dams.")
+        Path | None, flag("--runoff FILE", "Derive inflow from this: `time`, and dams.")
     ] = None,
     annual_energy: Annotated[
-        Path | None, Option("--annual-energy", metavar="FILE", help="With --runoff: `dam` and `annual_gwh`.")
+        Path | None, flag("--annual-energy FILE", "With --runoff: `dam` and `annual_gwh`.")
     ] = None,
-    head: Annotated[
-        str | None, Option("--head", metavar="MODEL", help="The original's head model, as for schedule.")
-    ] = None,
-    budget: Annotated[float, Option("--budget", metavar="SECONDS", help="CPU time for the search.")] = 600,
-    seed: Annotated[int, Option("--seed", metavar="N", help="For the search.")] = 0,
+    head: Annotated[str | None, flag("--head MODEL", "The original's head model, as for schedule.")] = None,
+    budget: Annotated[float, flag("--budget SECONDS", "CPU time for the search.")] = 600,
+    seed: Annotated[int, flag("--seed N", "For the search.")] = 0,
     overwrite: flags.Overwrite = False,
     as_json: flags.Json = False,
     workers: flags.Workers = None,

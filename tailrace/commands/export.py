@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from tailrace.console.flags import CaseName, Json, Years
+from tailrace.console.flags import CaseName, Json, Years, flag
 from tailrace.console.terminal import paragraph, print_json, stdout_reserved
 
 command = Typer(help="Write a case as a PyPSA network, or as one workbook.", no_args_is_help=True)
@@ -14,7 +14,7 @@ Replace = Annotated[bool, Option("--overwrite", help="Replace an earlier export 
 @command.command()
 def pypsa(
     case: CaseName,
-    out: Annotated[Path, Option("--out", metavar="PATH", help="A .nc file, or a folder for CSV files.")],
+    out: Annotated[Path, flag("--out PATH", "A .nc file, or a folder for CSV files.")],
     years: Years = None,
     overwrite: Replace = False,
     as_json: Json = False,
@@ -39,7 +39,7 @@ def pypsa(
 @command.command()
 def workbook(
     case: CaseName,
-    out: Annotated[Path, Option("--out", metavar="FILE", help="The .xlsx file to write.")],
+    out: Annotated[Path, flag("--out FILE", "The .xlsx file to write.")],
     overwrite: Replace = False,
     as_json: Json = False,
 ) -> None:

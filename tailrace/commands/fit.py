@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from tailrace.console.flags import Json
+from tailrace.console.flags import Json, flag
 from tailrace.console.terminal import paragraph, print_json, table, to_json
 
 if TYPE_CHECKING:
@@ -17,27 +17,22 @@ def command(
     ],
     curves: Annotated[
         list[Path] | None,
-        Option(
-            "--curve", metavar="FILE", help="A table of level and storage. Give one for each FILE, or none."
-        ),
+        flag("--curve FILE", "A table of level and storage. Give one for each FILE, or none."),
     ] = None,
     names: Annotated[
-        list[str] | None,
-        Option("--dam", metavar="NAME", help="The dam's name, once for each FILE.  [default: the file's]"),
+        list[str] | None, flag("--dam NAME", "The dam's name, once for each FILE.  [default: the file's]")
     ] = None,
     running_only: Annotated[
         bool, Option("--running-only", help="Drop the hours whose power or flow is not above 0.")
     ] = False,
     flow_unit: Annotated[
-        str | None, Option("--flow-unit", metavar="UNIT", help="For the fit of a .mat file.  [default: kcfs]")
+        str | None, flag("--flow-unit UNIT", "For the fit of a .mat file.  [default: kcfs]")
     ] = None,
     volume_unit: Annotated[
-        str | None,
-        Option("--volume-unit", metavar="UNIT", help="For the fit of a .mat file.  [default: kaf]"),
+        str | None, flag("--volume-unit UNIT", "For the fit of a .mat file.  [default: kaf]")
     ] = None,
     out: Annotated[
-        Path | None,
-        Option("--out", metavar="DIR", help="A new folder for production.csv, fit.html and fit.json."),
+        Path | None, flag("--out DIR", "A new folder for production.csv, fit.html and fit.json.")
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -1,7 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
+
+from tailrace.console.flags import flag
 
 
 def command(
@@ -11,10 +13,9 @@ def command(
     ],
     source: Annotated[
         str,
-        Option(
-            "--from",
-            metavar="BUNDLED",
-            help="Which to copy: tutorial, river-tutorial, western-demo, or a study from `sweep --help`.",
+        flag(
+            "--from BUNDLED",
+            "Which to copy: tutorial, river-tutorial, western-demo, or a study from `sweep --help`.",
         ),
     ] = "tutorial",
 ) -> None:

@@ -1,8 +1,6 @@
 from typing import Annotated
 
-from typer import Option
-
-from tailrace.console.flags import CaseName
+from tailrace.console.flags import CaseName, flag
 from tailrace.console.solving import Finished, solving_command
 from tailrace.options import RunOptions
 
@@ -11,8 +9,7 @@ from tailrace.options import RunOptions
 def command(
     case: CaseName,
     reduce: Annotated[
-        list[str] | None,
-        Option("--reduce", metavar="SPEC", help="A reduced model to measure. Give it once for each."),
+        list[str] | None, flag("--reduce SPEC", "A reduced model to measure. Give it once for each.")
     ] = None,
     *,
     options: RunOptions,

@@ -3,35 +3,23 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from tailrace.console.flags import Json
+from tailrace.console.flags import Json, flag
 from tailrace.console.terminal import print_json, tell
 
 
 def command(
     run: Annotated[Path, Argument(metavar="RUN", help="A folder of results, as --out writes.")],
-    out: Annotated[
-        Path | None, Option("--out", metavar="FILE", help="Write it here.  [default: RUN/report.html]")
-    ] = None,
+    out: Annotated[Path | None, flag("--out FILE", "Write it here.  [default: RUN/report.html]")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace an earlier report in --out.")] = False,
     threshold: Annotated[
-        float | None,
-        Option(
-            "--threshold", metavar="R", help="The regret that you accept, as a fraction.  [default: 0.005]"
-        ),
+        float | None, flag("--threshold R", "The regret that you accept, as a fraction.  [default: 0.005]")
     ] = None,
     week: Annotated[
-        str | None,
-        Option(
-            "--week", metavar="DATE", help="Show the dispatch from this day.  [default: the hardest week]"
-        ),
+        str | None, flag("--week DATE", "Show the dispatch from this day.  [default: the hardest week]")
     ] = None,
     case: Annotated[
         str | None,
-        Option(
-            "--case",
-            metavar="CASE",
-            help="The run's case, for a folder that lacks its technologies and places.",
-        ),
+        flag("--case CASE", "The run's case, for a folder that lacks its technologies and places."),
     ] = None,
     as_json: Json = False,
 ) -> None:

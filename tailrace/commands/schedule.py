@@ -1,9 +1,10 @@
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Exit
 
 import tailrace
 from tailrace.console import flags
+from tailrace.console.flags import flag
 from tailrace.console.log import log
 from tailrace.console.terminal import print_json, stdout_reserved
 
@@ -13,18 +14,16 @@ def command(
     prices: flags.Prices,
     head: Annotated[
         str | None,
-        Option(
-            "--head",
-            metavar="MODEL",
-            help="fixed, triangulation, bilinear or successive.  [default: successive, given head data]",
+        flag(
+            "--head MODEL",
+            "fixed, triangulation, bilinear or successive.  [default: successive, given head data]",
         ),
     ] = None,
     head_stations: Annotated[
-        str,
-        Option("--head-stations", metavar="NAMES", help="Those that keep their head: all, auto, or A,B,C."),
+        str, flag("--head-stations NAMES", "Those that keep their head: all, auto, or A,B,C.")
     ] = "all",
     fixed_at: Annotated[
-        str, Option("--fixed-at", metavar="LEVELS", help="A fixed head is that when full, or at the start.")
+        str, flag("--fixed-at LEVELS", "A fixed head is that when full, or at the start.")
     ] = "full",
     start: flags.Start = None,
     end: flags.End = None,
@@ -32,17 +31,11 @@ def command(
     price_column: flags.PriceColumn = None,
     price_year: flags.PriceYear = None,
     gap: Annotated[
-        float | None,
-        Option(
-            "--gap", metavar="G", help="Where to stop, as a fraction.  [default: 0.001; triangulation 0.01]"
-        ),
+        float | None, flag("--gap G", "Where to stop, as a fraction.  [default: 0.001; triangulation 0.01]")
     ] = None,
     solver: flags.Solver = "auto",
     time_limit: Annotated[
-        float | None,
-        Option(
-            "--time-limit", metavar="SECONDS", help="Stop after this long, with the best schedule so far."
-        ),
+        float | None, flag("--time-limit SECONDS", "Stop after this long, with the best schedule so far.")
     ] = None,
     out: flags.Out = None,
     overwrite: flags.Overwrite = False,

@@ -2,6 +2,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from tailrace.console.flags import flag
 from tailrace.console.solving import Finished, solving_command
 from tailrace.options import RunOptions
 
@@ -9,16 +10,10 @@ from tailrace.options import RunOptions
 @solving_command
 def command(
     study: Annotated[str, Argument(metavar="STUDY", help="A study's YAML file, or the name of an example.")],
-    case: Annotated[
-        str | None, Option("--case", metavar="CASE", help="The base case, in place of the study's own.")
-    ] = None,
+    case: Annotated[str | None, flag("--case CASE", "The base case, in place of the study's own.")] = None,
     reduce: Annotated[
         list[str] | None,
-        Option(
-            "--reduce",
-            metavar="SPEC",
-            help="A reduction, in place of the study's own. Give it once for each.",
-        ),
+        flag("--reduce SPEC", "A reduction, in place of the study's own. Give it once for each."),
     ] = None,
     no_futures: Annotated[bool, Option("--no-futures", help="Leave out regret across futures.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Check every scenario and list the runs.")] = False,

@@ -7,78 +7,60 @@ from typer import Argument, Option
 
 from networks.errors import Fault, InputError
 
+
+def flag(usage: str, help: str, **more: Any) -> Any:
+    """A flag that takes a value, given as its help shows it, such as `--out DIR`."""
+    name, placeholder = usage.split()
+    return Option(name, metavar=placeholder, help=help, **more)
+
+
 CaseName = Annotated[str, Argument(metavar="CASE", help="A case folder, or the name of a bundled case.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
-Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write the results to this folder.")]
-CaseFolder = Annotated[Path, Option("--out", metavar="DIR", help="A new or empty folder for the case.")]
+Out = Annotated[Path | None, flag("--out DIR", "Write the results to this folder.")]
+CaseFolder = Annotated[Path, flag("--out DIR", "A new or empty folder for the case.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in --out, and no more.")]
-Years = Annotated[int | None, Option("--years", metavar="N", help="Keep only the first N years of the case.")]
+Years = Annotated[int | None, flag("--years N", "Keep only the first N years of the case.")]
 Weather = Annotated[
     list[str] | None,
-    Option(
-        "--weather",
-        metavar="YEAR",
-        help="In place of the case's weather: a year of its series, inflow=YEAR, or a name. May be repeated.",
+    flag(
+        "--weather YEAR",
+        "In place of the case's weather: a year of its series, inflow=YEAR, or a name. May be repeated.",
     ),
 ]
-Gap = Annotated[float, Option("--gap", metavar="G", help="Stop at this proven gap, as a fraction.")]
-Solver = Annotated[str, Option("--solver", metavar="NAME", help="auto, highs, piqp, gurobi or interior.")]
-Method = Annotated[str, Option("--method", metavar="NAME", help="auto, whole (one LP) or blocks (by year).")]
+Gap = Annotated[float, flag("--gap G", "Stop at this proven gap, as a fraction.")]
+Solver = Annotated[str, flag("--solver NAME", "auto, highs, piqp, gurobi or interior.")]
+Method = Annotated[str, flag("--method NAME", "auto, whole (one LP) or blocks (by year).")]
 TimeLimit = Annotated[
-    float | None,
-    Option("--time-limit", metavar="SECONDS", help="Stop after this long, with the best plan so far."),
+    float | None, flag("--time-limit SECONDS", "Stop after this long, with the best plan so far.")
 ]
 Workers = Annotated[
-    int | None,
-    Option(
-        "--workers", metavar="N", help="Solver processes; 0 solves in this one.  [default: one for each core]"
-    ),
+    int | None, flag("--workers N", "Solver processes; 0 solves in this one.  [default: one for each core]")
 ]
-Scheduler = Annotated[
-    str | None, Option("--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster at this address.")
-]
-Memory = Annotated[
-    float | None, Option("--memory", metavar="GB", help="The memory to plan for.  [default: what is free]")
-]
+Scheduler = Annotated[str | None, flag("--scheduler ADDRESS", "Solve on the Dask cluster at this address.")]
+Memory = Annotated[float | None, flag("--memory GB", "The memory to plan for.  [default: what is free]")]
 Store = Annotated[
     Path | None,
-    Option(
-        "--store",
-        metavar="DIR",
-        help="Keep finished work here.  [default: $TAILRACE_STORE, or your cache folder]",
-    ),
+    flag("--store DIR", "Keep finished work here.  [default: $TAILRACE_STORE, or your cache folder]"),
 ]
 NoStore = Annotated[bool, Option("--no-store", help="Neither read nor write the run store.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Prices = Annotated[
-    Path,
-    Option("--prices", metavar="FILE", help="Prices per MWh: `time`, and one column or one for each node."),
+    Path, flag("--prices FILE", "Prices per MWh: `time`, and one column or one for each node.")
 ]
 PriceColumn = Annotated[
-    str | None, Option("--price-column", metavar="NAME", help="Use this column of the prices at every node.")
+    str | None, flag("--price-column NAME", "Use this column of the prices at every node.")
 ]
 PriceYear = Annotated[
     int | None,
-    Option(
-        "--price-year",
-        metavar="YEAR",
-        min=1,
-        max=9999,
-        help="The year of the prices that the first year reads.",
-    ),
+    flag("--price-year YEAR", "The year of the prices that the first year reads.", min=1, max=9999),
 ]
 Start = Annotated[
-    str | None,
-    Option(
-        "--start", metavar="TIME", help="Start here, at the initial storage.  [default: the case's start]"
-    ),
+    str | None, flag("--start TIME", "Start here, at the initial storage.  [default: the case's start]")
 ]
-End = Annotated[
-    str | None, Option("--end", metavar="TIME", help="Stop before this.  [default: the case's end]")
-]
-Step = Annotated[int, Option("--step", metavar="HOURS", help="The length of a time step.")]
+End = Annotated[str | None, flag("--end TIME", "Stop before this.  [default: the case's end]")]
+Step = Annotated[int, flag("--step HOURS", "The length of a time step.")]
 OneReduction = Annotated[
-    list[str] | None, Option("--reduce", metavar="SPEC", help="Plan with a reduced model, such as days:30.")
+    list[str] | None, flag("--reduce SPEC", "Plan with a reduced model, such as days:30.")
 ]
 
 

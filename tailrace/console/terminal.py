@@ -101,6 +101,10 @@ def table(rows: Sequence[Sequence[str]], align: str, rule: int | None = None) ->
     return "\n".join(lines)
 
 
+def words(key: str) -> str:
+    return key.replace("_", " ")
+
+
 def money(dollars: float | None) -> str:
     return "unknown" if dollars is None else f"{'-' if dollars <= -0.5 else ''}${abs(dollars):,.0f}"
 

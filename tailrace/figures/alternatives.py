@@ -4,9 +4,10 @@ import numpy as np
 
 from scenarios.alternatives.report import Alternative, AlternativesReport
 from tailrace.figures.assets import row_bar
-from tailrace.figures.chart import INK, Chart, NothingToDraw, axis, hover, names_axis, rows_height, scaled
-from tailrace.figures.colours import SLATE, SUM_MARKER, Fill
+from tailrace.figures.chart import INK, Chart, NothingToDraw, axis, names_axis, rows_height, scaled
+from tailrace.figures.colours import SLATE, Fill
 from tailrace.figures.differences import differences
+from tailrace.figures.traces import row_markers
 
 
 def title_of(row: Alternative) -> str:
@@ -29,17 +30,11 @@ def alternative_amounts(report: AlternativesReport) -> Chart:
     mw = np.array([(row.mw, row.best_mw, row.bound_mw) for row in rows], float)
     size, unit = scaled(mw[np.isfinite(mw)], "MW")
     own, best, bound = mw.T / size
-    marks = {
-        "type": "scatter",
-        "mode": "markers",
-        "y": np.arange(len(rows)),
-        "hovertemplate": hover("x", unit),
-    }
     limit = {"symbol": "line-ns", "size": 26, "line": {"color": INK, "width": 2}}
     traces = [
         row_bar("this plan", own, Fill(SLATE), unit) | {"width": 0.55},
-        marks | {"name": "the cheapest plan", "x": best, "marker": SUM_MARKER},
-        marks | {"name": "proven limit", "x": bound, "marker": limit},
+        row_markers("the cheapest plan", best, unit),
+        row_markers("proven limit", bound, unit, limit),
     ]
     layout = {
         "height": rows_height(len(rows)),

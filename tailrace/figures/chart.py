@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from networks.wording import for_caller
+from tailrace.console.terminal import words as words
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -107,32 +108,27 @@ def label(name: object) -> str:
     return text(whole if len(whole) <= LONGEST_LABEL else f"{whole[:half]}…{whole[1 - half :]}")
 
 
-def words(key: str) -> str:
-    return key.replace("_", " ")
-
-
 def axis(title: str, unit: str = "", **more: Any) -> dict[str, Any]:
     return {"title": {"text": text(f"{title} ({unit})" if unit else title)}, **more}
+
+
+def ticks(values: Any, texts: Any) -> dict[str, Any]:
+    return {"tickmode": "array", "tickvals": values, "ticktext": texts}
 
 
 def names_axis(names: Iterable[object], title: str = "", down: bool = True, **more: Any) -> dict[str, Any]:
     """Names at 0, 1, 2 and so on. On plotly's own axis of categories, `001` is a number and twins merge."""
     labels = [label(name) for name in names]
     span = [-0.6, len(labels) - 0.4]
-    ticks = {"tickmode": "array", "tickvals": list(range(len(labels))), "ticktext": labels}
     plain = {"showgrid": False, "ticks": "", "zeroline": False, "range": span[::-1] if down else span}
-    return axis(title) | ticks | plain | more
+    return axis(title) | ticks(list(range(len(labels))), labels) | plain | more
 
 
 def years_axis(years: Sequence[int] | pd.Index) -> dict[str, Any]:
-    ticks: dict[str, Any] = {
-        "tickmode": "array",
-        "tickvals": list(years)[:: 1 + len(years) // 15],
-        "tickformat": "d",
-    }
+    shown = {"tickmode": "array", "tickvals": list(years)[:: 1 + len(years) // 15], "tickformat": "d"}
     apart = int(np.diff(years).min()) if len(years) > 1 else 1  # a bar is nearly this wide
     spare = apart * (0.6 if len(years) > 2 else 1.5 if apart == 1 else 0.8)
-    return axis("Year", range=[min(years) - spare, max(years) + spare], showgrid=False, **ticks)
+    return axis("Year", range=[min(years) - spare, max(years) + spare], showgrid=False) | shown
 
 
 def rows_height(count: int, each: int = 34) -> int:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from scenarios.regret.report import RegretReport
-from tailrace.figures.chart import INK, Chart, NothingToDraw, Unused, axis, names_axis, rows_height
+from tailrace.figures.chart import INK, Chart, NothingToDraw, Unused, axis, names_axis, rows_height, ticks
 from tailrace.figures.colours import SEQUENTIAL
+from tailrace.figures.traces import colour_bar
 
 _COMMON_YEAR = pd.date_range("2001-01-01", "2001-12-31")  # cases have no 29 February
 
@@ -37,11 +38,7 @@ def cluster_calendar(name: str, details: Mapping[str, Any]) -> Chart:
         ]
     x, y, weights = (np.array(each) for each in zip(*kept, strict=True))
     most = max(len(days["prototypes"]) for days in years.values())
-    bar = {
-        "title": {"text": "Kept day,<br>by date", "font": {"size": 13}},
-        "thickness": 14,
-        "outlinewidth": 0,
-    }
+    bar = colour_bar("Kept day,<br>by date")
     traces = [
         {"type": "heatmap", "z": order, "x0": first, "dx": 1, "y": np.arange(len(years)), "ygap": 2}
         | {"colorscale": SEQUENTIAL, "colorbar": bar | {"dtick": 1 + most // 7}, "customdata": stands}
@@ -51,14 +48,10 @@ def cluster_calendar(name: str, details: Mapping[str, Any]) -> Chart:
         | {"hovertemplate": "stands for %{customdata:,.4~r} days<extra></extra>"},
     ]
     days_shown = _COMMON_YEAR[first : last + 1]
-    ticks = (
+    marked = (
         days_shown[days_shown.day == 1] if len(days_shown) > 100 else days_shown[:: 1 + len(days_shown) // 10]
     )
-    marks = {
-        "tickmode": "array",
-        "tickvals": ticks.day_of_year - 1,
-        "ticktext": [f"{day.day} {calendar.month_abbr[day.month]}" for day in ticks],
-    }
+    marks = ticks(marked.day_of_year - 1, [f"{day.day} {calendar.month_abbr[day.month]}" for day in marked])
     layout = {
         "height": rows_height(len(years), 20),
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},

@@ -9,7 +9,7 @@ from networks.errors import Fault, InputError
 from tailrace.figures.chart import FAINT, Chart, NothingToDraw, Trace, axis, hover, names_axis
 from tailrace.figures.colours import BLUE, CHARCOAL, GREY, RED, Fill
 from tailrace.figures.dispatch import WEEK, first_row
-from tailrace.figures.prices import SHARES, duration_curve
+from tailrace.figures.prices import SHARES, duration_curve, duration_line
 from tailrace.figures.timeline import MOST_POINTS, Timeline, step_hours, wide_table
 from tailrace.results.equivalent import SavedEquivalent
 from tailrace.results.saved import open_as
@@ -94,18 +94,7 @@ def equivalent_duration(results: Any, which: str = "test", scenario: int | None 
     curves = pd.DataFrame(
         duration_curve(hours[_POWER].to_numpy(), hours["weight"].to_numpy()), index, list(LINES)
     )
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": SHARES,
-            "y": curves[name],
-            "line": line,
-        }
-        | {"hovertemplate": hover("y", "MW", "%{x}% of the time: ")}
-        for name, line in LINES.items()
-    ]
+    traces = [duration_line(name, curves[name], line, "MW") for name, line in LINES.items()]
     layout = {
         "xaxis": axis("Share of the time", "%", range=[0, 100]),
         "yaxis": axis("Net output", "MW", rangemode="tozero"),

@@ -120,13 +120,7 @@ def regret_in_each_future(results: Any) -> Chart:
         )
     if np.isnan(values).all():
         raise NothingToDraw("No plan's regret is known in any future.")
-    trace, _ = heat_map(values, "Regret", "%")
-    trace |= {
-        "x": np.arange(len(places)),
-        "y": np.arange(len(places)),
-        "hovertext": told,
-        "hoverinfo": "text",
-    }
+    trace = heat_map(values, "Regret", "%")[0] | {"hovertext": told, "hoverinfo": "text"}
     trace |= {"text": written, "texttemplate": "%{text}"} if len(places) <= _MOST_WRITTEN else {}
     layout = {
         "height": rows_height(len(places), 44 if len(places) <= _MOST_WRITTEN else 20) + 30,

@@ -2,8 +2,8 @@
 
 from planner.results.assembly import shadow_prices
 from tailrace.figures.assets import Planned, best, dataset_of
-from tailrace.figures.chart import Chart, NothingToDraw, Unused, axis, hover, label, words, years_axis
-from tailrace.figures.colours import nth_line, nth_marker
+from tailrace.figures.chart import Chart, NothingToDraw, Unused, axis, words, years_axis
+from tailrace.figures.traces import yearly_line
 
 LEAST_PRICE = 0.005  # less is the solver's dust
 
@@ -24,10 +24,7 @@ def policy_prices(outcome: Planned) -> Chart:
     upwards = list(dict.fromkeys(units.values()))[::-1]
     axes = {unit: str(place + 1) if place else "" for place, unit in enumerate(upwards)}
     traces = [
-        {"type": "scatter", "mode": "lines+markers", "x": own["year"], "y": own["price"]}
-        | {"name": label(name), "yaxis": f"y{axes[units[name]]}"}
-        | {"line": nth_line(place), "marker": nth_marker(place) | {"size": 8}}
-        | {"hovertemplate": hover("y", units[name], "%{x:d}: ")}
+        yearly_line(place, name, own["year"], own["price"], units[name]) | {"yaxis": f"y{axes[units[name]]}"}
         for place, (name, own) in enumerate(binding.items())
     ]
     layout = {"height": 140 + 190 * len(axes), "xaxis": years_axis(dataset_of(outcome).indexes["year"])}

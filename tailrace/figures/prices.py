@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from tailrace.figures.assets import dataset_of, expected
-from tailrace.figures.chart import Chart, NothingToDraw, axis, hover, label, menu
+from tailrace.figures.chart import Chart, NothingToDraw, Trace, axis, hover, label, menu
 from tailrace.figures.colours import nth_line
 from tailrace.figures.timeline import wide_table
+from tailrace.figures.traces import scatter
 
 # Per cent of the time, finer at the ends, where prices move most.
 SHARES = np.r_[0, 0.05, 0.1, 0.2, 0.5, 1:99:1.0, 99, 99.5, 99.8, 99.9, 100]
@@ -21,6 +22,12 @@ def duration_curve(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     reached = 100 * np.cumsum(weights[order], axis=0) / weights.sum()
     rows = np.stack([np.searchsorted(column, SHARES - 1e-9) for column in reached.T], axis=1)
     return np.take_along_axis(np.take_along_axis(values, order, 0), rows.clip(max=len(values) - 1), 0)
+
+
+def duration_line(name: str, values: Any, line: dict[str, Any], unit: str) -> Trace:
+    return scatter(
+        "lines", name, SHARES, values, line=line, hovertemplate=hover("y", unit, "%{x}% of the time: ")
+    )
 
 
 def price_duration(outcome: Any) -> Chart:
@@ -44,8 +51,7 @@ def price_duration(outcome: Any) -> Chart:
     choices = {str(year): {"y": list(curve.to_numpy().T[:MOST_NODES])} for year, curve in curves.items()}
     last = list(curves)[-1]
     traces = [
-        {"type": "scatter", "mode": "lines", "name": label(node), "x": SHARES, "y": values}
-        | {"line": nth_line(place), "hovertemplate": hover("y", unit, "%{x}% of the time: ")}
+        duration_line(label(node), values, nth_line(place), unit)
         for place, (node, values) in enumerate(curves[last].iloc[:, :MOST_NODES].items())
     ]
     every = pd.concat(curves, names=["year"])

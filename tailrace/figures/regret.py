@@ -17,15 +17,14 @@ from tailrace.figures.chart import (
     NothingToDraw,
     Trace,
     axis,
-    hover,
     label,
-    names_axis,
-    rows_height,
+    ticks,
     words,
 )
-from tailrace.figures.colours import SUM_MARKER, nth_marker
+from tailrace.figures.colours import nth_marker
 from tailrace.figures.differences import differences
 from tailrace.figures.numbers import interval
+from tailrace.figures.traces import row_markers, scatter, stacked_rows
 from tailrace.figures.yearly import part_fills
 
 THRESHOLD = 0.005  # a regret that most studies can live with
@@ -66,9 +65,9 @@ class ShareScale:
         if not self.knee:
             return axis(title, "% of the best cost", range=span)
         steps = [step * 10.0**power for power in range(-1, 7) for step in ((1,) if self.low else (1, 3))]
-        ticks = [0, *steps, *(-step for step in steps)]
-        marks = {"tickvals": [self(tick / 100) for tick in ticks], "ticktext": [f"{t:,g}" for t in ticks]}
-        return axis(title, "% of the best cost, log scale", range=span, tickmode="array", **marks)
+        shown = [0, *steps, *(-step for step in steps)]
+        marks = ticks([self(tick / 100) for tick in shown], [f"{tick:,g}" for tick in shown])
+        return axis(title, "% of the best cost, log scale", range=span, **marks)
 
 
 def _costed(report: RegretReport) -> list[tuple[int, Regret]]:
@@ -84,24 +83,13 @@ def _point(place: int, row: Regret, x: float, scale: ShareScale) -> Trace:
         f"regret {percent(row.regret)}<br>proven from {interval(row.regret_low, row.regret_high)}"
         f"<br>objective error {percent(row.objective_error, '+')}<br>time {duration(row.seconds)}"
     )
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": label(row.name),
-        "x": [x],
-        "y": [scale(row.regret)],
-        "error_y": scale.bars([(row.regret, row.regret_low, row.regret_high)]),
-        "marker": nth_marker(place),
-        "hovertext": [told],
-        "hoverinfo": "text+name",
-    }
+    bars = scale.bars([(row.regret, row.regret_low, row.regret_high)])
+    point = scatter("markers", label(row.name), [x], [scale(row.regret)], error_y=bars)
+    return point | {"marker": nth_marker(place), "hovertext": [told], "hoverinfo": "text+name"}
 
 
 def rule(name: str, x: list[float], y: list[float], dash: str) -> Trace:
-    line = {"color": INK, "dash": dash, "width": 1.2}
-    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": line} | {
-        "hoverinfo": "skip"
-    }
+    return scatter("lines", name, x, y, line={"color": INK, "dash": dash, "width": 1.2}, hoverinfo="skip")
 
 
 def _regret_scale(rows: list[tuple[int, Regret]], *more: float) -> ShareScale:
@@ -117,11 +105,9 @@ def time_frame(
     span = [first / 1.6, last * 1.6] if wide else [0, last * 1.1]
     xaxis = axis("Solve time on one core", unit, range=span)
     if wide:
-        ticks = [step * 10.0**power for power in range(-3, 8) for step in (1, 3)]
-        marks = {"tickmode": "array", "tickvals": ticks, "ticktext": [f"{tick:,.10g}" for tick in ticks]}
-        xaxis = axis(
-            "Solve time on one core", f"{unit}, log scale", type="log", range=np.log10(span), **marks
-        )
+        shown = [step * 10.0**power for power in range(-3, 8) for step in (1, 3)]
+        xaxis = axis("Solve time on one core", f"{unit}, log scale", type="log", range=np.log10(span))
+        xaxis |= ticks(shown, [f"{tick:,.10g}" for tick in shown])
     yaxis = scale.axis("Regret")
     rules = [
         rule(f"regret of {100 * threshold:g}%", span, [scale(threshold)] * 2, "dash"),
@@ -171,17 +157,8 @@ def regret_by_part(report: RegretReport) -> Chart:
         raise NothingToDraw("Every plan costs the same as the best, part by part.")
     fills = part_fills(list(report.reference.costs))
     traces = [row_bar(part, 100 * values / best, fills[part], "%") for part, values in shown.items()]
-    traces.append(
-        {"type": "scatter", "mode": "markers", "name": "regret: their sum", "marker": SUM_MARKER}
-        | {"x": 100 * changes.sum(axis=1) / best, "y": np.arange(len(rows)), "hovertemplate": hover("x", "%")}
-    )
-    layout = {
-        "barmode": "relative",
-        "height": rows_height(max(len(rows), len(traces) * 2 // 3)),
-        "legend": {"traceorder": "normal"},
-        "xaxis": axis("Change in cost", "% of the best cost"),
-        "yaxis": names_axis(names),
-    }
+    traces.append(row_markers("regret: their sum", 100 * changes.sum(axis=1) / best, "%"))
+    layout = stacked_rows(names, len(traces), "Change in cost", "% of the best cost", each=34, spare=0)
     table = long_form(changes, "part", "change_in_discounted_dollars")
     table["share_of_best_cost"] = table["change_in_discounted_dollars"] / best
     caption = "What each plan saves (left of zero) and what it pays for that (right), beside the best plan."

@@ -8,6 +8,7 @@ import pandas as pd
 from tailrace.figures.assets import dataset_of, outline_of
 from tailrace.figures.chart import INK, Chart, Trace, Unused, axis, hover, names_axis, text
 from tailrace.figures.colours import BLUE, MUTED
+from tailrace.figures.traces import scatter
 
 _Point = tuple[float, float]
 
@@ -101,8 +102,7 @@ def dam_places(dams: pd.DataFrame) -> dict[str, _Point]:
 
 def _paths(name: str, paths: list[Any], line: dict[str, Any]) -> Trace:
     points = np.array([point for path in paths for point in (*path, (np.nan, np.nan))])
-    trace = {"type": "scatter", "mode": "lines", "x": points[:, 0], "y": points[:, 1]}
-    return trace | {"name": name, "line": line, "hoverinfo": "skip"}
+    return scatter("lines", name, points[:, 0], points[:, 1], line=line, hoverinfo="skip")
 
 
 def _arcs(name: str, ends: list[tuple[_Point, _Point]], dash: str, colour: int) -> list[Trace]:
@@ -120,8 +120,7 @@ def _markers(name: str, symbol: str, dams: pd.DataFrame, places: dict[str, _Poin
     ]
     marker = {"symbol": symbol, "size": 10, "color": "white", "line": {"color": INK, "width": 1.8}}
     x, y = ([places[dam][side] for dam in dams.index] for side in (0, 1))
-    trace = {"type": "scatter", "mode": "markers", "name": name, "x": x, "y": y, "marker": marker}
-    return [trace | {"hovertext": told, "hoverinfo": "text"}] if len(dams) else []
+    return [scatter("markers", name, x, y, marker=marker, hovertext=told, hoverinfo="text")] if told else []
 
 
 def _bars(values: pd.Series, xaxis: str, colour: str, unit: str) -> Trace:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from networks.schema.kinds import with_column
@@ -16,10 +15,7 @@ from tailrace.figures.chart import (
     Unused,
     axis,
     hover,
-    label,
     menu,
-    names_axis,
-    rows_height,
     scaled,
     words,
     years_axis,
@@ -27,15 +23,13 @@ from tailrace.figures.chart import (
 from tailrace.figures.colours import (
     LINES,
     LOST_LOAD,
-    SUM_MARKER,
     Fill,
-    nth_line,
-    nth_marker,
     technology_fills,
 )
 from tailrace.figures.policies import LEAST_PRICE
 from tailrace.figures.shedding import LEAST_MWH, year_map
 from tailrace.figures.timeline import wide_table
+from tailrace.figures.traces import row_markers, stacked_rows, yearly_line
 from tailrace.figures.yearly import part_fills
 from tailrace.results.saved import open_as
 from tailrace.results.sweep_folder import SavedSweep
@@ -120,7 +114,7 @@ class _Sweep:
         }
         last = list(choices.values())[-1]["x"]
         traces = [row_bar(name, x, fills[name], unit) for name, x in zip(table, last, strict=True)]
-        return traces, _rows_layout(names, len(traces), title, unit) | menu(choices, len(choices) - 1)
+        return traces, stacked_rows(names, len(traces), title, unit) | menu(choices, len(choices) - 1)
 
     def when(self) -> str:
         return "in the chosen year" if len(self.years) > 1 else f"in {self.years[0]}"
@@ -128,22 +122,10 @@ class _Sweep:
     def lines(self, table: pd.DataFrame, unit: str) -> list[Trace]:
         """A line for each scenario, from a table by scenario and year."""
         return [
-            {"type": "scatter", "mode": "lines+markers", "name": label(name), "x": table.columns, "y": values}
-            | {"line": nth_line(place), "marker": nth_marker(place) | {"size": 8}}
-            | {"hovertemplate": hover("y", unit, "%{x:d}: ")}
+            yearly_line(place, name, table.columns, values, unit)
             for place, (name, values) in enumerate(table.reindex(self.shown).iterrows())
             if values.notna().any()
         ]
-
-
-def _rows_layout(names: pd.Index, entries: int, title: str, unit: str) -> dict[str, Any]:
-    return {
-        "barmode": "relative",
-        "height": rows_height(max(len(names), entries * 2 // 3), 30) + 20,
-        "legend": {"traceorder": "normal"},
-        "xaxis": axis(title, unit),
-        "yaxis": names_axis(names),
-    }
 
 
 def _long(table: pd.DataFrame, values: str) -> pd.DataFrame:
@@ -160,12 +142,9 @@ def scenario_costs(results: Any) -> Chart:
         raise NothingToDraw("The plans cost nothing.")
     size, unit = scaled(shown.abs().sum(axis=1), "$")
     traces = [row_bar(part, values / size, fills[part], unit) for part, values in shown.items()]
-    traces.append(
-        {"type": "scatter", "mode": "markers", "name": "total", "marker": SUM_MARKER}
-        | {"x": shown.sum(axis=1) / size, "y": np.arange(len(shown)), "hovertemplate": hover("x", unit)}
-    )
+    traces.append(row_markers("total", shown.sum(axis=1) / size, unit))
     caption = f"Each scenario's own plan over all years, at that scenario's prices.{sweep.note}"
-    layout = _rows_layout(sweep.shown, len(traces), "Discounted cost", unit)
+    layout = stacked_rows(sweep.shown, len(traces), "Discounted cost", unit)
     return Chart("Cost by scenario", caption, wide_table(table, "discounted dollars"), traces, layout)
 
 

@@ -23,6 +23,7 @@ from tailrace.figures.chart import (
     text,
 )
 from tailrace.figures.colours import GREY, WARNING_SCALE
+from tailrace.figures.traces import colour_bar
 
 LEAST_MWH = 0.05  # less prints as 0
 MOST_ROWS = 60
@@ -32,19 +33,15 @@ _DUST = 1e-4  # of the most that a node sheds in an hour of that year
 
 def heat_map(values: np.ndarray, title: str, unit: str = "MWh") -> tuple[Trace, str]:
     size, unit = scaled(values, unit)
-    bar = {
-        "title": {"text": text(f"{title} ({unit})"), "font": {"size": 13}},
-        "thickness": 14,
-        "outlinewidth": 0,
-    }
+    bar = colour_bar(text(f"{title} ({unit})"))
     colours = {"colorscale": WARNING_SCALE, "zmin": 0, "zmax": np.nanmax(values) / size or 1, "colorbar": bar}
-    return {"type": "heatmap", "z": values / size, "xgap": 2, "ygap": 2, "hoverongaps": False} | colours, unit
+    cells = {"x": np.arange(values.shape[1]), "y": np.arange(len(values)), "z": values / size}
+    return {"type": "heatmap", "xgap": 2, "ygap": 2, "hoverongaps": False} | cells | colours, unit
 
 
 def year_map(values: np.ndarray, names: Iterable[str], years: pd.Index) -> tuple[Trace, dict[str, Any], str]:
     """Lost load with a row for each name and a column for each year: the trace, the layout and the unit."""
     trace, unit = heat_map(values, "Lost load")
-    trace |= {"x": np.arange(len(years)), "y": np.arange(len(values))}
     trace |= {"texttemplate": "%{z:,.2~r}"} if len(years) <= 12 else {}
     axes = {"xaxis": names_axis(years, "Year", down=False), "yaxis": names_axis(names)}
     return trace, {"height": rows_height(len(values), 24), **axes}, unit
@@ -135,7 +132,6 @@ def lost_load_hours(outcome: Planned) -> Chart:
         raise NothingToDraw("The best plan sheds no load." if isinstance(outcome, RegretReport) else _NONE)
     table = pd.DataFrame({"month": months + 1, "hour": hours, "lost_load_mwh": values[months, hours]})
     trace, unit = heat_map(np.where(values >= LEAST_MWH, values, np.nan), "Lost load")
-    trace |= {"x": np.arange(24), "y": np.arange(12)}
     trace["hovertemplate"] = hover("z", unit, "%{y}, %{x}:00: ") + "<extra></extra>"
     layout = {
         "height": 360,

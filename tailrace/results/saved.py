@@ -72,15 +72,12 @@ def open_results(results: Any, case: Case | str | os.PathLike[str] | None = None
         saved = Saved(outcome, RUNS.get(results, carried))
     if case is not None and isinstance(saved.outcome, SavedSweep | SavedEquivalent):
         raise InputError(Fault("--case", "these results are drawn without their case", "Leave it out."))
-    if case is None:
-        kept = saved.record.get(ATTRIBUTE)
-        return (
-            saved
-            if kept is None
-            else replace(saved, outcome=_attached(saved.outcome, {ATTRIBUTE: json.dumps(kept)}))
-        )
-    given = case if isinstance(case, Case) else read_case(os.fspath(case))
-    return Saved(with_outline(saved.outcome, given), {**saved.record, ATTRIBUTE: None})
+    if case is not None:
+        given = case if isinstance(case, Case) else read_case(os.fspath(case))
+        return Saved(with_outline(saved.outcome, given), {**saved.record, ATTRIBUTE: None})
+    if (outline := saved.record.get(ATTRIBUTE)) is None:
+        return saved
+    return replace(saved, outcome=_attached(saved.outcome, {ATTRIBUTE: json.dumps(outline)}))
 
 
 def open_as(kind: type[T], results: Any) -> T:

@@ -4,15 +4,11 @@ from networks.wording import for_caller
 from planner.results.assembly import by_weather, shadow_prices
 from planner.results.result import FINISHED, Result
 from scenarios.regret.report import Regret, RegretReport
-from tailrace.console.terminal import duration, energy, money, paragraph, percent, table
+from tailrace.console.terminal import duration, energy, money, paragraph, percent, table, words
 
 SHORT_PARTS = {"generation_capacity": "gen. capacity", "transmission_capacity": "line capacity"}
 MOST_SHORTFALLS = 8
 INVISIBLE = 5e-6  # a share that prints as 0.000%
-
-
-def _words(name: str) -> str:
-    return name.replace("_", " ")
 
 
 def _verdict(result: Result) -> list[str]:
@@ -20,13 +16,13 @@ def _verdict(result: Result) -> list[str]:
         return []
     if result.status == "local":
         return [paragraph(result.message)]
-    return [paragraph(f"NOT FINISHED ({_words(result.status)}). {result.message}")]
+    return [paragraph(f"NOT FINISHED ({words(result.status)}). {result.message}")]
 
 
 def result_text(title: str, result: Result) -> str:
     blocks = [paragraph(title), *_verdict(result)]
     rows = [["Cost, discounted", money(result.cost)]]
-    rows += [[f"  {_words(part)}", money(amount)] for part, amount in result.costs.items()]
+    rows += [[f"  {words(part)}", money(amount)] for part, amount in result.costs.items()]
     rows += [["Proven lower bound", money(result.lower_bound)], ["Gap", percent(result.gap)]]
     if "lost_load_mwh" in result.totals:
         rows.append(["Lost load", energy(result.totals["lost_load_mwh"])])
@@ -59,7 +55,7 @@ def _shadow_prices(result: Result) -> list[str]:
     rows = []
     for (kind, name, unit), own in shadow_prices(result).groupby(["kind", "name", "unit"], sort=False):
         ends = [f"{price:z,.2f} in {year}" for year, price in own[["year", "price"]].itertuples(index=False)]
-        rows.append([f"{name}: {_words(kind)}", unit, ends[0], ends[-1] if len(ends) > 1 else ""])
+        rows.append([f"{name}: {words(kind)}", unit, ends[0], ends[-1] if len(ends) > 1 else ""])
     return [table([["Shadow price", "Unit", "First", "Last"], *rows], "<<>>", rule=1)] if rows else []
 
 
@@ -68,7 +64,7 @@ def _shortfalls(result: Result) -> str:
     rows = [["Limit missed", "Year", "Amount", "Cost"]]
     for row in missed.head(MOST_SHORTFALLS).to_dict("records"):
         amount = f"{row['amount']:,.{0 if row['amount'] >= 100 else 2}f} {row['unit']}"
-        rows.append([f"{row['name']}: {_words(row['limit'])}", str(row["year"]), amount, money(row["cost"])])
+        rows.append([f"{row['name']}: {words(row['limit'])}", str(row["year"]), amount, money(row["cost"])])
     more = len(missed) - MOST_SHORTFALLS
     rest = for_caller(f"\nand {more} more, which --out and --json list") if more > 0 else ""
     return table(rows, "<>>>", rule=1) + rest
@@ -114,7 +110,7 @@ def _cells(row: Regret) -> list[str]:
         percent(row.objective_error, "+"),
         energy(row.lost_load_mwh),
         duration(row.seconds),
-        SHORT_PARTS.get(part, _words(part)) if part else "-",
+        SHORT_PARTS.get(part, words(part)) if part else "-",
     ]
 
 

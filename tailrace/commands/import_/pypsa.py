@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from tailrace.console.flags import CaseFolder, Gap, Json
+from tailrace.console.flags import CaseFolder, Gap, Json, flag
 from tailrace.console.terminal import paragraph, print_json, shown, stdout_reserved
 
 
@@ -11,10 +11,7 @@ def pypsa(
     network: Annotated[Path, Argument(metavar="NETWORK", help="A .nc file, or a folder of CSV files.")],
     out: CaseFolder,
     value_of_lost_load: Annotated[
-        float | None,
-        Option(
-            "--value-of-lost-load", metavar="PRICE", help="Per MWh.  [default: the network's, or very high]"
-        ),
+        float | None, flag("--value-of-lost-load PRICE", "Per MWh.  [default: the network's, or very high]")
     ] = None,
     as_json: Json = False,
     verify: Annotated[

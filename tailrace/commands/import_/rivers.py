@@ -2,26 +2,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
-from tailrace.console.flags import CaseFolder, Json
+from tailrace.console.flags import CaseFolder, Json, flag
 from tailrace.console.terminal import print_json
 
 if TYPE_CHECKING:
     from networks.importers.rivers.source import Imported
 
-Data = Annotated[Path, Option("--data", metavar="DIR", help="A folder with nordic/, europe/ and head/.")]
-Year = Annotated[int, Option("--year", metavar="YEAR", help="The year that the case is dated in.")]
+Data = Annotated[Path, flag("--data DIR", "A folder with nordic/, europe/ and head/.")]
+Year = Annotated[int, flag("--year YEAR", "The year that the case is dated in.")]
 
 
 def skellefte(
     out: CaseFolder,
     data: Data,
     year: Annotated[
-        int | None,
-        Option(
-            "--year", metavar="YEAR", help="A whole year, with head curves.  [default: one published week]"
-        ),
+        int | None, flag("--year YEAR", "A whole year, with head curves.  [default: one published week]")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -49,7 +44,7 @@ def brazil(
     out: CaseFolder,
     data: Data,
     year: Year = 2018,
-    days: Annotated[int, Option("--days", metavar="N", help="The length of the period, from New Year.")] = 7,
+    days: Annotated[int, flag("--days N", "The length of the period, from New Year.")] = 7,
     as_json: Json = False,
 ) -> None:
     """The 161 reservoirs of the Brazilian system, with pumps, bypasses and head curves."""

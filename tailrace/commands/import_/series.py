@@ -3,49 +3,38 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tailrace.console.flags import Json
+from tailrace.console.flags import Json, flag
 from tailrace.console.terminal import paragraph, print_json, table
 
 
 def series(
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Files as their publisher saved them.")],
     out: Annotated[
-        Path | None, Option("--out", metavar="FILE", help="The table to write.  [default: list the columns]")
+        Path | None, flag("--out FILE", "The table to write.  [default: list the columns]")
     ] = None,
     column: Annotated[
-        list[str] | None,
-        Option("--column", metavar="NAME=SOURCE", help="Write this column, under this name.  [default: all]"),
+        list[str] | None, flag("--column NAME=SOURCE", "Write this column, under this name.  [default: all]")
     ] = None,
     unit: Annotated[
-        str | None,
-        Option("--unit", metavar="UNIT", help="Turn water or power into this unit.  [default: the case's]"),
+        str | None, flag("--unit UNIT", "Turn water or power into this unit.  [default: the case's]")
     ] = None,
     capacity: Annotated[
-        list[float] | None,
-        Option("--capacity", metavar="MW", help="Divide by this, for availability. One, or one a column."),
+        list[float] | None, flag("--capacity MW", "Divide by this, for availability. One, or one a column.")
     ] = None,
-    year: Annotated[int | None, Option("--year", metavar="YEAR", help="Keep only this year.")] = None,
+    year: Annotated[int | None, flag("--year YEAR", "Keep only this year.")] = None,
     time_zone: Annotated[
-        str | None,
-        Option(
-            "--time-zone", metavar="ZONE", help="Write on this zone's standard time.  [default: the case's]"
-        ),
+        str | None, flag("--time-zone ZONE", "Write on this zone's standard time.  [default: the case's]")
     ] = None,
-    file_zone: Annotated[
-        str | None, Option("--file-zone", metavar="ZONE", help="The clock of a file that names none.")
-    ] = None,
-    labels: Annotated[
-        str | None, Option("--labels", metavar="start|end", help="Which end of its step a time marks.")
-    ] = None,
+    file_zone: Annotated[str | None, flag("--file-zone ZONE", "The clock of a file that names none.")] = None,
+    labels: Annotated[str | None, flag("--labels start|end", "Which end of its step a time marks.")] = None,
     date_order: Annotated[
-        str | None, Option("--date-order", metavar="ORDER", help="day-first, month-first or year-first.")
+        str | None, flag("--date-order ORDER", "day-first, month-first or year-first.")
     ] = None,
     decimal_mark: Annotated[
-        str | None,
-        Option("--decimal-mark", metavar="MARK", help="A point or a comma, if the file leaves it open."),
+        str | None, flag("--decimal-mark MARK", "A point or a comma, if the file leaves it open.")
     ] = None,
     missing: Annotated[
-        list[float] | None, Option("--missing", metavar="CODE", help="A figure that stands for no value.")
+        list[float] | None, flag("--missing CODE", "A figure that stands for no value.")
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file named in --out.")] = False,
     as_json: Json = False,

@@ -1,31 +1,22 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
-from tailrace.console.flags import CaseFolder, Json
+from tailrace.console.flags import CaseFolder, Json, flag
 from tailrace.console.terminal import print_json, stdout_reserved
 
 
 def wecc(
     out: CaseFolder,
     size: Annotated[
-        str, Option("--size", metavar="SIZE", help="small (3 zones, 6 dams) or full (13 nodes, 35 dams).")
+        str, flag("--size SIZE", "small (3 zones, 6 dams) or full (13 nodes, 35 dams).")
     ] = "small",
     data: Annotated[
-        Path | None,
-        Option("--data", metavar="DIR", help="A folder with wecc/ and columbia/.  [default: download them]"),
+        Path | None, flag("--data DIR", "A folder with wecc/ and columbia/.  [default: download them]")
     ] = None,
-    years: Annotated[int, Option("--years", metavar="N", help="The length of the horizon.")] = 20,
-    weather_year: Annotated[
-        int, Option("--weather-year", metavar="YEAR", help="The year of load, wind and sun.")
-    ] = 2019,
-    zones: Annotated[
-        int | None, Option("--zones", metavar="N", help="A number of zones other than the size's own.")
-    ] = None,
-    dams: Annotated[
-        int | None, Option("--dams", metavar="N", help="A number of dams other than the size's own.")
-    ] = None,
+    years: Annotated[int, flag("--years N", "The length of the horizon.")] = 20,
+    weather_year: Annotated[int, flag("--weather-year YEAR", "The year of load, wind and sun.")] = 2019,
+    zones: Annotated[int | None, flag("--zones N", "A number of zones other than the size's own.")] = None,
+    dams: Annotated[int | None, flag("--dams N", "A number of dams other than the size's own.")] = None,
     as_json: Json = False,
 ) -> None:
     """The Western US grid, with the dams of the Columbia River."""
