@@ -90,7 +90,7 @@ class RegretKind(Kind[RegretReport]):
         return regret_text(result)
 
     def write(self, folder: Path, result: RegretReport, run: Record) -> Record:
-        record = regret_record(result) | {"case": result.case, "notes": result.notes}
+        record: dict[str, Any] = regret_record(result) | {"case": result.case, "notes": result.notes}
         for entry, place in zip(record["reductions"], _rows(result), strict=True):
             entry["folder"] = place
         return {self.key: record, **PlanKind().write(folder, result.reference, run)}
