@@ -248,7 +248,7 @@ def test_a_write_killed_at_any_step_is_finished_or_undone_and_a_live_one_left_al
     """The first two steps are the swap. The rest clear the old folder."""
     light = {"PYTHONPATH": str(tmp_path / "light")}  # the package's __init__ takes seconds to import
     (tmp_path / "light/networks/io").mkdir(parents=True)
-    for name in ("io/files", "io/drafts", "io/manifest", "errors"):
+    for name in ("io/files", "io/drafts", "io/manifest", "errors", "wording"):
         module = sys.modules[f"networks.{name.replace('/', '.')}"]
         shutil.copy(module.__file__, tmp_path / f"light/networks/{name}.py")
     put(tmp_path / "light/networks/__init__.py", "")
