@@ -23,6 +23,10 @@ OFFERED: dict[str, tuple[str, ...]] = {
     "scenarios.regret.report": ("Regret",),
     "scenarios.studies.report": ("SweepReport", "SweepRun"),
     "scenarios.alternatives.report": ("AlternativesReport", "Alternative"),
+    "tailrace.results.sweep_folder": ("SavedSweep",),
+    "tailrace.results.schedule": ("RiverRun",),
+    "tailrace.results.equivalent": ("EquivalentResult", "SavedEquivalent"),
+    "tailrace.workflows.pypsa_check": ("Verification",),
     "networks": (),
     "networks.fit": (),
     "networks.importers.pypsa": (),
@@ -32,6 +36,7 @@ OFFERED: dict[str, tuple[str, ...]] = {
     "networks.derived.capacity_limits": ("Limits",),
     "reductions": (),
     "planner": (),
+    "planner.scheduling.simulator": ("Simulation",),
     "planner.formulation.extras": ("View",),
     "tailrace.figures": (),
 }
