@@ -149,6 +149,11 @@ MODULES = {
 
 # A name that has left its module, or has been renamed, as "old.module.name": "new.module.name".
 NAMES = {
+    "tailrace.figures.production.production_page": "tailrace.report.fit.production_page",
+    "tailrace.folders.read_record": "tailrace.results.kind.read_record",
+    "tailrace.folders.reading": "tailrace.results.kind.reading",
+    "tailrace.near_optimal.alternatives_text": "tailrace.results.alternatives.alternatives_text",
+    "tailrace.report.MARK": "tailrace.results.out_folder.MARK",
     "networks.weather.chances": "networks.weather.probabilities",
     "networks.changes.bench.Bench": "scenarios.changes.editor.CaseEditor",
     "planner.job.Job": "planner.solve_state.SolveState",

@@ -39,7 +39,13 @@ from networks.settings import READING_KEYS, Settings, Weather
 def read_case(source: str | Path, weather: Sequence[str | int] = ()) -> Case:
     """Read a folder, a workbook or a bundled case. An `InputError` lists every fault in it.
 
-    `weather` replaces the case's own. Each is a name in `case.yaml`, a year, or such as `inflow=2001`.
+    Args:
+        source: The folder, the workbook or the bundled case's name.
+        weather: In place of the case's own. Each is a name in `case.yaml`, a year, or such as `inflow=2001`.
+
+    Example:
+        >>> len(tailrace.read_case("tutorial").nodes)
+        2
     """
     findings = Findings()
     return _assemble(open_source(source, findings), findings, weather)

@@ -20,7 +20,18 @@ _COMPRESS_ABOVE = 200_000  # cells
 
 
 def write_case(case: Case, folder: str | Path, extra_files: Mapping[str, str] = MappingProxyType({})) -> None:
-    """Write a case into a new or empty folder, with the text of any `extra_files`, such as a README."""
+    """Write a case as a folder that reads back the same.
+
+    Args:
+        case: The case.
+        folder: A new or empty folder.
+        extra_files: The text of further files, such as a README, by name.
+
+    Example:
+        >>> tailrace.write_case(tailrace.read_case("tutorial"), "my-case")
+        >>> tailrace.read_case("my-case").name
+        'Tutorial'
+    """
     _check_hours(case, folder)
     if case.extras:
         problem = "a case folder cannot hold constraints that were added in Python"

@@ -27,7 +27,18 @@ Slack = Callable[[np.ndarray], np.ndarray]
 
 
 def read_plan(path: str | Path, case: Case) -> Plan:
-    """Read and check a plan, from its file or from a folder of results that holds a `plan.csv`."""
+    """Read and check a plan.
+
+    Args:
+        path: Its file, or a folder of results that holds a `plan.csv`.
+        case: The case whose assets and limits it must keep to.
+
+    Example:
+        >>> case = tailrace.read_case("tutorial").first_years(1)
+        >>> result = tailrace.plan(case, "days:2", workers=0, out="results")
+        >>> tailrace.read_plan("results", case).generators.shape
+        (1, 3)
+    """
     path = Path(path).expanduser()
     path = path / "plan.csv" if path.is_dir() else path
     if not path.exists():
@@ -68,7 +79,16 @@ def system_size(case: Case) -> float:
 
 
 def write_plan(plan: Plan, path: str | Path, overwrite: bool = False) -> None:
-    """Write `plan.csv`, with every digit."""
+    """Write `plan.csv`, with every digit.
+
+    Args:
+        plan: The plan.
+        path: The file to write.
+        overwrite: Whether to replace a file that is there.
+
+    Example:
+        >>> tailrace.write_plan(tailrace.plan("tutorial", "days:2", years=1, workers=0).plan, "plan.csv")
+    """
     with atomic_file(path, overwrite) as draft:
         write_csv(plan.to_frame(), draft)
 

@@ -42,7 +42,7 @@ class Result(Displayed):
     - `load`, `unserved` and `price` by `node`;
     - `hydro`, `turbine_flow`, `spill`, `storage` and `water_value` by `dam`.
 
-    Features add more: see `docs/explanation/model.md`. With linked days, `storage` is the mean of
+    Features add more: see `docs/reference/results.md`. With linked days, `storage` is the mean of
     the days that an hour stands for, and `day_storage` is that at the end of each calendar `day`.
 
     `shortfalls` has a row for each priced limit, asset and year that was missed (`SHORTFALL_COLUMNS`).

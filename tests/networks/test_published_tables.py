@@ -121,6 +121,6 @@ def test_what_a_file_leaves_open_has_a_flag(tmp_path, save, capsys):
 
 def test_a_clock_that_changes_must_be_named(save):
     files = save("time,x\n2022-11-06 00:00,1\n2022-11-06 01:00,2\n2022-11-06 01:00,3\n2022-11-06 02:00,4\n")
-    with pytest.raises(InputError, match=r"daylight saving.*--file-zone"):
+    with pytest.raises(InputError, match=r"daylight saving.*`file_zone`"):
         list_series(files)
     assert import_series(files, file_zone="America/Denver").table["x"].tolist() == [1, 2, 3, 4]

@@ -24,6 +24,7 @@ from networks.io.timeseries.clocks import DAY, HOUR, standard_offset
 from networks.io.timeseries.series import Timeline, wrapped
 from networks.io.timeseries.stamps import Reading
 from networks.settings import Settings
+from networks.wording import for_caller
 
 _MW = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 _COMMON_YEAR = 2001  # for dates that have none
@@ -126,7 +127,7 @@ def import_series(
             write_csv(table.set_axis(pd.Index(times, name="time")), draft, index=True, float_format="%.9g")
     described = pd.DataFrame.from_dict(about, "index", columns=["source", "layout", "unit", "missing"])
     notes = [note for note in findings.notes if _concerns(note, gauges, chosen)]
-    return ImportedSeries(table, described, tuple(dict.fromkeys(notes)))
+    return ImportedSeries(table, described, tuple(dict.fromkeys(map(for_caller, notes))))
 
 
 def _concerns(note: str, gauges: Mapping[str, Gauge], chosen: Mapping[str, Gauge]) -> bool:

@@ -19,13 +19,13 @@ def test_default_workers_shrink_to_fit():
 
 
 def test_workers_that_were_asked_for_are_refused_with_the_number_that_fits():
-    with pytest.raises(InputError, match=r"25\.0 GB of memory with 8 workers, and 10\.0 GB .* --workers 3\."):
+    with pytest.raises(InputError, match=r"25\.0 GB of memory with 8 workers, and 10\.0 GB .* `workers=3`"):
         fit(8, 10, False)
 
 
 @pytest.mark.parametrize(("workers", "flexible"), [(8, True), (1, False), (0, False)])
 def test_a_case_too_large_for_one_worker_is_refused(workers, flexible):
-    with pytest.raises(InputError, match=r"about 4\.0 GB of memory, and 3\.9 GB .*--years"):
+    with pytest.raises(InputError, match=r"about 4\.0 GB of memory, and 3\.9 GB .*`years`"):
         fit(workers, 3.9, flexible)
 
 

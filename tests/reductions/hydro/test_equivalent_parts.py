@@ -236,7 +236,7 @@ def test_the_last_third_is_held_out_unless_periods_are_given():
             {"train": ["2025..2026"], "test": ["2026-01-02"]},
             "overlap from 2026-01-02 00:00 to 2026-01-02 23:00",
         ),
-        ({"train": ["2025..2027"]}, "--test.*has no hours"),
+        ({"train": ["2025..2027"]}, "^test.*has no hours"),
         ({"test": ["2031"]}, "no hours in 2031"),
         ({"train": ["spring"]}, "is not a period"),
         ({"train": ["2025-13"]}, "is not a period"),

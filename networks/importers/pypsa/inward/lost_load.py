@@ -7,6 +7,7 @@ import numpy as np
 from networks.importers.pypsa.inward.assets import Asset
 from networks.importers.pypsa.inward.capacity import bounds
 from networks.importers.pypsa.inward.conversion import Conversion, technology
+from networks.wording import for_caller
 
 _SHEDDING = re.compile(r"(?i)load.?shed|lost.?load|unserved|\bvoll\b|^load$")
 _DEARER = 1 + 1e-6
@@ -37,7 +38,7 @@ def price_lost_load(into: Conversion, given: float | None) -> None:
         why = "the generators that shed load stay generators" if named else "the network must serve all load"
         into.ledger.restated(
             f"{why}, so lost load is priced at {price:,.0f} a MWh. "
-            "Regret depends on that: set your own with --value-of-lost-load"
+            + for_caller("Regret depends on that: set your own with --value-of-lost-load")
         )
     into.prohibitive = max(into.prohibitive, price)
 

@@ -157,7 +157,9 @@ def add_batteries(parts: Parts) -> None:
             continue
         # One link carries the rating both ways, and two free ones behind it the losses.
         if charge * discharge < 1:
-            text = "a store sized apart is rated on its net flow, so it wastes more if a price is below 0"
+            text = (
+                "an independently sized store is rated on its net flow, so it wastes more below a price of 0"
+            )
             parts.ledger.restated(text, name)
         inverter, cells = f"{name} inverter", f"{name} cells"
         for bus in (inverter, cells):
