@@ -232,7 +232,7 @@ def test_weathers_have_a_limit(tmp_path, monkeypatch):
     many = ", ".join(f"w{number}: {{}}" for number in range(201))
     (fault,) = faults_of(tmp_path, {"case.yaml": f"{YAML}weather: {{{many}}}"})
     assert "201 weathers, above the limit of 200" in fault.problem
-    with pytest.raises(InputError, match="^weather: names 201 weathers"):
+    with pytest.raises(InputError, match=r"^weather: names 201 weathers"):
         read_case(write_files(tmp_path), range(1800, 2001))
     monkeypatch.setattr(limits, "SERIES_VALUES", 5)
     load = pd.concat([hourly(str(year), 2, A=year) for year in (2001, 2002, 2003)])

@@ -14,7 +14,7 @@ OFFERED = {name: getattr(tailrace, name) for name in tailrace.__all__}
 FUNCTIONS = [
     name
     for name, each in OFFERED.items()
-    if inspect.isfunction(each) and each.__module__.startswith("tailrace")
+    if inspect.isfunction(each) and each.__module__.startswith(("tailrace", "networks"))
 ]
 
 
@@ -25,7 +25,7 @@ def test_every_keyword_is_named_typed_and_documented(name):
         assert each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL) and each.annotation is not each.empty
     arguments = text.partition("Args:\n")[2].partition("\n\n")[0]
     assert re.findall(r"^    (\w+): ", arguments, re.M) == list(parameters)
-    assert "Returns:" in text and "--" not in text
+    assert "--" not in text and ("Returns:" in text or OFFERED[name].__module__.startswith("networks"))
 
 
 @pytest.mark.parametrize("name", ["plan", "evaluate", "regret", "sweep", "alternatives"])
