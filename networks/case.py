@@ -285,9 +285,8 @@ class Case:
 
         cost = of("annual_cost_per_mw", "capital_cost_per_kw")
         if table == "storage":
-            cost += of("annual_cost_per_mwh", "capital_cost_per_kwh") * self.storage["duration_hours"].fillna(
-                0
-            )
+            duration = self.storage["duration_hours"].fillna(0)
+            cost += of("annual_cost_per_mwh", "capital_cost_per_kwh") * duration
         return cost
 
     def fixed_cost(self, table: str) -> pd.DataFrame:

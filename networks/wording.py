@@ -47,6 +47,11 @@ def for_caller(text: str) -> str:
     return _FLAG.sub(_keyword, text)
 
 
+def plural(count: int, noun: str) -> str:
+    """Such as `1 dam` or `1,200 rows`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def _keyword(flag: re.Match[str]) -> str:
     value = flag["number"] or (flag["choice"] and f'"{flag["choice"]}"')
     return f"`{flag['name'].replace('-', '_')}{f'={value}' if value else ''}`"

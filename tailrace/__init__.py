@@ -13,78 +13,40 @@ from typing import TYPE_CHECKING, Any
 from tailrace.packages import claim_names as _claim_names
 
 if TYPE_CHECKING:
-    from networks import Case, InputError, Plan, read_case, read_plan, write_case, write_plan
-    from planner.results.result import Result
-    from scenarios.regret.report import RegretReport
-    from tailrace.api import (
-        evaluate,
-        format_result,
-        load_result,
-        plan,
-        regret,
-        result_figures,
-        result_record,
-        result_tables,
-        save_result,
-    )
-    from tailrace.report import write_report
-    from tailrace.workflows.alternatives import alternatives
-    from tailrace.workflows.equivalents import equivalent
-    from tailrace.workflows.pypsa_check import verify_pypsa
-    from tailrace.workflows.scheduling import schedule, simulate
-    from tailrace.workflows.sweep import sweep
+    from networks import Case as Case
+    from networks import InputError as InputError
+    from networks import Plan as Plan
+    from networks import read_case as read_case
+    from networks import read_plan as read_plan
+    from networks import write_case as write_case
+    from networks import write_plan as write_plan
+    from planner.results.result import Result as Result
+    from scenarios.regret.report import RegretReport as RegretReport
+    from tailrace.api import evaluate as evaluate
+    from tailrace.api import format_result as format_result
+    from tailrace.api import load_result as load_result
+    from tailrace.api import plan as plan
+    from tailrace.api import regret as regret
+    from tailrace.api import result_figures as result_figures
+    from tailrace.api import result_record as result_record
+    from tailrace.api import result_tables as result_tables
+    from tailrace.api import save_result as save_result
+    from tailrace.report import write_report as write_report
+    from tailrace.workflows.alternatives import alternatives as alternatives
+    from tailrace.workflows.equivalents import equivalent as equivalent
+    from tailrace.workflows.pypsa_check import verify_pypsa as verify_pypsa
+    from tailrace.workflows.scheduling import schedule as schedule
+    from tailrace.workflows.scheduling import simulate as simulate
+    from tailrace.workflows.sweep import sweep as sweep
 
-_claim_names()
-
-__all__ = [
-    "Case",
-    "InputError",
-    "Plan",
-    "RegretReport",
-    "Result",
-    "alternatives",
-    "equivalent",
-    "evaluate",
-    "format_result",
-    "load_result",
-    "plan",
-    "read_case",
-    "read_plan",
-    "regret",
-    "result_figures",
-    "result_record",
-    "result_tables",
-    "save_result",
-    "schedule",
-    "simulate",
-    "sweep",
-    "verify_pypsa",
-    "write_case",
-    "write_plan",
-    "write_report",
-]
-
-# Names are imported on first use, from here or else from `tailrace.api`, which keeps `tailrace --help` quick.
-_HOMES = {
-    "networks": ("Case", "InputError", "Plan", "read_case", "read_plan", "write_case", "write_plan"),
-    "planner.results.result": ("Result",),
-    "scenarios.regret.report": ("RegretReport",),
-    "tailrace.workflows.equivalents": ("equivalent",),
-    "tailrace.workflows.alternatives": ("alternatives",),
-    "tailrace.report": ("write_report",),
-    "tailrace.workflows.scheduling": ("schedule", "simulate"),
-    "tailrace.workflows.sweep": ("sweep",),
-    "tailrace.workflows.pypsa_check": ("verify_pypsa",),
-}
+_claim_names()  # before any of the other packages is imported
+__all__, _exported = import_module("networks.exports").exports(__name__)
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__:
-        home = next((module for module, names in _HOMES.items() if name in names), "tailrace.api")
-        return getattr(import_module(home), name)
     if name == "__version__":
         return import_module("importlib.metadata").version("tailrace")
-    raise AttributeError(f"module 'tailrace' has no attribute {name!r}")
+    return _exported(name)
 
 
 def __dir__() -> list[str]:

@@ -18,10 +18,8 @@ class Cycles:
 
     def __init__(self, case: Case) -> None:
         hours, self.step = case.hours, case.steps()
-        since, rate = (
-            into_year(hours["time"].to_numpy("M8[s]").astype(np.int64)),
-            hours["weight"].to_numpy() / self.step,
-        )
+        since = into_year(hours["time"].to_numpy("M8[s]").astype(np.int64))
+        rate = hours["weight"].to_numpy() / self.step
         follows = (np.diff(since) == self.step[:-1] * HOUR) & (np.diff(hours["year"]) == 0)
         starts = np.r_[True, ~(follows & np.isclose(rate[1:], rate[:-1], rtol=1e-9, atol=0))]
         run = np.cumsum(starts) - 1

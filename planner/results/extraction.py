@@ -144,11 +144,8 @@ def river_series(
     case, water = schedule.case, schedule.water()
     dams, units, river = len(case.dams), case.settings.units, case.river()
     volume, flow = (units.volume, units.flow) if units else ("", "")
-    hydro, turbine, spill = (
-        schedule.hourly("value.hydro", dams),
-        np.asarray(water.flow),
-        np.asarray(water.spill),
-    )
+    hydro = schedule.hourly("value.hydro", dams)
+    turbine, spill = np.asarray(water.flow), np.asarray(water.spill)
     spare = Production(case).spare_flow(
         hydro if wanted is None else wanted, turbine, np.asarray(water.storage), spill
     )

@@ -26,6 +26,10 @@ COST_PARTS = (
 SHORTFALL_COLUMNS = ("limit", "name", "year", "first", "last", "hours", "amount", "unit", "cost")
 
 
+def no_shortfalls() -> pd.DataFrame:
+    return pd.DataFrame(columns=list(SHORTFALL_COLUMNS))
+
+
 @dataclass(frozen=True, eq=False)
 class Result(Displayed):
     """A plan and its schedule, with proven bounds on the cost in discounted dollars.
@@ -61,9 +65,7 @@ class Result(Displayed):
     costs: dict[str, float] = field(default_factory=dict)
     totals: dict[str, float] = field(default_factory=dict)
     dataset: xr.Dataset | None = field(default=None, repr=False)
-    shortfalls: pd.DataFrame = field(
-        default_factory=lambda: pd.DataFrame(columns=list(SHORTFALL_COLUMNS)), repr=False
-    )
+    shortfalls: pd.DataFrame = field(default_factory=no_shortfalls, repr=False)
     warnings: tuple[str, ...] = ()
     timings: dict[str, float] = field(default_factory=dict, repr=False)
     hints: dict[str, np.ndarray] = field(default_factory=dict, repr=False)  # for `solve(..., start=result)`

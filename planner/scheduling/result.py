@@ -6,7 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from planner.results.notebook import Displayed
-from planner.results.result import SHORTFALL_COLUMNS, Status
+from planner.results.result import Status, no_shortfalls
 from planner.scheduling.simulator import Simulation
 
 
@@ -38,7 +38,5 @@ class ScheduleResult(Displayed):
     dataset: xr.Dataset | None = field(default=None, repr=False)
     simulation: Simulation | None = field(default=None, repr=False)
     ranking: pd.DataFrame | None = field(default=None, repr=False)
-    shortfalls: pd.DataFrame = field(
-        default_factory=lambda: pd.DataFrame(columns=list(SHORTFALL_COLUMNS)), repr=False
-    )
+    shortfalls: pd.DataFrame = field(default_factory=no_shortfalls, repr=False)
     warnings: tuple[str, ...] = ()

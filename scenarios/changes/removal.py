@@ -54,19 +54,15 @@ def _pass_water_on(editor: CaseEditor, dam: Row) -> None:
         apart = above["spill_to"] or not math.isnan(above["spill_travel_hours"])
         if above["downstream"] == name:
             _keep_tailwater(editor, above, dam)
-            above["downstream"], above["travel_hours"] = (
-                below,
-                above["travel_hours"] + hours if below else 0.0,
-            )
+            above["downstream"] = below
+            above["travel_hours"] = above["travel_hours"] + hours if below else 0.0
         if spill_to == name:
             spill_to, spill_hours = below, spill_hours + hours if below else 0.0
         elif above["downstream"] != below:
             continue
         if apart:
-            above["spill_to"], above["spill_travel_hours"] = (
-                above["spill_to"] and (spill_to or "sea"),
-                spill_hours,
-            )
+            above["spill_to"] = above["spill_to"] and (spill_to or "sea")
+            above["spill_travel_hours"] = spill_hours
     for inflow in editor.series("inflow").values():
         if below and name in inflow:
             arriving = _delayed(inflow[name].to_numpy(float), editor.base.hours["weight"].to_numpy(), hours)

@@ -87,10 +87,8 @@ def plan_key(plan: Plan | None, size: float = 100.0) -> str | None:
     """`size` is that of the system, in MW."""
     if plan is None:
         return None
-    tables, decimals = (
-        plan.tables().values(),
-        PLAN_DECIMALS - math.floor(math.log10(min(size or 1, 100) / 100)),
-    )
+    tables = plan.tables().values()
+    decimals = PLAN_DECIMALS - math.floor(math.log10(min(size or 1, 100) / 100))
     # Adding zero turns -0.0 into 0.0.
     return digest([table.sort_index(axis=1).astype(float).round(decimals) + 0.0 for table in tables])
 

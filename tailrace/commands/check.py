@@ -1,7 +1,7 @@
 from typing import Any
 
 from tailrace.console.flags import CaseName, Json
-from tailrace.console.terminal import energy, paragraph, print_json, table
+from tailrace.console.terminal import energy, paragraph, print_outcome, table
 
 
 def command(case: CaseName, as_json: Json = False) -> None:
@@ -9,10 +9,7 @@ def command(case: CaseName, as_json: Json = False) -> None:
     from networks import read_case, summarise
 
     summary = summarise(read_case(case))
-    if as_json:
-        print_json({"status": "valid"} | summary)
-    else:
-        print(_text(summary))
+    print_outcome(as_json, {"status": "valid"} | summary, _text(summary))
 
 
 def _text(summary: dict[str, Any]) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option, Typer
 
 from tailrace.console.flags import CaseName, Json, Years, flag
-from tailrace.console.terminal import paragraph, print_json, stdout_reserved
+from tailrace.console.terminal import paragraph, print_outcome, stdout_reserved
 
 command = Typer(help="Write a case as a PyPSA network, or as one workbook.", no_args_is_help=True)
 
@@ -30,10 +30,9 @@ def pypsa(
     whole = read_case(case)
     with stdout_reserved():
         _, differences = export_pypsa(whole.first_years(years) if years else whole, out, overwrite=overwrite)
-    if as_json:
-        print_json({"status": "done", "out": out, "differences": [asdict(each) for each in differences]})
-    else:
-        print("\n".join(paragraph(str(line)) for line in [f"Wrote the network to {out}.", *differences]))
+    record = {"status": "done", "out": out, "differences": [asdict(each) for each in differences]}
+    lines = [f"Wrote the network to {out}.", *map(str, differences)]
+    print_outcome(as_json, record, "\n".join(map(paragraph, lines)))
 
 
 @command.command()
@@ -50,7 +49,5 @@ def workbook(
 
     check_free(out, overwrite, inputs=[case])
     write_workbook(read_case(case), out, overwrite)
-    if as_json:
-        print_json({"status": "done", "out": out})
-    else:
-        print(paragraph(f"Wrote {out}. Edit it, and give it to any command in place of the folder."))
+    text = paragraph(f"Wrote {out}. Edit it, and give it to any command in place of the folder.")
+    print_outcome(as_json, {"status": "done", "out": out}, text)

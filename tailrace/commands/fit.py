@@ -1,11 +1,14 @@
 from collections import Counter
+from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from networks.wording import plural
 from tailrace.console.flags import Json, flag
-from tailrace.console.terminal import paragraph, print_json, table, to_json
+from tailrace.console.terminal import paragraph, print_outcome, table, to_json
 
 if TYPE_CHECKING:
     from networks.fit import DamFit
@@ -43,7 +46,7 @@ def command(
 
     if faults := [
         Fault(
-            flag, f"is given {_count(len(given), 'time')} for {_count(len(files), 'file')}", "Give one each."
+            flag, f"is given {plural(len(given), 'time')} for {plural(len(files), 'file')}", "Give one each."
         )
         for flag, given in (("--curve", curves), ("--dam", names))
         if given and len(given) != len(files)
@@ -52,18 +55,10 @@ def command(
     if out:
         check_free(out)
     fitted = []
-    for place, file in enumerate(files):
+    fit = partial(fit_file, running_only=running_only, flow_unit=flow_unit, volume_unit=volume_unit)
+    for file, curve, name in zip_longest(files, curves or (), names or ()):
         try:
-            fitted.append(
-                fit_file(
-                    file,
-                    curves[place] if curves else None,
-                    dam=names[place] if names else None,
-                    running_only=running_only,
-                    flow_unit=flow_unit,
-                    volume_unit=volume_unit,
-                )
-            )
+            fitted.append(fit(file, curve, dam=name))
         except InputError as error:
             faults += error.faults
     faults += [
@@ -75,17 +70,11 @@ def command(
         raise InputError(dict.fromkeys(faults))
 
     record = {"status": "done", "dams": [dam.summary() for dam in fitted]}
+    ending = "Add --out DIR for the production.csv rows and the figure."
     if out:
         _write(out, fitted, record)
-    if as_json:
-        print_json(record)
-    else:
-        ending = (
-            f"Wrote production.csv, fit.html and fit.json to {out}."
-            if out
-            else "Add --out DIR for the production.csv rows and the figure."
-        )
-        print("\n\n".join([*map(_text, fitted), ending]))
+        ending = f"Wrote production.csv, fit.html and fit.json to {out}."
+    print_outcome(as_json, record, "\n\n".join([*map(_text, fitted), ending]))
 
 
 def _write(out: Path, fitted: "list[DamFit]", record: dict[str, Any]) -> None:
@@ -108,12 +97,12 @@ def _text(dam: "DamFit") -> str:
         lines.append(f"Storage is from the curve {dam.curve}.")
     elif "storage" not in seen.hours:
         lines.append("There is no storage, so its terms are left out. Give a storage column, or --curve.")
-    lines += [f"Dropped {_count(count, 'row')}: {reason}." for reason, count in seen.dropped.items()]
+    lines += [f"Dropped {plural(count, 'row')}: {reason}." for reason, count in seen.dropped.items()]
     if seen.idle_hours:
-        lines.append(f"Kept {_count(seen.idle_hours, 'row')} with flow but no power: see --running-only.")
+        lines.append(f"Kept {plural(seen.idle_hours, 'row')} with flow but no power: see --running-only.")
     for rows in dict.fromkeys(shift.rows for shift in seen.shifts):
         spells = [shift for shift in seen.shifts if shift.rows == rows]
-        lag = f"{_count(abs(rows), 'row')} {'late' if rows > 0 else 'early'}"
+        lag = f"{plural(abs(rows), 'row')} {'late' if rows > 0 else 'early'}"
         when = (
             f"{sum(spell.hours for spell in spells):,} hours between {spells[0].first} and {spells[-1].last}"
         )
@@ -125,7 +114,3 @@ def _text(dam: "DamFit") -> str:
         if any(values := [fit.coefficients[term] for fit in fits]):
             cells.append([term, *(f"{value:.6g}" if value else "" for value in values)])
     return "\n".join([*map(paragraph, lines), "", table(cells, "<>>>", rule=1)])
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from tailrace.console.flags import Json, flag
-from tailrace.console.terminal import print_json, tell
+from tailrace.console.terminal import print_outcome, tell
 
 
 def command(
@@ -32,9 +32,7 @@ def command(
     path, faults = draw_report(run, out, overwrite, case, threshold, week)
     for fault in faults:
         tell(f"Error: {fault}")
-    if as_json:
-        status = "failed" if faults else "done"
-        print_json({"status": status, "report": str(path), "bytes": path.stat().st_size, "faults": faults})
-    else:
-        print(f"Wrote {path}. Open it in a browser.")
+    status = "failed" if faults else "done"
+    record = {"status": status, "report": str(path), "bytes": path.stat().st_size, "faults": faults}
+    print_outcome(as_json, record, f"Wrote {path}. Open it in a browser.")
     raise Exit(1 if faults else 0)

@@ -49,6 +49,11 @@ def print_json(value: Mapping[str, Any]) -> None:
     print(to_json(value), flush=True)
 
 
+def print_outcome(as_json: bool, record: Mapping[str, Any], text: str) -> None:
+    """End a command with its record for a script, or else its text for a person."""
+    print(to_json(record) if as_json else text, flush=True)
+
+
 @contextmanager
 def stdout_reserved() -> Iterator[None]:
     """Send whatever a solver or plug-in prints to standard error, so that it cannot spoil the result."""

@@ -105,6 +105,13 @@ def visible(table: pd.DataFrame, scale: float | None = None) -> pd.DataFrame:
     return table.loc[:, sizes > 1e-6 * (sizes.max(initial=0) if scale is None else scale)]
 
 
+def drawable(table: pd.DataFrame, otherwise: str, scale: float | None = None) -> pd.DataFrame:
+    """The `visible` columns. If there is none, `otherwise` says why there is nothing to draw."""
+    if (shown := visible(table, scale)).empty:
+        raise NothingToDraw(otherwise)
+    return shown
+
+
 def long_form(table: pd.DataFrame, columns: str, values: str) -> pd.DataFrame:
     """A row for each cell."""
     rows, count = table.index.to_frame(index=False), len(table.columns)

@@ -1,6 +1,7 @@
 """Which charts each kind of result has, in the order of its report."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -50,10 +51,8 @@ def charts(
     """
     found: dict[str, Chart] = {}
     for entry in entries(open_results(results, case), threshold, week):
-        try:
+        with suppress(NothingToDraw):
             found |= entry.charts()
-        except NothingToDraw:
-            continue
     return found
 
 

@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -69,10 +70,8 @@ def cluster_calendars(report: RegretReport) -> list[Chart]:
     """A calendar for each reduction that clusters days."""
     charts = []
     for name, details in {row.name: row.details for row in report.reductions}.items():
-        try:
+        with suppress(NothingToDraw):
             charts.append(cluster_calendar(name, details))
-        except NothingToDraw:
-            continue
     if not charts:
         raise Unused
     return charts

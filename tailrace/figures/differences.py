@@ -8,8 +8,9 @@ import pandas as pd
 from networks.schema.kinds import BUILT
 from planner.results.result import Result
 from tailrace.figures.assets import Technologies, dataset_of, long_form, row_bar
-from tailrace.figures.chart import Chart, NothingToDraw, axis, menu, names_axis, rows_height, scaled
+from tailrace.figures.chart import Chart, NothingToDraw, menu, scaled
 from tailrace.figures.colours import LINES
+from tailrace.figures.traces import stacked_rows
 
 _SAME_MW = 1e-3
 
@@ -46,13 +47,9 @@ def differences(reference: Result, plans: Sequence[tuple[str, Result | None]], w
         | {"legendgroup": str(group), "showlegend": side == 0 or (0, group) not in drawn}
         for (side, group), values in zip(drawn, next(iter(choices.values()))["x"], strict=True)
     ]
-    layout = {
-        "barmode": "relative",
-        "height": rows_height(max(len(plans), len({group for _, group in drawn}) * 2 // 3)) + 30,
-        "legend": {"traceorder": "normal", "tracegroupgap": 0},
-        "xaxis": axis("Capacity, less the best plan's", unit),
-        "yaxis": names_axis(plan for plan, _ in plans),
-    }
+    rows, entries = [plan for plan, _ in plans], len({group for _, group in drawn})
+    layout = stacked_rows(rows, entries, "Capacity, less the best plan's", unit, each=34, spare=30)
+    layout["legend"]["tracegroupgap"] = 0
     table = pd.concat(listed, ignore_index=True)[[what, "kind", "name", "year", "difference_mw"]]
     caption = (
         "Capacity that a plan lacks (left of zero) and adds (right). A technology on both sides was built "

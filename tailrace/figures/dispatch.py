@@ -8,9 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from networks.errors import Fault, InputError
-from tailrace.figures.assets import Planned, Technologies, best, dataset_of, in_weather, visible
+from tailrace.figures.assets import Planned, Technologies, best, dataset_of, drawable, in_weather
 from tailrace.figures.balance import balance
-from tailrace.figures.chart import INK, Chart, NothingToDraw, Unused, axis, scaled
+from tailrace.figures.chart import INK, Chart, Unused, axis, scaled
 from tailrace.figures.shedding import shed_by_hour
 from tailrace.figures.timeline import Timeline, step_hours, wide_table
 
@@ -43,9 +43,7 @@ def week_storage(outcome: Planned, start: object = None, weather: str | None = N
     week, when = _week(outcome, start, weather)
     timeline, technologies = Timeline.of(week["time"].to_numpy()), Technologies(week)
     held = technologies.sum(storage_unit=timeline.series(week, "state_of_charge"))
-    held = visible(held, float(week["load"].max()))
-    if held.empty:
-        raise NothingToDraw("The stores are empty all week.")
+    held = drawable(held, "The stores are empty all week.", float(week["load"].max()))
     size, unit = scaled(held.sum(axis=1), "MWh")
     traces = timeline.stack([(name, held[name], technologies.fills[name]) for name in held], size, unit)
     layout = _STACKED | {"height": 300, "xaxis": timeline.axis(), "yaxis": axis("Stored", unit)}

@@ -78,10 +78,8 @@ def equivalent_week(results: Any, start: object = None) -> Chart:
         first = int(error.to_numpy().argmax())
     else:
         first = first_row(hours["time"].to_numpy(), start)
-    week, (which, scenario, day) = (
-        hours[first : first + count],
-        hours.iloc[first][["set", "scenario", "time"]],
-    )
+    week = hours[first : first + count]
+    which, scenario, day = hours.iloc[first][["set", "scenario", "time"]]
     week = week[(week["set"] == which) & (week["scenario"] == scenario)]
     why = ", where the equivalent strays furthest" if start is None else ""
     caption = f"From {day.day} {day:%B %Y}, in {_where(which, None)}{why}."
@@ -110,14 +108,8 @@ def equivalent_errors(results: Any) -> Chart:
     if rows["hourly_error"].isna().all():
         raise NothingToDraw("The original makes no power.")
     traces: list[Trace] = [
-        {
-            "type": "bar",
-            "name": SETS[str(which)],
-            "x": own.index,
-            "y": 100 * own["hourly_error"],
-            "width": 0.7,
-        }
-        | {"hovertext": own["start"].dt.strftime("from %Y-%m-%d"), "textposition": "none"}
+        {"type": "bar", "name": SETS[str(which)], "x": own.index, "y": 100 * own["hourly_error"]}
+        | {"width": 0.7, "hovertext": own["start"].dt.strftime("from %Y-%m-%d"), "textposition": "none"}
         | {"hovertemplate": hover("y", "%", "%{hovertext}: "), **_FILLS[str(which)].bar()}
         for which, own in rows.groupby("set", sort=False)
     ]

@@ -76,11 +76,8 @@ def worst_regret(results: Any) -> Chart:
     scale = _scale(rows)
     trace = _dots(rows, scale, "x", [f"in {text(row['future'])}<br>{_told(row)}" for row in rows])
     chosen = [row["plan"] in (choice["plan"], *choice["same_plan"]) for row in rows]
-    marker = {
-        "size": 12,
-        "color": [BLUE if own else "white" for own in chosen],
-        "line": {"color": INK, "width": 1.5},
-    }
+    colours = [BLUE if own else "white" for own in chosen]
+    marker = {"size": 12, "color": colours, "line": {"color": INK, "width": 1.5}}
     notes = [
         {"xref": "paper", "x": 1, "xanchor": "left", "y": place, "showarrow": False}
         | {"text": f"{percent(row['regret'])} in {label(row['future'])}"}
@@ -155,10 +152,8 @@ def _reduction(place: int, runs: list[Row], scale: ShareScale, along: str) -> Tr
         f"<br>time {duration(run['seconds'])}"
         for run in runs
     ]
-    return _dots(runs, scale, along, told) | {
-        "name": label(runs[0]["reduction"]),
-        "marker": nth_marker(place),
-    }
+    style = {"name": label(runs[0]["reduction"]), "marker": nth_marker(place)}
+    return _dots(runs, scale, along, told) | style
 
 
 def regret_by_scenario(results: Any, threshold: float = THRESHOLD) -> Chart:

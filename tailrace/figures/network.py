@@ -9,6 +9,7 @@ from networks.errors import Fault, InputError
 from tailrace.figures.assets import TABLES, Planned, dataset_of, outline_of
 from tailrace.figures.chart import FAINT, INK, Chart, NothingToDraw, Trace, axis, label, text
 from tailrace.figures.colours import BLUE, MUTED
+from tailrace.figures.traces import scatter
 from tailrace.figures.yearly import capacities
 
 _WIDEST, _LARGEST = 12, 40  # pixels
@@ -73,40 +74,30 @@ def _corridors(lines: pd.DataFrame, places: pd.DataFrame) -> list[Trace]:
     for name, colour, widths in layers:
         for place, (ends, mw) in enumerate(widths.sort_values(ascending=False).items()):
             at, line = places.loc[list(ends)], {"color": colour, "width": max(1, _WIDEST * mw / widest)}
-            traces.append(
-                {"type": "scatter", "mode": "lines", "x": at["x"], "y": at["y"], "line": line, "name": name}
-                | {"legendgroup": name, "showlegend": place == 0, "hoverinfo": "skip"}
-            )
+            trace = scatter("lines", name, at["x"], at["y"], line=line, hoverinfo="skip")
+            traces.append(trace | {"legendgroup": name, "showlegend": place == 0})
     middles = np.array([places.loc[list(ends)].mean() for ends in corridors.index])
     told = [
         f"{text(one)} to {text(other)}: {now:,.0f} MW, from {first:,.0f}"
         for (one, other), now, first in corridors.itertuples()
     ]
     unseen = {"type": "scatter", "mode": "markers", "marker": {"opacity": 0, "size": 16}, "showlegend": False}
-    return [
-        *traces,
-        unseen | {"x": middles[:, 0], "y": middles[:, 1], "hovertext": told, "hoverinfo": "text"},
-    ]
+    traces.append(unseen | {"x": middles[:, 0], "y": middles[:, 1], "hovertext": told, "hoverinfo": "text"})
+    return traces
 
 
 def _dams(dams: pd.DataFrame | None) -> list[Trace]:
     if dams is None or (dams := dams.dropna(subset=["latitude", "longitude"])).empty:
         return []
     marker = {"symbol": "triangle-down", "size": 10, "color": BLUE, "line": {"color": "white", "width": 0.5}}
-    return [
-        {"type": "scatter", "mode": "markers", "name": "dam", "x": dams["longitude"], "y": dams["latitude"]}
-        | {"marker": marker, "hovertext": [text(name) for name in dams.index], "hoverinfo": "text"}
-    ]
+    told = {"hovertext": [text(name) for name in dams.index], "hoverinfo": "text"}
+    return [scatter("markers", "dam", dams["longitude"], dams["latitude"], marker=marker) | told]
 
 
 def _nodes(capacity: pd.Series, places: pd.DataFrame) -> Trace:
     sizes = np.maximum(7, _LARGEST * np.sqrt(capacity.clip(lower=0) / max(capacity.max(), 1e-9)))
-    return {
-        "type": "scatter",
-        "mode": "markers+text" if len(places) <= _MOST_LABELS else "markers",
-        "name": "node",
-        "x": places["x"],
-        "y": places["y"],
+    mode = "markers+text" if len(places) <= _MOST_LABELS else "markers"
+    return scatter(mode, "node", places["x"], places["y"]) | {
         "text": [label(name) for name in places.index],
         "textposition": "top center",
         "textfont": {"color": INK, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white, 0 0 3px white"},

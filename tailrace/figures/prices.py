@@ -35,11 +35,8 @@ def price_duration(outcome: Any) -> Chart:
     dataset = dataset_of(outcome, hourly=True)
     if "price" not in dataset:
         raise NothingToDraw("These results hold no prices.")
-    prices, weights, nodes = (
-        dataset["price"].to_numpy(),
-        dataset["weight"].to_numpy(),
-        dataset.indexes["node"],
-    )
+    prices, weights = dataset["price"].to_numpy(), dataset["weight"].to_numpy()
+    nodes = dataset.indexes["node"]
     planned = "hour_year" in dataset.coords
     years = dataset["hour_year" if planned else "time.year"].to_numpy()
     unit = "$/MWh" if planned else "per MWh"
@@ -60,11 +57,8 @@ def price_duration(outcome: Any) -> Chart:
     )
     caption += expected(dataset)
     yaxis = axis("Price", unit, rangemode="tozero")
-    top, highest, lowest = (
-        1.5 * every.xs(5.0, level=1).max(axis=None),
-        every.max(axis=None),
-        every.min(axis=None),
-    )
+    top = 1.5 * every.xs(5.0, level=1).max(axis=None)
+    highest, lowest = every.max(axis=None), every.min(axis=None)
     if 0 < 2 * top < highest:
         yaxis["range"] = [min(0, lowest) - 0.02 * top, top]
         caption += f" Peaks of up to {highest:,.0f} {unit} run off the top: double-click to see them."

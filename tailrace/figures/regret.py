@@ -10,17 +10,7 @@ import pandas as pd
 from scenarios.regret.report import Regret, RegretReport
 from tailrace.console.terminal import duration, percent
 from tailrace.figures.assets import long_form, row_bar, visible
-from tailrace.figures.chart import (
-    FAINT,
-    INK,
-    Chart,
-    NothingToDraw,
-    Trace,
-    axis,
-    label,
-    ticks,
-    words,
-)
+from tailrace.figures.chart import FAINT, INK, Chart, NothingToDraw, Trace, axis, label, ticks, words
 from tailrace.figures.colours import nth_marker
 from tailrace.figures.differences import differences
 from tailrace.figures.numbers import interval

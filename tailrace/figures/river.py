@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tailrace.figures.assets import dataset_of, outline_of
-from tailrace.figures.chart import INK, Chart, Trace, Unused, axis, hover, names_axis, text
+from tailrace.figures.chart import INK, Chart, Trace, Unused, axis, names_axis, text
 from tailrace.figures.colours import BLUE, MUTED
-from tailrace.figures.traces import scatter
+from tailrace.figures.traces import plain_bars, scatter
 
 _Point = tuple[float, float]
 
@@ -22,10 +22,8 @@ def river_diagram(outcome: Any) -> Chart:
     dams, pumps = outline.tables["dams"], outline.tables.get("pumps", pd.DataFrame(columns=["from", "to"]))
     places = dam_places(dams)
     dams, rows = dams.loc[list(places)], np.arange(len(dams))
-    stores, unit = (
-        dams["draws_from"] == "",
-        dataset["storage"].attrs.get("units", "") if "storage" in dataset else "",
-    )
+    stores = dams["draws_from"] == ""
+    unit = dataset["storage"].attrs.get("units", "") if "storage" in dataset else ""
 
     def sea(dam: str) -> _Point:
         return places[dam][0], places[dam][1] + 0.7
@@ -38,24 +36,17 @@ def river_diagram(outcome: Any) -> Chart:
     rivers = [route(dam, below) for dam, below in dams["downstream"].items()]
     rivers += [[places[home], places[dam]] for dam, home in dams["draws_from"][~stores].items()]
     mouths = np.array([sea(dam) for dam in dams.index[dams["downstream"] == ""]])
+    lifts = [(places.get(low, sea(high)), places[high]) for low, high in pumps[["from", "to"]].to_numpy()]
+    mouth, bar = {"symbol": "triangle-down", "size": 11, "color": BLUE}, {"width": 0.6, "showlegend": False}
     traces = [
         _paths("river", rivers, {"color": BLUE, "width": 2.5}) | {"showlegend": False},
         *_arcs("spill", [(places[dam], places.get(to, sea(dam))) for dam, to in spills.items()], "dot", 2),
-        *_arcs(
-            "pump",
-            [
-                (places.get(low, sea(high)), places[high])
-                for low, high in zip(pumps["from"], pumps["to"], strict=True)
-            ],
-            "dash",
-            6,
-        ),
-        {"type": "scatter", "mode": "markers", "name": "to the sea", "x": mouths[:, 0], "y": mouths[:, 1]}
-        | {"marker": {"symbol": "triangle-down", "size": 11, "color": BLUE}, "hoverinfo": "skip"},
+        *_arcs("pump", lifts, "dash", 6),
+        scatter("markers", "to the sea", mouths[:, 0], mouths[:, 1], marker=mouth, hoverinfo="skip"),
         *_markers("dam", "circle", dams[stores], places),
         *_markers("further plant or bypass", "square", dams[~stores], places),
-        _bars(dams["max_storage"].where(stores), "x2", MUTED[5], unit),
-        _bars(dams["max_mw"], "x3", BLUE, "MW"),
+        plain_bars(dams["max_storage"].where(stores).to_numpy(float), MUTED[5], unit, xaxis="x2", **bar),
+        plain_bars(dams["max_mw"].to_numpy(float), BLUE, "MW", xaxis="x3", **bar),
     ]
     lanes = max(lane for lane, _ in places.values())
     width = float(np.clip(0.14 + 0.05 * lanes, 0.2, 0.4))
@@ -121,10 +112,3 @@ def _markers(name: str, symbol: str, dams: pd.DataFrame, places: dict[str, _Poin
     marker = {"symbol": symbol, "size": 10, "color": "white", "line": {"color": INK, "width": 1.8}}
     x, y = ([places[dam][side] for dam in dams.index] for side in (0, 1))
     return [scatter("markers", name, x, y, marker=marker, hovertext=told, hoverinfo="text")] if told else []
-
-
-def _bars(values: pd.Series, xaxis: str, colour: str, unit: str) -> Trace:
-    place = {"x": values.to_numpy(float), "y": np.arange(len(values)), "xaxis": xaxis, "orientation": "h"}
-    told = hover("x", unit, "%{y}: ") + "<extra></extra>"
-    style = {"marker": {"color": colour}, "width": 0.6, "showlegend": False}
-    return {"type": "bar", "hovertemplate": told} | place | style

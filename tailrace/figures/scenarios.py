@@ -7,29 +7,13 @@ import pandas as pd
 
 from networks.schema.kinds import with_column
 from scenarios.studies.report import FULL
-from tailrace.figures.assets import lumped, row_bar, visible
-from tailrace.figures.chart import (
-    Chart,
-    NothingToDraw,
-    Trace,
-    Unused,
-    axis,
-    hover,
-    menu,
-    scaled,
-    words,
-    years_axis,
-)
-from tailrace.figures.colours import (
-    LINES,
-    LOST_LOAD,
-    Fill,
-    technology_fills,
-)
+from tailrace.figures.assets import drawable, lumped, row_bar
+from tailrace.figures.chart import Chart, NothingToDraw, Trace, Unused, hover, menu, scaled, words
+from tailrace.figures.colours import LINES, LOST_LOAD, Fill, technology_fills
 from tailrace.figures.policies import LEAST_PRICE
 from tailrace.figures.shedding import LEAST_MWH, year_map
 from tailrace.figures.timeline import wide_table
-from tailrace.figures.traces import row_markers, stacked_rows, yearly_line
+from tailrace.figures.traces import row_markers, stacked_rows, yearly_axes, yearly_line
 from tailrace.figures.yearly import part_fills
 from tailrace.results.saved import open_as
 from tailrace.results.sweep_folder import SavedSweep
@@ -137,9 +121,8 @@ def scenario_costs(results: Any) -> Chart:
     sweep = _Sweep(results)
     parts = list(sweep.of("cost")["name"].unique())
     table = sweep.table(sweep.of("cost"))[parts].groupby("scenario", sort=False).sum()
-    shown, fills = visible(table).loc[sweep.shown].rename(columns=words), part_fills(parts)
-    if shown.empty:
-        raise NothingToDraw("The plans cost nothing.")
+    shown = drawable(table, "The plans cost nothing.").loc[sweep.shown].rename(columns=words)
+    fills = part_fills(parts)
     size, unit = scaled(shown.abs().sum(axis=1), "$")
     traces = [row_bar(part, values / size, fills[part], unit) for part, values in shown.items()]
     traces.append(row_markers("total", shown.sum(axis=1) / size, unit))
@@ -152,8 +135,7 @@ def scenario_capacity(results: Any) -> Chart:
     """Each scenario's capacity by technology, a year at a time."""
     sweep = _Sweep(results)
     table, fills = sweep.by_technology("capacity")
-    if (table := visible(table)).empty:
-        raise NothingToDraw("No plan holds any capacity.")
+    table = drawable(table, "No plan holds any capacity.")
     caption = f"What each plan holds {sweep.when()}, old and new.{sweep.note}"
     drawn = sweep.bars(table, fills, "Capacity", "MW")
     return Chart("Capacity by scenario", caption, wide_table(table, "MW"), *drawn)
@@ -169,9 +151,9 @@ def scenario_changes(results: Any) -> Chart:
     name = _LINES + " (transmission)" * (_LINES in fills)
     held[name], first = sweep.table(lines).sum(axis=1), sweep.names[0]
     base = held.loc[first].reindex(held.index.get_level_values("year")).to_numpy()
-    table = visible((held - base).drop(index=first, level="scenario").dropna(), 100 * held.max(axis=None))
-    if table.empty:
-        raise NothingToDraw("Every scenario has the same capacity of each technology.")
+    change = (held - base).drop(index=first, level="scenario").dropna()
+    same = "Every scenario has the same capacity of each technology."
+    table = drawable(change, same, 100 * held.max(axis=None))
     drawn = sweep.bars(table, fills | {name: LINES}, "Change in capacity", "MW")
     caption = f"Capacity that a plan lacks (left of zero) and adds (right) {sweep.when()}.{sweep.note}"
     return Chart(f"How each plan differs from that of {first}", caption, wide_table(table, "MW"), *drawn)
@@ -182,8 +164,7 @@ def scenario_energy(results: Any) -> Chart:
     sweep = _Sweep(results)
     table, fills = sweep.by_technology("energy")
     table["lost load"] = sweep.table(sweep.of("lost_load")).sum(axis=1)
-    if (table := visible(table)).empty:
-        raise NothingToDraw("The scenarios have no load.")
+    table = drawable(table, "The scenarios have no load.")
     caption = f"What is supplied {sweep.when()}.{sweep.note}"
     drawn = sweep.bars(table, fills | {"lost load": LOST_LOAD}, "Energy a year", "MWh")
     return Chart("Energy by scenario", caption, wide_table(table, "MWh"), *drawn)
@@ -196,10 +177,7 @@ def scenario_emissions(results: Any) -> Chart:
     if not table.any(axis=None):
         raise NothingToDraw("Nothing in these plans gives off carbon dioxide.")
     size, unit = scaled(table, "t")
-    layout = {
-        "xaxis": years_axis(sweep.years),
-        "yaxis": axis("Carbon dioxide a year", unit, rangemode="tozero"),
-    }
+    layout = yearly_axes(sweep.years, "Carbon dioxide a year", unit)
     caption = f"Carbon dioxide from generation, in tonnes.{sweep.note}"
     rows = _long(table, "emissions_t")
     return Chart("Emissions by scenario", caption, rows, sweep.lines(table / size, unit), layout)
@@ -228,8 +206,7 @@ def scenario_prices(results: Any) -> list[Chart]:
     for (kind, name, unit), rows in sweep.of("shadow_price").groupby(["kind", "name", "unit"], sort=False):
         table = rows.pivot_table("value", "scenario", "year", sort=False).sort_index(axis=1)
         if len(charts) < MOST_POLICIES and (table.reindex(sweep.shown).abs() >= LEAST_PRICE).any(axis=None):
-            layout = {"height": 340, "xaxis": years_axis(sweep.years)}
-            layout["yaxis"] = axis("Price", str(unit), rangemode="tozero")
+            layout = {"height": 340} | yearly_axes(sweep.years, "Price", str(unit))
             caption = f"What loosening it by one unit would save, in the dollars of that year.{sweep.note}"
             title, traces = f"Shadow price of {name}: {words(str(kind))}", sweep.lines(table, str(unit))
             charts.append(Chart(title, caption, _long(table, f"price ({unit})"), traces, layout))

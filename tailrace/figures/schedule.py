@@ -2,25 +2,15 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from planner.scheduling.result import ScheduleResult
-from tailrace.figures.assets import OTHERS, dataset_of, visible
-from tailrace.figures.chart import (
-    INK,
-    Chart,
-    NothingToDraw,
-    axis,
-    hover,
-    menu,
-    names_axis,
-    rows_height,
-    scaled,
-)
+from tailrace.figures.assets import OTHERS, dataset_of, drawable
+from tailrace.figures.chart import INK, Chart, NothingToDraw, axis, menu, names_axis, rows_height, scaled
 from tailrace.figures.colours import BLUE, GREY, MUTED, PUMPING, SKY, Fill, colour_places, nth_fill
 from tailrace.figures.reservoirs import MOST_DRAWN, MOST_SHOWN
 from tailrace.figures.timeline import Timeline, wide_table
+from tailrace.figures.traces import plain_bars
 from tailrace.results.schedule import RiverRun
 
 Scheduled = ScheduleResult | RiverRun
@@ -43,9 +33,7 @@ def _largest_first(table: pd.DataFrame) -> pd.DataFrame:
 def river_power(outcome: Scheduled) -> Chart:
     """Each plant's output, stacked, under the price."""
     timeline, tables, _ = _series(outcome, "hydro", "pump_power", "price")
-    power = _largest_first(visible(tables["hydro"]))
-    if power.empty:
-        raise NothingToDraw("No plant runs.")
+    power = _largest_first(drawable(tables["hydro"], "No plant runs."))
     kept = power.shape[1] if power.shape[1] <= _MOST_LAYERS else _MOST_LAYERS - 1
     places = colour_places(power.columns, tables["hydro"].columns)
     layers = [(name, power[name], nth_fill(places[name])) for name in power.columns[:kept]]
@@ -109,8 +97,7 @@ def station_revenue(outcome: Scheduled) -> Chart:
     shown = stations["revenue"].head(MOST_DRAWN)
     size, unit = scaled(shown, "$")
     unit = f"{unit[2:]}s, in the currency of the prices" if size > 1 else "in the currency of the prices"
-    trace = {"type": "bar", "orientation": "h", "x": shown / size, "y": np.arange(len(shown))}
-    trace |= {"marker": {"color": MUTED[0]}, "hovertemplate": hover("x", unit, "%{y}: ") + "<extra></extra>"}
+    trace = plain_bars(shown / size, MUTED[0], unit)
     layout: dict[str, Any] = {"height": rows_height(len(shown), 24), "showlegend": False}
     layout |= {"xaxis": axis("Revenue", unit), "yaxis": names_axis(shown.index)}
     caption = "By the true production, before pumping is paid for. The table adds each plant's energy."

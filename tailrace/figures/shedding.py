@@ -106,13 +106,7 @@ def lost_load(outcome: Planned) -> Chart:
     trace, layout, _ = year_map(values, names, years)
     trace |= {"hovertext": told, "hoverinfo": "text"}
     starts = [place for place in range(1, len(rows)) if rows[place][0] != rows[place - 1][0]]
-    rule: dict[str, Any] = {
-        "type": "line",
-        "xref": "paper",
-        "x0": 0,
-        "x1": 1,
-        "line": {"width": 1, "color": GREY},
-    }
+    rule = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"width": 1, "color": GREY}}
     layout["shapes"] = [rule | {"y0": place - 0.5, "y1": place - 0.5} for place in starts]
     caption = "Load that the full model cannot serve. Point at a cell for its first and last hour."
     if len(rows) < len(totals):

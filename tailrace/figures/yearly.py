@@ -10,15 +10,16 @@ from tailrace.figures.assets import (
     Planned,
     Technologies,
     dataset_of,
+    drawable,
     expected,
     long_form,
     outline_of,
-    visible,
     yearly_bars,
 )
 from tailrace.figures.balance import balance
 from tailrace.figures.chart import Chart, NothingToDraw, Unused, hover, words
 from tailrace.figures.colours import LOST_LOAD, SUM_MARKER, Fill, nth_fill
+from tailrace.figures.traces import scatter
 from tailrace.results.energies import by_year
 
 
@@ -34,9 +35,7 @@ def capacity(outcome: Planned) -> Chart:
     technologies, held = Technologies(dataset), capacities(dataset)
     dams = outline_of(dataset).column("dams", "max_mw", dataset.indexes["dam"])
     held["dam"] = pd.DataFrame(dams.dropna().to_dict(), dataset.indexes["year"])
-    table = visible(technologies.sum(**held))
-    if table.empty:
-        raise NothingToDraw("The plan holds no capacity.")
+    table = drawable(technologies.sum(**held), "The plan holds no capacity.")
     traces, layout, _ = yearly_bars(table, technologies.fills, "Capacity", "MW")
     caption = "What the plan holds in each year, old and new."
     if dams.isna().any():
@@ -54,9 +53,8 @@ def storage_energy(outcome: Planned) -> Chart:
     if "storage_energy" not in dataset:
         raise Unused
     technologies = Technologies(dataset)
-    table = visible(technologies.sum(storage_unit=dataset["storage_energy"].to_pandas()), _largest(dataset))
-    if table.empty:
-        raise NothingToDraw("The plan holds no storage.")
+    held = technologies.sum(storage_unit=dataset["storage_energy"].to_pandas())
+    table = drawable(held, "The plan holds no storage.", _largest(dataset))
     traces, layout, _ = yearly_bars(table, technologies.fills, "Energy capacity", "MWh")
     rows = long_form(table, "technology", "capacity_mwh")
     return Chart("Storage by year", "What the stores of electricity can hold.", rows, traces, layout)
@@ -70,10 +68,8 @@ def energy(outcome: Planned) -> Chart:
         raise NothingToDraw("The case has no load.")
     table = pd.concat([values.rename(name) for name, values, _ in layers], axis=1)
     traces, layout, (size, unit) = yearly_bars(table, [fill for *_, fill in layers], "Energy a year", "MWh")
-    traces.append(
-        {"type": "scatter", "mode": "markers", "name": "load", "x": load.index, "y": load / size}
-        | {"marker": SUM_MARKER, "hovertemplate": hover("y", unit, "%{x:d}: ")}
-    )
+    told = hover("y", unit, "%{x:d}: ")
+    traces.append(scatter("markers", "load", load.index, load / size, marker=SUM_MARKER, hovertemplate=told))
     rows = long_form(pd.concat([table, load.rename("load")], axis=1), "technology", "energy_mwh")
     caption = f"What is supplied, and below zero what is used besides the load.{expected(dataset)}"
     return Chart("Energy by year", caption, rows, traces, layout)
@@ -84,9 +80,8 @@ def emissions(outcome: Planned) -> Chart:
     dataset = dataset_of(outcome, hourly=True)
     made, technologies = by_year(dataset, "dispatch"), Technologies(dataset)
     rates = outline_of(dataset, needed=True).column("generators", "emissions_t_per_mwh", made.columns)
-    table = visible(technologies.sum(generator=made * rates.fillna(0).to_numpy(float)))
-    if table.empty:
-        raise NothingToDraw("Nothing in this plan gives off carbon dioxide.")
+    emitted = technologies.sum(generator=made * rates.fillna(0).to_numpy(float))
+    table = drawable(emitted, "Nothing in this plan gives off carbon dioxide.")
     traces, layout, _ = yearly_bars(table, technologies.fills, "Carbon dioxide a year", "t")
     rows = long_form(table, "technology", "emissions_t")
     caption = f"Carbon dioxide from generation, in tonnes.{expected(dataset)}"
@@ -102,9 +97,7 @@ def part_fills(parts: list[str]) -> dict[str, Fill]:
 def costs(outcome: Planned) -> Chart:
     """The discounted cost by part and year."""
     paid = dataset_of(outcome)["cost"].transpose("year", "part").to_pandas()
-    shown = visible(paid).rename(columns=words)
-    if shown.empty:
-        raise NothingToDraw("The plan costs nothing.")
+    shown = drawable(paid, "The plan costs nothing.").rename(columns=words)
     traces, layout, _ = yearly_bars(shown, part_fills(list(paid)), "Discounted cost", "$")
     caption = "Each year's cost is discounted to the first, so the bars sum to the plan's cost."
     return Chart("Cost by year", caption, long_form(paid, "part", "discounted_dollars"), traces, layout)

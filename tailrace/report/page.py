@@ -52,14 +52,15 @@ def render(saved: Saved, threshold: float | None = None, week: object = None) ->
             )
         else:
             sections.setdefault(entry.section, {}).update(charts)
-    page = _page(summarise(saved, threshold), sections, drawn, faults, left_out, _about(saved.record))
+    head, about = summarise(saved, threshold), _about(saved.record)
+    page = _page(drawn, summary=head, sections=sections, faults=faults, left_out=left_out, about=about)
     return page, faults
 
 
 def chart_page(summary: Summary, sections: Mapping[str, Mapping[str, Chart]]) -> str:
     """The same kind of page for any charts, by heading and then by a name that can be a file's."""
     drawn = {name: _embedded(chart) for charts in sections.values() for name, chart in charts.items()}
-    return _page(summary, sections, drawn, [], {}, {})
+    return _page(drawn, summary=summary, sections=sections, faults=[], left_out={}, about={})
 
 
 def summary_html(summary: Summary) -> str:
@@ -67,23 +68,13 @@ def summary_html(summary: Summary) -> str:
     return _template("notebook.html").render(summary=summary)
 
 
-def _page(
-    summary: Summary,
-    sections: Mapping[str, Mapping[str, Chart]],
-    drawn: Mapping[str, Any],
-    faults: list[str],
-    left_out: Mapping[str, list[str]],
-    about: Mapping[str, str],
-) -> str:
+def _page(drawn: Mapping[str, Any], **content: object) -> str:
+    """`content` is what `page.html` shows around the charts. The template refuses to go without any of it."""
     # With no `<` in it, no name can end the script that holds it.
     data = json.dumps(drawn, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     return _template("page.html").render(
         mark=MARK,
-        summary=summary,
-        sections=sections,
-        faults=faults,
-        left_out=left_out,
-        about=about,
+        **content,
         data=data,
         plotly=_plotly_js(),
         style=(_HERE / "page.css").read_text(encoding="utf-8"),

@@ -64,13 +64,7 @@ def _missed(shortfalls: pd.DataFrame, currency: str = "$") -> list[Table]:
     if shortfalls.empty:
         return []
     rows = [
-        [
-            words(row.limit),
-            row.name,
-            str(row.year),
-            f"{row.amount:,.{0 if row.amount >= 100 else 2}f} {row.unit}",
-            f"{currency}{row.cost:,.0f}",
-        ]
+        [words(row.limit), row.name, str(row.year), text.missed_amount(row), f"{currency}{row.cost:,.0f}"]
         for row in shortfalls.sort_values("cost", ascending=False, kind="stable").head(MOST_ROWS).itertuples()
     ]
     some = f": the {MOST_ROWS} dearest of {len(shortfalls)}" if len(shortfalls) > MOST_ROWS else ""
@@ -161,14 +155,7 @@ def _regret(report: RegretReport, threshold: float) -> Summary:
         _alerts(reference.status, reference.message, "The full model")
         + ([f"These did not finish: {', '.join(unfinished)}."] if unfinished else []),
         _figures(reference, "The best plan's cost"),
-        [
-            Table(
-                "How much more than the best plan each reduction's plan costs",
-                header,
-                rows,
-                "<>>>>><",
-            )
-        ],
+        [Table("How much more than the best plan each reduction's plan costs", header, rows, "<>>>>><")],
         [*remarks, *(f"Note: {note}" for note in report.notes)],
         [*_broken(reference, "The best plan"), *about_waste(reference.warnings)],
     )

@@ -84,10 +84,8 @@ def _costs(runs: Mapping[str, Row]) -> str:
     costs = {name: cost for name, run in runs.items() if (cost := own_cost(run)) is not None}
     if not costs:
         return "No scenario's cost is known."
-    low, high = (
-        f"{brief_money(costs[name])} (“{name}”)"
-        for name in (min(costs, key=costs.__getitem__), max(costs, key=costs.__getitem__))
-    )
+    ends = min(costs, key=costs.__getitem__), max(costs, key=costs.__getitem__)
+    low, high = (f"{brief_money(costs[name])} (“{name}”)" for name in ends)
     full = all(run["model"] == FULL for run in runs.values())
     whose = "The best plans found cost" if full else "The reduced models put their own costs"
     if len(costs) == 1:
@@ -113,10 +111,8 @@ def _fastest(reductions: Mapping[str, Sequence[Row]], full: float, threshold: fl
     claim = f"proven under {100 * threshold:g}% in every scenario"
     if not proven:
         return f"No reduction's regret is {claim}."
-    name, which = (
-        min(proven, key=lambda name: _seconds(reductions[name])),
-        "fastest" if len(proven) > 1 else "only",
-    )
+    name = min(proven, key=lambda name: _seconds(reductions[name]))
+    which = "fastest" if len(proven) > 1 else "only"
     took = time_against(_seconds(reductions[name]), full)
     return f"{name} is the {which} reduction whose regret is {claim}: at most {at_most(proven[name])}. {took}"
 
@@ -133,11 +129,8 @@ def _alerts(figures: Mapping[str, Any]) -> list[str]:
 
 
 def _capped(lines: list[str], most: int) -> list[str]:
-    return (
-        lines
-        if len(lines) <= most
-        else [*lines[:most], f"And {len(lines) - most:,} more, which run.json lists."]
-    )
+    more = len(lines) - most
+    return [*lines[:most], f"And {more:,} more, which run.json lists."] if more > 0 else lines
 
 
 def _scenarios(runs: Mapping[str, Row], choice: Mapping[str, Any] | None) -> Table:

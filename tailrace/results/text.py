@@ -1,5 +1,7 @@
 """Results as text for a terminal of 80 columns."""
 
+from typing import Any
+
 from networks.wording import for_caller
 from planner.results.assembly import by_weather, shadow_prices
 from planner.results.result import FINISHED, Result
@@ -59,12 +61,15 @@ def _shadow_prices(result: Result) -> list[str]:
     return [table([["Shadow price", "Unit", "First", "Last"], *rows], "<<>>", rule=1)] if rows else []
 
 
+def missed_amount(shortfall: Any) -> str:
+    return f"{shortfall.amount:,.{0 if shortfall.amount >= 100 else 2}f} {shortfall.unit}"
+
+
 def _shortfalls(result: Result) -> str:
     missed = result.shortfalls.sort_values("cost", ascending=False, kind="stable")
     rows = [["Limit missed", "Year", "Amount", "Cost"]]
-    for row in missed.head(MOST_SHORTFALLS).to_dict("records"):
-        amount = f"{row['amount']:,.{0 if row['amount'] >= 100 else 2}f} {row['unit']}"
-        rows.append([f"{row['name']}: {words(row['limit'])}", str(row["year"]), amount, money(row["cost"])])
+    for row in missed.head(MOST_SHORTFALLS).itertuples():
+        rows.append([f"{row.name}: {words(row.limit)}", str(row.year), missed_amount(row), money(row.cost)])
     more = len(missed) - MOST_SHORTFALLS
     rest = for_caller(f"\nand {more} more, which --out and --json list") if more > 0 else ""
     return table(rows, "<>>>", rule=1) + rest
@@ -94,18 +99,18 @@ def bounds(low: float | None, high: float | None) -> str:
     return f"{percent(low).rstrip('%')}-{percent(high)}"
 
 
+def _mark(row: Regret) -> str:
+    """Refers to one of the `_remarks`."""
+    if row.status not in FINISHED:
+        return "!"
+    return "*" if undecided(row.regret, row.resolved, row.regret_high) else " "
+
+
 def _cells(row: Regret) -> list[str]:
-    mark = (
-        "!"
-        if row.status not in FINISHED
-        else "*"
-        if undecided(row.regret, row.resolved, row.regret_high)
-        else " "
-    )
     part = row.main_part if row.regret and row.regret >= INVISIBLE else None
     return [
         row.name,
-        percent(row.regret) + mark,
+        percent(row.regret) + _mark(row),
         bounds(row.regret_low, row.regret_high),
         percent(row.objective_error, "+"),
         energy(row.lost_load_mwh),
@@ -116,10 +121,7 @@ def _cells(row: Regret) -> list[str]:
 
 def _remarks(report: RegretReport) -> list[str]:
     remarks = []
-    if any(
-        undecided(row.regret, row.resolved, row.regret_high) and row.status in FINISHED
-        for row in report.reductions
-    ):
+    if "*" in map(_mark, report.reductions):
         hint = "" if report.reference.status == "local" else " A smaller --gap narrows it."
         remarks.append(f"* The interval cannot tell this regret from zero.{for_caller(hint)}")
     remarks += [f"! {row.name} is not finished. {row.message}" for row in report.reductions if row.message]

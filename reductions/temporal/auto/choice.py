@@ -44,10 +44,8 @@ def choose_days(case: Case, count: int, plan: Plan, run: xr.Dataset | None, last
     for number, rows in rows_by_year(case):
         whole, _ = split_days(case, rows)
         if len(whole) <= count:
-            choice.representatives[number], choice.reasons[number] = (
-                np.arange(len(whole)),
-                [KEPT] * len(whole),
-            )
+            choice.representatives[number] = np.arange(len(whole))
+            choice.reasons[number] = [KEPT] * len(whole)
             continue
         hours = whole.ravel()
         years = {}
