@@ -51,10 +51,12 @@ def test_a_circle_is_found_through_a_function_but_not_through_types():
     assert in_circles(texts | {"p.b": "if TYPE_CHECKING:\n    import p.a"}) == set()
 
 
+@pytest.mark.slow
 def test_no_modules_import_each_other_in_a_circle():
     assert in_circles(sources(*PACKAGES)) == set()
 
 
+@pytest.mark.slow
 def test_the_code_uses_no_old_path():
     for file, text in sources(*PACKAGES, "scripts").items():
         names = imported(ast.parse(text), file.rpartition(".")[0])
@@ -79,6 +81,7 @@ def test_what_never_existed_is_still_missing():
     assert not hasattr(import_module("planner.blocks"), "nothing")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "code",
     [
@@ -96,6 +99,7 @@ def test_old_paths_work_as_a_programs_first_import(code):
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 
+@pytest.mark.slow
 def test_a_module_runs_by_its_old_path(tmp_path):
     (page := tmp_path / "page.md").write_text("<!-- generated limits -->\n<!-- end -->\n")
     subprocess.run([sys.executable, "-m", "networks.manual", page], cwd=ROOT, check=True)

@@ -8,6 +8,7 @@ from functools import cache
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from promises.interface import PACKAGES
@@ -53,6 +54,7 @@ def imported():
     return {name for name in names if name.split(".")[0] not in {*PACKAGES, *sys.stdlib_module_names}}
 
 
+@pytest.mark.slow
 def test_what_is_imported_is_declared_and_what_is_declared_is_imported():
     homes, modules = packages_distributions(), {name.split(".")[0] for name in imported()}
     libraries = {canonicalize_name(homes.get(module, [module])[0]) for module in modules}

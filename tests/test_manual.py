@@ -38,6 +38,7 @@ def a_dams_records():
 READERS_OWN_FILES = {"docs/how-to/fitting.md": a_dams_records}
 
 
+@pytest.mark.slow
 @each_page
 def test_every_block_runs(page, tmp_path, monkeypatch, capsys, request):
     monkeypatch.chdir(tmp_path)
@@ -108,6 +109,7 @@ def test_every_page_that_the_source_names_exists():
     assert named and not [name for name in named if not (ROOT / name).exists()]
 
 
+@pytest.mark.slow
 def test_troubleshooting_quotes_real_messages():
     trees = (ast.parse(path.read_text("utf-8")) for path in source_files(*PACKAGES))
     strings = "\n".join(

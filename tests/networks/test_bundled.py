@@ -8,6 +8,7 @@ from networks import bundled_cases, read_case
 from networks.catalogue import BUNDLED
 
 
+@pytest.mark.slow
 def test_the_bundled_cases_are_what_their_script_writes(tmp_path):
     runpy.run_path(str(Path(__file__).parents[2] / "scripts/make_bundled.py"))["main"](tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == bundled_cases()

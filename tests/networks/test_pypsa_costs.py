@@ -56,6 +56,7 @@ def ring(n, size=1000, **third):
 MANY = int(os.environ.get("PYPSA_SEEDS", 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(MANY) or (0, 6, 10, 14, 23, 29, 34, 41, 60))
 def test_a_random_network_costs_what_pypsa_finds(seed):
     network = random_network(seed, wild=seed % 2)
@@ -133,6 +134,7 @@ def test_a_budget_below_0_keeps_its_sign(years):
     assert export_pypsa(case)[0].c["GlobalConstraint"].static["constant"].tolist() == [-400]
 
 
+@pytest.mark.slow
 def test_lines_open_and_close_with_their_periods():
     """With `ca` in service it takes two thirds of the flow, so only 15 MW of the cheap power arrive."""
     for life in ({"build_year": 2040}, {"build_year": 2000, "lifetime": 35}):
@@ -177,6 +179,7 @@ def test_an_export_holds_a_standard_between_milestones():
     assert export_pypsa(case)[0].c["GlobalConstraint"].static["constant"].tolist() == approx([4, 8, 12])
 
 
+@pytest.mark.slow
 def test_a_solved_network_imports_and_stays_solved():
     n = town()
     n.add("Generator", "gas", bus="a", p_nom_extendable=True, capital_cost=7, marginal_cost=50)
@@ -189,6 +192,7 @@ def test_a_solved_network_imports_and_stays_solved():
         import_pypsa({})
 
 
+@pytest.mark.slow
 def test_what_changes_the_answer_is_the_last_line_and_in_every_run(tmp_path, capfd, monkeypatch):
     monkeypatch.chdir(tmp_path)
     n = town(load=0)
@@ -212,6 +216,7 @@ def test_what_changes_the_answer_is_the_last_line_and_in_every_run(tmp_path, cap
     assert (said["verification"]["difference"], said["verification"]["agrees"]) == (approx(5400), False)
 
 
+@pytest.mark.slow
 def test_a_network_with_no_optimum_is_not_verified(tmp_path, capfd):
     n = town()
     n.add("Generator", "gas", bus="a", p_nom=1, marginal_cost=50)

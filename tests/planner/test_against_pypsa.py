@@ -7,6 +7,8 @@ from builders import make_case
 from planner import Options, solve
 from planner.results.assembly import shadow_prices
 
+pytestmark = pytest.mark.slow
+
 HOURS = np.arange(48)
 LOAD = 100 + 30 * np.sin((HOURS - 12) * np.pi / 12) + HOURS / 4
 SUN = np.sin((HOURS - 6) * np.pi / 12).clip(0) * np.where(HOURS < 24, 1, 0.6)

@@ -90,6 +90,7 @@ def test_a_line_that_is_not_built_ties_no_angles(candidate):
     assert (result.status, result.cost) == ("optimal", pytest.approx(100 * 10 + 20 * 50))
 
 
+@pytest.mark.slow
 @METHODS
 def test_a_candidate_is_built_for_the_flow_that_it_draws(method):
     # It takes half of 120 MW. As a link, 20 MW of it would do.
@@ -108,6 +109,7 @@ def test_a_candidate_that_pays_only_as_a_link_is_left_out():
     assert (result.cost, result.plan.lines["l1"].item()) == pytest.approx((2000, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("load", "built"), [(200, 180), (110, 90)])
 def test_a_line_that_grows_gains_parallel_circuits(load, built):
     # With K MW it takes K / 20 times the other line's flow. So when it is full, the other carries 20.
@@ -127,6 +129,7 @@ def test_a_line_in_no_loop_needs_no_iteration():
     assert sum(each.stage == "solving" and each.done == 0 for each in seen) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_random_networks_cost_what_the_reference_does(seed):
     case, seen = random_grid(seed), []
@@ -153,6 +156,7 @@ def test_random_networks_cost_what_the_reference_does(seed):
     audit(case, costed, other)
 
 
+@pytest.mark.slow
 def test_cuts_are_not_carried_to_another_network():
     weather = {"weather": {"usual": {}, "same": {}}}
     case, options = random_grid(2, hours=70, **weather).first_years(2), Options(0.02, method="blocks")

@@ -11,6 +11,8 @@ from reference import audit, optimum
 
 from planner import Options, solve
 
+pytestmark = pytest.mark.slow
+
 NO_GUROBI = pytest.mark.skipif(not importlib.util.find_spec("gurobipy"), reason="gurobipy is not installed")
 
 

@@ -85,6 +85,7 @@ def test_the_whole_model_costs_what_the_reference_does(seed, fixed):
     assert result.shortfalls["cost"].sum() == pytest.approx(priced, rel=1e-4, abs=1e-3)
 
 
+@pytest.mark.slow
 @PLAN_AND_EVALUATE
 @pytest.mark.parametrize("seed", MIXES)
 def test_the_bounds_of_joined_years_enclose_the_optimum(seed, fixed):

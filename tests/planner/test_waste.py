@@ -36,6 +36,7 @@ def assert_only_curtailed(case, result):
     audit(case, result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "given"),
     [
@@ -51,6 +52,7 @@ def test_free_waste_is_curtailment(method, given):
     assert "tidying" in {each.stage for each in seen}
 
 
+@pytest.mark.slow
 def test_free_waste_is_curtailment_on_linked_days():
     case = parse("days:2,storage=linked").apply(windy(96)).case
     assert_only_curtailed(case, solve(case, options=INTERIOR))

@@ -81,6 +81,7 @@ def test_a_stored_fit_is_a_cases_production_table(in_a_copy):
     assert sorted(tailrace.read_case("case").production["flow"]) == approx(sorted(stored))
 
 
+@pytest.mark.slow
 @for_each("runs")
 def test_a_command_prints_the_keys_that_it_did(in_a_copy, key, promised):
     if "pypsa" in key:

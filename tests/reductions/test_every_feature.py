@@ -114,6 +114,7 @@ def report(case, tmp_path_factory):
         return measure_regret(session, case, [parse(CHAIN), parse("days:3+zones:3+dams:2")])
 
 
+@pytest.mark.slow
 def test_reductions_give_plans_that_the_full_case_accepts_and_costs(case, report):
     named = {step.name for step in parse(CHAIN)._steps}
     assert named == set(BUILT_IN) - {"auto", "equivalent"}
@@ -149,6 +150,7 @@ def test_every_weather_keeps_its_load_and_water_and_every_margin_its_peak(case, 
     assert peaks["margin1"].tolist() == approx([dry[:HOURS].max(), dry[HOURS:].max()])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("accounting", "spec"), [("rental", "zones:1"), ("vintage", "zones:A/B")])
 def test_a_merged_case_is_valid_and_its_extreme_plans_restore_within_the_limits(accounting, spec, tmp_path):
     full = everything(years=3, accounting=accounting)

@@ -93,6 +93,7 @@ def test_the_check_never_solves(site, monkeypatch):
     assert len(solved) == 1
 
 
+@pytest.mark.slow
 def test_the_regret_command_measures_a_reduction_from_another_package(site):
     # Planning for twice the load builds 20 MW where 10 do: 20 * 3 + 10 * 2 against 10 * 3 + 10 * 2.
     case = make_case({"A": [10]}, [{"annual_cost_per_mw": 3, "variable_cost_per_mwh": 2}])

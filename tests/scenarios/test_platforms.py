@@ -31,6 +31,7 @@ def launcher(tmp_path):
     return str(path)
 
 
+@pytest.mark.slow
 def test_a_solver_behind_an_idle_launcher_has_not_stalled(launcher, monkeypatch):
     monkeypatch.setattr(sys, "executable", launcher)
     with closing(Pool(())) as pool:

@@ -106,6 +106,7 @@ def test_replay_shares_tasks_and_makes_costings_wait(cores, seconds):
     assert projected({"client_cpu_seconds": 1, "batches": batches}, cores) == seconds
 
 
+@pytest.mark.slow
 def test_memory_includes_a_child(tmp_path):
     child = "import time; held = b'x' * 200_000_000; time.sleep(1.6); print('{\"a\": 1}')"
     parent = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}]); sys.exit(3)"
@@ -181,6 +182,7 @@ def test_a_damaged_file_of_rows_is_named_and_kept(trial, tmp_path, capsys):
     assert (tmp_path / "trial.json").read_text() == "{"
 
 
+@pytest.mark.slow
 def test_a_real_command_is_traced_and_tabled(tmp_path):
     write_case(first_days(read_case("tutorial"), 1, 2), tmp_path / "case")
     bench = Bench(tmp_path)
@@ -202,6 +204,7 @@ def test_highs_gets_the_same_lp():
     assert peer["cost"] == pytest.approx(solve(case, options=Options(gap=1e-7)).cost, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_pypsa_gets_the_same_model():
     pytest.importorskip("pypsa")
     from scripts.benchmarks.pypsa_peer import nearest, slice_costs

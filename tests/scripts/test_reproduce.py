@@ -182,6 +182,7 @@ def study(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_rows_resume_and_the_page_is_redrawn_from_its_own_folder(study, tmp_path):
     page, work = tmp_path / "page.md", tmp_path / "work"
     page.write_text("before\n<!-- head:start -->\nstale\n<!-- head:end -->\nafter\n")
@@ -199,6 +200,7 @@ def test_rows_resume_and_the_page_is_redrawn_from_its_own_folder(study, tmp_path
     assert page.read_text() == text and "(page/storage.png)" in text and picture.exists()
 
 
+@pytest.mark.slow
 def test_quick_days_agree_with_the_regret_command_and_lend_their_times(study, tmp_path, monkeypatch):
     monkeypatch.setattr("scripts.study.parts.SCALINGS", ("linear", "peaks"))
     monkeypatch.setattr("scripts.study.parts.FEATURES", ("inflow",))
@@ -220,6 +222,7 @@ def test_quick_days_agree_with_the_regret_command_and_lend_their_times(study, tm
         assert january[:6] == [*theirs.details["days"]["years"]["2025"]["clusters"], -1]
 
 
+@pytest.mark.slow
 def test_the_rivals_of_auto_get_the_days_that_it_used(study, tmp_path, monkeypatch):
     monkeypatch.setattr("scripts.study.parts.SCALINGS", ("linear",))
     monkeypatch.setattr("scripts.study.parts.FEATURES", ("inflow",))
@@ -230,6 +233,7 @@ def test_the_rivals_of_auto_get_the_days_that_it_used(study, tmp_path, monkeypat
     assert done[days(used, "linear")]["days"] == [used]
 
 
+@pytest.mark.slow
 def test_a_failed_row_costs_no_other_and_is_tried_again(study, monkeypatch):
     reduce = Session.solve_reduced
     with monkeypatch.context() as patch:
@@ -259,6 +263,7 @@ def test_the_fit_is_that_of_the_data_sources(shared):
     assert [found["quadratic"], found["linear"]] == pytest.approx([0.9939, 0.9911], abs=5e-5)
 
 
+@pytest.mark.slow
 def test_the_manual_shows_its_own_rows_and_nothing_else(tmp_path):
     page, copy = ROOT / "docs/validation/study.md", tmp_path / "study.md"
     shutil.copy(page, copy)

@@ -72,6 +72,7 @@ def test_another_programs_record_does_not_make_a_folder_ours(refused, record):
     assert "not results of Tailrace" in refused(*PLAN, "--overwrite")
 
 
+@pytest.mark.slow
 def test_what_the_user_added_stays_and_the_earlier_results_go(cli):
     cli("regret", *PLAN[1:], "--reduce", "copperplate")
     [inner] = Path("res/reductions").iterdir()
@@ -94,6 +95,7 @@ def test_what_the_user_added_stays_and_the_earlier_results_go(cli):
     assert sorted(os.listdir()) == ["case", "elsewhere", "res"]
 
 
+@pytest.mark.slow
 def test_a_result_that_was_edited_or_whose_name_is_taken_stops_the_run(cli, refused):
     cli(*PLAN)
     for name in ("plan.csv", "run.json", "report.html"):
@@ -123,12 +125,14 @@ def test_a_folder_whose_visible_files_were_deleted_is_empty(cli):
     assert Path("res/plan.csv").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("store", ["res/store", "res", "res/deep/store"])
 def test_the_store_may_be_in_the_folder_of_results(cli, store):
     assert "from the run store" not in cli(*PLAN, "--store", store)
     assert "from the run store" in cli(*PLAN, "--store", store, "--overwrite")
 
 
+@pytest.mark.slow
 def test_a_plan_that_is_costed_is_never_lost(cli):
     cli("regret", *PLAN[1:], "--reduce", "copperplate")
     [inner] = Path("res/reductions").glob("*/reduced")
@@ -141,6 +145,7 @@ def test_a_plan_that_is_costed_is_never_lost(cli):
     assert Path("res/plan.csv").read_bytes() == before["res/plan.csv"]
 
 
+@pytest.mark.slow
 def test_a_rivers_commands_keep_their_inputs(cli, refused):
     cli("new", "river", "--from", "river-tutorial")
     cli("schedule", *RIVER, "--step", 12, "--out", "res")
@@ -167,6 +172,7 @@ def assert_known_without_a_manifest(folder):
     assert not held.edited and not held.others and len(held.ours) == len(content(folder))
 
 
+@pytest.mark.slow
 def test_sweeps_and_alternatives_are_known_without_a_manifest(cli):
     put("study.yaml", "case: case\nscenarios:\n- name: base\n")
     cli("sweep", "study.yaml", "--workers", 0, "--out", "swept")
@@ -196,6 +202,7 @@ def test_the_first_versions_results_are_replaced_as_safely(cli, refused, kind):
     assert set(os.listdir("res")) == {"thesis.docx", *os.listdir("fresh")}
 
 
+@pytest.mark.slow
 def test_a_named_file_is_replaced_only_if_it_is_as_we_wrote_it(cli, refused):
     cli(*PLAN)
     put("thesis.html")
@@ -244,6 +251,7 @@ with atomic_folder(sys.argv[1], overwrite=True) as draft:
 """
 
 
+@pytest.mark.slow
 def test_a_write_killed_at_any_step_is_finished_or_undone_and_a_live_one_left_alone(tmp_path):
     """The first two steps are the swap. The rest clear the old folder."""
     light = {"PYTHONPATH": str(tmp_path / "light")}  # the package's __init__ takes seconds to import

@@ -43,6 +43,7 @@ def test_flags_become_keywords_and_names_stay(message, python):
         assert for_caller(message) == message
 
 
+@pytest.mark.slow
 def test_no_message_in_the_library_keeps_a_flag():
     commands = (
         "tailrace/commands",
@@ -113,6 +114,7 @@ def test_a_results_messages_name_keywords():
         assert replace(result, **said).message == "Ask for a wider --gap."
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quiet", [False, True])
 def test_a_run_is_logged_and_shown_once(quiet, caplog, capsys):
     with caplog.at_level(logging.INFO, "tailrace"):
@@ -147,6 +149,7 @@ def test_a_users_set_up_takes_the_place_of_the_default(capsys, monkeypatch):
         logger.setLevel(logging.NOTSET)
 
 
+@pytest.mark.slow
 def test_a_command_shows_each_line_once_whatever_the_root_logger_does(capsys, monkeypatch):
     monkeypatch.setattr(logging.root, "handlers", [logging.StreamHandler(sys.stderr)])
     assert cli.run(["sweep", "tutorial-study", "--dry-run"]) == 0

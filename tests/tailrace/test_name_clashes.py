@@ -88,6 +88,7 @@ def test_the_command_line_gives_no_traceback(folder, start):
     assert json.loads(done.stdout)["faults"][0]["file"] == str(folder / "scenarios.py")
 
 
+@pytest.mark.slow
 def test_the_installed_command_and_its_workers_work_among_such_files():
     cost = write_case()
     for name in NAMES:
@@ -97,6 +98,7 @@ def test_the_installed_command_and_its_workers_work_among_such_files():
     assert json.loads(done.stdout)["cost"] == cost
 
 
+@pytest.mark.slow
 def test_folders_of_data_are_no_clash_even_in_an_editable_install():
     cost = write_case()
     for name in NAMES:
@@ -111,6 +113,7 @@ def test_a_later_change_of_folder_brings_in_no_file():
     assert python("-c", code).stdout == "InputError\n"
 
 
+@pytest.mark.slow
 def test_a_later_change_of_folder_brings_no_file_to_the_workers():
     cost = write_case()
     write("other/planner.py")

@@ -34,6 +34,7 @@ def test_the_defaults_are_those_of_the_commands(name):
     assert {key: parameters[key].default for key in defaults} == defaults
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 @pytest.mark.filterwarnings("ignore::FutureWarning:pypsa")
 def test_the_example_runs(name, tmp_path, monkeypatch):

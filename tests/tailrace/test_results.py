@@ -48,6 +48,7 @@ def test_the_stored_folders_are_of_every_kind(stored):
     assert {saved.open_results(stored / name).kind for name in FOLDERS} == set(saved.KINDS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FOLDERS)
 def test_what_the_release_stored_is_loaded_and_saved_again(name, stored, tmp_path):
     result, copy = tailrace.load_result(stored / name), tmp_path / "copy"
@@ -69,6 +70,7 @@ def test_what_the_release_stored_is_loaded_and_saved_again(name, stored, tmp_pat
         tailrace.save_result(result, copy)
 
 
+@pytest.mark.slow
 def test_a_schedule_and_its_simulation_are_saved_later_as_out_saves_them(tmp_path):
     case = tailrace.read_case("river-tutorial")
     prices = pd.Series(40.0 + case.hours.index % 24, case.hours["time"])

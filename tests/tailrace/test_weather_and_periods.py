@@ -27,6 +27,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_a_plan_is_tried_on_a_year_that_it_has_not_seen(folder, capsys):
     def command(*words):
         assert run([*map(str, words), "--workers", "0", "--json", "--solver", "highs"]) == 0

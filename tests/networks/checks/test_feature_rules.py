@@ -130,6 +130,7 @@ WEATHER = {
 }
 
 
+@pytest.mark.slow
 def test_each_weather_reads_its_own_year_and_columns(tmp_path):
     def read(*asked):
         case = read_case(tmp_path, asked)
@@ -165,6 +166,7 @@ def case(tmp_path_factory):
     return read_case(write_files(tmp_path_factory.mktemp("case"), FEATURES))
 
 
+@pytest.mark.slow
 def test_every_table_comes_back_from_a_folder_and_a_workbook(tmp_path, case):
     assert {file[:-4] for file in FILES | FEATURES} > {*TABLES, *SERIES}
     assert in_weather(case, "Dry").load["Town"].tolist()[:3] == [1300, 1400.5, 1500]
@@ -173,6 +175,7 @@ def test_every_table_comes_back_from_a_folder_and_a_workbook(tmp_path, case):
     assert {content(read_case(tmp_path / name)) for name in ("case", "case.xlsx")} == {content(case)}
 
 
+@pytest.mark.slow
 def test_every_table_reads_alike_as_a_european_spreadsheet_saves_it(tmp_path, case):
     def saved(text):
         header, *rows = text.replace(",", ";").replace("+", " + ").splitlines()
@@ -185,6 +188,7 @@ def test_every_table_reads_alike_as_a_european_spreadsheet_saves_it(tmp_path, ca
     assert content(found) == content(case)
 
 
+@pytest.mark.slow
 def test_settings_in_a_sheet_may_lie_anywhere_and_be_spelt_out(tmp_path, case):
     settings = {
         "Format": 1,

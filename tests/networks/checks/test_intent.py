@@ -66,6 +66,7 @@ def old_plant(**cells):
     )
 
 
+@pytest.mark.slow
 def test_plant_that_grows_for_nothing_is_named_everywhere(tmp_path, capsys):
     write_case(old_plant(), folder := tmp_path / "case")
     said = "generators.csv, row 2, column max_build_mw: 'old' has no capital cost"

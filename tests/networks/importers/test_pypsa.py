@@ -377,6 +377,7 @@ def vintages():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "out"), [(system, "n.nc"), (river, "csv"), (years, "csv"), (vintages, "n.nc")]
 )
@@ -393,6 +394,7 @@ def test_a_case_costs_the_same_in_pypsa_and_after_a_round_trip(tmp_path, make, o
     assert back.dams["downstream"].to_dict() == case.dams["downstream"].to_dict()
 
 
+@pytest.mark.slow
 def test_commitment_goes_both_ways():
     """The unit is online at both ends of the year, so that it makes no difference whether it cycles."""
     unit = {
@@ -409,6 +411,7 @@ def test_commitment_goes_both_ways():
     assert theirs(network, linearized_unit_commitment=True) == approx(ours(case), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_an_export_lists_what_pypsa_cannot_hold():
     text = "\n".join(inexact(export_pypsa(read_case("tutorial"))[1]))
     assert "whatever its head" in text
@@ -419,7 +422,7 @@ def test_an_export_lists_what_pypsa_cannot_hold():
         "Left out: planning margins (margin0).",
     ]
     case = case_of(storage=[{"annual_cost_per_mwh": 1, "charge_efficiency": 0.9}])
-    assert "wastes more if a price is below 0 (storage0)" in str(export_pypsa(case)[1][0])
+    assert "wastes more below a price of 0 (storage0)" in str(export_pypsa(case)[1][0])
 
 
 def test_names_stay_text_in_a_csv_folder(tmp_path):
@@ -436,6 +439,7 @@ def test_names_stay_text_in_a_csv_folder(tmp_path):
     assert (back.name, list(back.nodes.index), list(back.generators.index)) == ("@n", ["=A1", "001"], ["-x"])
 
 
+@pytest.mark.slow
 def test_two_commands_give_a_regret_table(tmp_path, capfd, monkeypatch):
     monkeypatch.chdir(tmp_path)
     network = small()

@@ -116,6 +116,7 @@ def test_nord_pool_files_lose_and_double_no_hour(shared):
     assert "estimated" in lule.case.notes[0]
 
 
+@pytest.mark.slow
 def test_the_skellefte_week_earns_what_a_separate_lp_does(shared, tmp_path):
     """This LP has flows by segment and volumes in hour equivalents, and reads the two original files."""
     sheet = pd.read_excel(shared / "data/nordic/skellefte/a5.xlsx", "model", header=None)
@@ -165,6 +166,7 @@ def test_skellefte_s_curves_give_each_station_s_mw_when_full(shared):
     assert Production(case).power(flow, storage, 0 * flow) == approx(dams["max_mw"].to_numpy(), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_brazil_has_its_pumps_and_bypasses_and_conserves_water(shared):
     case = build_brazil(shared / "data", days=1).case
     river = case.river()

@@ -38,6 +38,7 @@ def case(built, request):
     return built[request.param][0]
 
 
+@pytest.mark.slow
 def test_sizes(small, full):
     assert [(len(c.nodes), len(c.dams), len(c.hours)) for c in (small, full)] == [
         (3, 6, 175_200),
@@ -109,6 +110,7 @@ def test_no_dam_is_counted_again_as_other_hydro(full):
     assert other == pytest.approx(46_400 - 25_270 + 16_879 - 5_707, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_small_case_keeps_load_capacity_storage_and_hydro_energy(small, full):
     np.testing.assert_allclose(small.demand().sum(axis=1), full.demand().sum(axis=1))
     np.testing.assert_allclose(small.inflow.sum(axis=1), full.inflow.sum(axis=1), atol=1e-6)
@@ -129,6 +131,7 @@ def test_the_linear_form_is_sound_at_its_corners(case):
     assert case.production.groupby("dam").size().eq(3).all()
 
 
+@pytest.mark.slow
 def test_minimum_releases_and_final_storage_can_be_met(case):
     """The river's balance, in steps of five days, has a solution."""
     inflow = case.inflow.groupby(np.arange(len(case.hours)) // 120).mean()
@@ -178,6 +181,7 @@ def test_provenance_gives_a_reason_for_each_large_difference(built):
     assert "| Load in 2019, TWh | 867.0 | 867.0 |" in text
 
 
+@pytest.mark.slow
 def test_downloading_gives_the_same_case(shared, small, full, tmp_path, monkeypatch):
     published = {}
     for row in REGISTRY.itertuples():

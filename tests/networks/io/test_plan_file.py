@@ -39,6 +39,7 @@ def test_a_checked_plan_is_in_the_order_of_the_case():
     )
 
 
+@pytest.mark.slow
 @given(st.lists(st.sampled_from([0, 0.3, 1]), min_size=3, max_size=3), st.integers(0, 4))
 def test_a_plan_on_its_limits_is_accepted_however_it_is_rounded(shares, digits):
     plan = make_plan(CASE)

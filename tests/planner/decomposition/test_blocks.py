@@ -76,6 +76,7 @@ def test_hours_that_are_all_alike_leave_no_empty_group():
     assert np.bincount(hours.group).min() >= 1
 
 
+@pytest.mark.slow
 def test_a_four_hour_ramp_holds_in_blocks():
     case = random_case(3, hours=60, years=2)
     slow = case.replace(
@@ -126,6 +127,7 @@ def test_a_year_that_cannot_reach_its_closing_storage_hands_on_what_it_has(monke
     audit(case, result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [{"max_t": 5000}, {"budget_t": 10000}])
 def test_the_first_plan_keeps_to_a_cap_that_merged_hours_would_miss(limit, monkeypatch):
     draw, nodes = np.random.default_rng(0), "ABCD"
@@ -174,6 +176,7 @@ def test_a_link_that_a_solver_misses_by_a_hair_is_met(monkeypatch):
     assert violation(program.lp, x) <= FEASIBILITY
 
 
+@pytest.mark.slow
 def test_the_best_plan_is_costed_from_the_reference_with_no_lower_pass():
     case, options = random_case(5, hours=100, years=2), Options(0.1, method="blocks")
     reference, runner = solve(case, options=options), Recorded()
@@ -182,6 +185,7 @@ def test_the_best_plan_is_costed_from_the_reference_with_no_lower_pass():
     assert not any(label.startswith("bound") for label in runner.labels)
 
 
+@pytest.mark.slow
 def test_cuts_from_another_case_are_not_used():
     case, options = random_case(5, hours=100, years=2), Options(0.1, method="blocks")
     heavier = solve(case.replace(load=case.load * 3), options=options)

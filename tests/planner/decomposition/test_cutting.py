@@ -65,10 +65,11 @@ def test_blocks_cut_at_any_hours_join_to_the_whole_model(seed):
     assert {Role.CYCLE, Role.SUBTOTAL} <= {role for each in programs for role in each.states.role}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed", [False, True], ids=["plan", "evaluate"])
 def test_the_block_method_encloses_the_optimum_with_blocks_shorter_than_a_year(fixed):
     case = random_case(
-        1, 90, 1, rich=True, features=("battery", "carbon_cap", "regional_standard"), even=True
+        4, 90, 1, rich=True, features=("battery", "carbon_cap", "regional_standard"), even=True
     )
     plan = plan_within_limits(case, 1) if fixed else None
     cuts = Decomposition([40])

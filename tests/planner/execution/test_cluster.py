@@ -32,6 +32,7 @@ def cluster(warned):
         yield cluster
 
 
+@pytest.mark.slow
 def test_results_come_in_order_from_other_processes_of_one_thread(cluster):
     values = Shared.of([1, 2, 3])
     results = run(cluster, *(Task("sum", total, (values, offset)) for offset in (30, 10, 20, 10)))
@@ -77,6 +78,7 @@ def test_a_killed_worker_is_tried_again_unchanged(cluster, warned, tmp_path):
     assert "year 7: the solver was killed (SIGKILL)" in warned[-1]
 
 
+@pytest.mark.slow
 def test_a_crash_moves_to_the_next_attempt_and_at_last_to_an_error(cluster, warned):
     assert run(cluster, Task("once", faulty, ("crash", 1))) == [{"attempt": 1}]
     assert "heap corrupted" in warned[-1]
@@ -89,6 +91,7 @@ def test_a_task_that_gives_up_is_not_retried(cluster):
         run(cluster, Task("hopeless", faulty, ("give up", 1)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "stall_limits"), [("freeze", StallLimits(idle=0.7)), ("spin", StallLimits(base=1))]
 )
@@ -99,6 +102,7 @@ def test_a_stalled_solver_gives_way_to_another(fault, stall_limits):
     assert "stalled" in warned[0]
 
 
+@pytest.mark.slow
 def test_a_task_that_nobody_waits_for_is_stopped_and_closing_leaves_nothing(tmp_path):
     others = set(psutil.Process().children())
     with ThreadPoolExecutor() as threads, closing(Cluster(2, preload=())) as cluster:
@@ -118,6 +122,7 @@ def test_a_task_that_nobody_waits_for_is_stopped_and_closing_leaves_nothing(tmp_
     assert set(psutil.Process().children()) <= others
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     sys.platform != "linux", reason="elsewhere it ends only when the solver lets go of the GIL"
 )

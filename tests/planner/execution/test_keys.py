@@ -81,6 +81,7 @@ def test_every_module_that_a_task_runs_is_in_its_key():
         assert set(filter(sources.is_own, ran)) <= modules
 
 
+@pytest.mark.slow
 def test_edits_change_the_keys_that_they_can_affect_and_line_ends_none(tmp_path):
     for package in sources.OWN:
         shutil.copytree(

@@ -53,6 +53,7 @@ def machines(tmp_path_factory):
         yield machines
 
 
+@pytest.mark.slow
 def test_a_shared_value_is_sent_once_and_survives_the_loss_of_its_only_worker(
     machines, tmp_path, monkeypatch
 ):
@@ -77,6 +78,7 @@ def test_a_shared_value_is_sent_once_and_survives_the_loss_of_its_only_worker(
         assert running.result() == [{"attempt": 0, "sum": 499500}]
 
 
+@pytest.mark.slow
 def test_regret_on_the_cluster_is_that_of_this_machine(machines):
     there = tailrace.regret("tutorial", "head:flow", years=1, scheduler=machines.address, store=False)
     here = tailrace.regret("tutorial", "head:flow", years=1, workers=0, store=False)

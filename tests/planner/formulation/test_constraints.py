@@ -385,6 +385,7 @@ def test_the_cost_is_the_one_worked_by_hand(name):
     audit(case, result)
 
 
+@pytest.mark.slow
 def test_no_family_lacks_an_example(monkeypatch):
     families, constrain = set(), Model.constrain
 

@@ -66,6 +66,7 @@ def test_blocks_agree_with_the_whole_model_where_hours_are_merged():
     assert blocks.lower_bound <= whole.cost * (1 + 1e-7) <= blocks.cost * (1 + 2e-7)
 
 
+@pytest.mark.slow
 def test_a_local_function_reaches_a_worker_and_the_store_serves_no_stale_answer():
     rate = [3]
     for rate[0] in (3, 5):

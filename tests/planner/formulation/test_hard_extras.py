@@ -76,6 +76,7 @@ def least_sun(view):
     view.constrain(sun(view).sum() >= LEAST)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [0, 1])
 def test_the_same_case_follows_a_global_that_its_extra_reads(workers, monkeypatch):
     case = SUNNY.with_extra(least_sun)
@@ -85,6 +86,7 @@ def test_the_same_case_follows_a_global_that_its_extra_reads(workers, monkeypatc
         assert result.cost == pytest.approx(2 * (2000 + least * 10))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["whole", "blocks"])
 @pytest.mark.parametrize(
     ("row", "more"),

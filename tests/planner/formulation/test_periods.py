@@ -227,6 +227,7 @@ def test_random_periods_cost_what_the_reference_does(seed):
     checked(case, plan, optimum(case, plan), Options(1e-7))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_the_years_of_periods_join_in_blocks(seed):
     case = random_case(seed, 30, 3, rich=True, features=("periods",), even=True)
@@ -234,6 +235,7 @@ def test_the_years_of_periods_join_in_blocks(seed):
     assert "upper bound" in stages
 
 
+@pytest.mark.slow
 def test_linked_days_in_periods():
     case = random_case(4, 72, 2, rich=True, features=("periods",), even=True)
     case = keep_days(case, dict.fromkeys(case.years, np.array([0, 0, 2])), linked=True).case

@@ -13,6 +13,8 @@ from planner.hydro.curves import Curves
 from planner.hydro.linearisation import ENVELOPE, Linearisation
 from planner.lp.scaling import Scales
 
+pytestmark = pytest.mark.slow
+
 GAS = {"initial_mw": 200, "max_growth": 0, "max_retirement": 0, "fuel": "gas", "heat_rate": 1}
 
 

@@ -25,6 +25,7 @@ def missed(result):
     }
 
 
+@pytest.mark.slow
 def test_the_two_node_example(shared):
     case = read_case(shared / "design/examples/two-nodes")
     result = solve(case)

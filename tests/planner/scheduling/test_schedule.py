@@ -64,6 +64,7 @@ def test_water_is_spilt_and_not_turbined_at_a_negative_price():
     assert result.simulation.revenue == approx(50, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_objective_is_the_reference_s_and_water_is_conserved(seed):
     case = random_case(seed, hours=8, rich=True)
@@ -98,6 +99,7 @@ def searched(case, prices):
     return (facts.head_power(facts.dams[0], flows, 0, {"d0": storage}) @ prices)[allowed].max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("head", "loss", "error"),
     [("successive", 0.001, 0.001), ("triangulation", 0.01, 0.01), ("bilinear", 0.01, 0.02)],
@@ -119,12 +121,14 @@ def test_each_head_model_earns_nearly_the_best_and_knows_it(head, loss, error):
     assert (result.dataset["water_value"] > 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not importlib.util.find_spec("gurobipy"), reason="gurobipy is not installed")
 def test_both_solvers_find_the_same_triangles():
     found = [schedule(lake(), head="triangulation", gap=1e-6, solver=name) for name in ("highs", "gurobi")]
     assert found[0].revenue == approx(found[1].revenue, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_fixed_head_is_that_of_a_full_lake_or_of_the_start():
     for at, level in (("full", 130), ("start", 124.4)):
         result = schedule(lake(hours=1, inflow=100), [1], head="fixed", fixed_at=at)
@@ -168,6 +172,7 @@ def two_lakes():
     )
 
 
+@pytest.mark.slow
 def test_the_station_whose_head_moves_is_chosen():
     result = schedule(two_lakes(), head_stations="auto")
     assert result.head_stations == ("d0",)
@@ -189,6 +194,7 @@ def test_a_quadratic_fit_is_scheduled_too():
     assert schedule(case, [30, 60], gap=1e-6).simulation.revenue == approx(30 * 9 + 60 * 21, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_time_limit_is_named_and_keeps_the_best_schedule(monkeypatch):
     assert schedule(lake(), time_limit=1e-9).dataset is None
 
@@ -220,6 +226,7 @@ def test_what_cannot_be_scheduled_is_refused(monkeypatch):
         schedule(lake(), head="bilinear")
 
 
+@pytest.mark.slow
 def test_a_plan_uses_head_curves_and_bounds_the_true_cost():
     # Gas costs the prices and is always needed, so the best plan saves what the best schedule earns.
     gas, fuels = fixed(99, fuel="gas", heat_rate=1), [{"fuel": "gas", "price_per_mmbtu": "hub"}]
@@ -230,6 +237,7 @@ def test_a_plan_uses_head_curves_and_bounds_the_true_cost():
     audit(case, result)
 
 
+@pytest.mark.slow
 def test_a_further_plant_s_quadratic_follows_its_reservoir():
     pytest.importorskip("casadi")
     dams = [RESERVOIR | {"max_mw": 0, "min_spill": 1, "max_release_change": 9, "end_water_value": 6}]
@@ -250,6 +258,7 @@ def test_a_further_plant_s_quadratic_follows_its_reservoir():
     audit(case, result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["whole", "blocks"])
 def test_pumps_stay_powered_on_the_true_curves(method):
     pumps = [{"to": "d0", "max_flow": 40, "mw_per_flow": 0.3}]

@@ -270,6 +270,7 @@ def random_station(random, hours):
     )
 
 
+@pytest.mark.slow
 def test_the_greedy_schedule_is_the_lps():
     random = np.random.default_rng(0)
     for _ in range(60):

@@ -49,6 +49,7 @@ def test_each_nodes_hydro_stays_at_that_node():
     assert (new.inflow * per_flow).mean().tolist() == approx([3 * 2, 5 * 1], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_regret_scores_an_equivalent_and_a_second_run_resumes_its_fit():
     row, again = (tailrace.regret(across_two_nodes(), "equivalent", **EXACT).reductions[0] for _ in range(2))
     details = row.details["equivalent"]
@@ -81,6 +82,7 @@ def with_every_feature():
     return river(*dams, load={"n": LOAD}, generators=PLANT, inflow={"Lake": 5, "Lake@dry": 2}, **FEATURES)
 
 
+@pytest.mark.slow
 def test_an_exact_equivalent_changes_no_cost_with_storage_policies_periods_and_weather():
     (row,) = tailrace.regret(with_every_feature(), "equivalent:energy", **EXACT).reductions
     assert (row.regret, row.objective_error) == approx((0, 0), abs=1e-5)

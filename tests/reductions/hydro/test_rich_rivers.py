@@ -17,6 +17,7 @@ def reduced(spec, case):
     return parse(spec).apply(case)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 2, 5])
 def test_linked_days_cost_what_the_reference_does(seed):
     case = random_case(seed, hours=72, years=1, rich=True)
@@ -36,6 +37,7 @@ def test_a_reduced_rich_river_is_a_sound_case(spec):
     assert solve(case, options=Options(1e-7)).cost == approx(optimum(case), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_days_chosen_by_regret_keep_pumps_and_limits():
     pumps = [{"from": "d1", "to": "d0", "max_flow": 1, "mw_per_flow": 1}]
     full = cascade(np.repeat([9, 9, 20], 24), 5, RESERVOIR, pumps=pumps, limits={"d0:min_spill": [2] * 72})

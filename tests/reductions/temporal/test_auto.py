@@ -111,6 +111,7 @@ def test_a_case_without_days_to_choose_is_refused(case, spec):
         parse(spec).apply(case)
 
 
+@pytest.mark.slow
 def test_a_budget_gives_real_days_that_add_up_to_the_year(case, budgeted):
     reduced, _ = budgeted
     (year,) = json.loads(json.dumps(reduced.details))["auto"]["years"].values()
@@ -134,11 +135,13 @@ def test_a_budget_needs_no_optimum_and_returns_its_cheapest_round(case, budgeted
     assert (costs[details["best_round"] - 1], details["regret_bound"]) == (min(costs), None)
 
 
+@pytest.mark.slow
 def test_the_same_case_gives_the_same_days(case, budgeted):
     again = parse("auto,days=5").apply(case)
     assert (digest(again.case), again.details) == (digest(budgeted[0].case), budgeted[0].details)
 
 
+@pytest.mark.slow
 def test_it_beats_clustering_with_as_many_days(case, budgeted):
     def cost(reduced):
         return planner.solve(case, planner.solve(reduced.case).plan).cost
@@ -149,6 +152,7 @@ def test_it_beats_clustering_with_as_many_days(case, budgeted):
         assert ours < cost(parse(f"days:5,scaling={scaling}").apply(case))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("store", [True, False])
 def test_the_harness_reports_the_very_bound_that_was_proven(case, store):
     stages = set()
@@ -169,6 +173,7 @@ def test_the_harness_reports_the_very_bound_that_was_proven(case, store):
     assert (session.tasks["reused"] >= 3) is store  # the reference's tasks
 
 
+@pytest.mark.slow
 def test_the_optimum_gives_its_bound_and_nothing_else(case):
     def bare(kind, number, result):
         return replace(result, plan=None, dataset=None) if kind == "optimum" else result
@@ -238,6 +243,7 @@ def test_with_no_time_for_any_plan_there_is_no_case(case):
         parse("auto").apply(case, Spy(case, lambda *_: stopped("time_limit")))
 
 
+@pytest.mark.slow
 def test_the_checked_plan_is_reported_though_the_time_is_up(case, monkeypatch):
     session = Session(Options(time_limit=1000), workers=0, store=False)
 
@@ -261,6 +267,7 @@ def test_a_budget_above_the_year_solves_nothing():
     assert reduced.notes == ("auto changes nothing: no year has more days than it may keep.",)
 
 
+@pytest.mark.slow
 def test_a_target_that_needs_every_day_keeps_them():
     case = weather(2)
     reduced = parse("auto:1e-6").apply(case)
@@ -269,6 +276,7 @@ def test_a_target_that_needs_every_day_keeps_them():
     assert [each["days"] for each in details["rounds"]] == [1, 1, 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spec", ["hours:3+auto:0.01", "days:12,scaling=linear+auto:0.01", "auto:0.01,storage=linked+head:flow"]
 )
@@ -282,6 +290,7 @@ def test_in_a_chain_the_bound_is_said_to_be_for_one_step(spec):
     assert any("leaves out the rest of the chain" in note for note in reduced.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_any_case_gets_a_true_account(seed):
     case = random_case(seed, hours=110, years=2)
@@ -295,12 +304,14 @@ def test_any_case_gets_a_true_account(seed):
     assert cost - best <= (details["regret_bound"] + 1e-6) * abs(best)
 
 
+@pytest.mark.slow
 def test_days_that_are_all_alike_need_one():
     case = make_case({"A": np.full(96, 50.0)}, [GAS])
     details = parse("auto").apply(case).details["auto"]
     assert (details["days"], details["years"]["2025"]["weights"], details["end"]) == (1, [4], "proven")
 
 
+@pytest.mark.slow
 def test_the_one_day_that_sheds_load_stands_alone():
     """Gas pays for 9 hours of lost load, so a peak of 3 hours is shed, unless its day weighs over 3."""
     load = np.tile(np.linspace(50, 100, 24), 20)

@@ -419,6 +419,7 @@ def test_a_faulty_study(tmp_path, text, said):
     assert said in str(fault)
 
 
+@pytest.mark.slow
 def test_the_examples_fit_both_western_cases(shared):
     full, _ = build_wecc("small", shared / "data", years=1, dams=35)
     small = merge_dams(full, SIX_DAMS)

@@ -51,6 +51,7 @@ def test_regret_by_hand_with_each_plan_costed_once(case, monkeypatch):
     assert "hour" not in low.costed.dataset.dims
 
 
+@pytest.mark.slow
 def test_a_better_plan_brings_its_schedule_to_the_reference(case, monkeypatch):
     solve = planner.solve
 

@@ -40,6 +40,7 @@ def reduction(plugin):
     return Reduction(plugin.__name__, (Step(plugin.__name__, plugin.__name__, plugin, {}),))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plugin", [unlimited, self_costing])
 def test_an_impossible_plan_fails_its_row_and_leaves_the_reference(plugin):
     case = capped(100, 60)
@@ -68,6 +69,7 @@ def test_a_rounded_plan_is_costed_at_its_limit(method):
     assert (result.plan.generators.iat[0, 0], result.cost) == approx((599.6, 5996 + 400.4 * 50))
 
 
+@pytest.mark.slow
 def test_a_plan_is_checked_against_extras_on_investment():
     def ceiling(view):
         view.constrain(view["generator_capacity"] <= 499.7)

@@ -19,6 +19,7 @@ WIND = {"technology": "wind", "annual_cost_per_mw": 15}
 CASE = system([100, 60], [fixed(100, 10, technology="gas"), WIND], years=2, discount_rate=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("within", "most", "least", "method"), [(0.1, 86, 34, "whole"), (0.2, 104, 8, "blocks")]
 )
@@ -51,6 +52,7 @@ def test_a_time_limit_is_not_called_an_answer():
     assert "not finished" in tailrace.format_result(report)
 
 
+@pytest.mark.slow
 def test_the_command_with_a_reduction_writes_plans_for_the_full_case(tmp_path, capsys):
     out = tmp_path / "out"
     line = "alternatives tutorial --within 0.01 --most lines --least wind --reduce days:1 --workers 0 --json"

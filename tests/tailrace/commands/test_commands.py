@@ -54,6 +54,7 @@ def test_new_then_check(cli):
     assert "not empty" in cli("new", "mine", status=2)
 
 
+@pytest.mark.slow
 def test_a_plan_written_out_costs_the_same(cli):
     planned = cli("plan", "case", "--out", "out", "--json", *HERE)
     assert (planned["cost"], planned["lower_bound"], sum(planned["costs"].values())) == approx([1160] * 3)
@@ -65,6 +66,7 @@ def test_a_plan_written_out_costs_the_same(cli):
     assert cli("plan", "case", "--json", "--no-store", *HERE)["tasks"]["reused"] == 0
 
 
+@pytest.mark.slow
 def test_a_plan_that_is_too_small_is_costed_and_read_back_whole(cli):
     write_plan(80)
     text = cli("evaluate", "case", "small.csv", *HERE)
@@ -78,6 +80,7 @@ def test_a_plan_that_is_too_small_is_costed_and_read_back_whole(cli):
         assert getattr(loaded, name) == getattr(result, name)
 
 
+@pytest.mark.slow
 def test_regret_on_the_published_example(cli, shared):
     specs = ["head:flow", "zero-travel", "run-of-river"]
     flags = [word for spec in specs for word in ("--reduce", spec)]
@@ -125,6 +128,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(cli, tmp_path, store, argumen
     assert not any(store.iterdir())
 
 
+@pytest.mark.slow
 def test_an_occupied_folder_is_refused_before_solving(cli, monkeypatch):
     cli("plan", "case", "--out", "out", *HERE)
     cli("evaluate", "case", "out", "--out", "out", "--overwrite", *HERE)
@@ -133,6 +137,7 @@ def test_an_occupied_folder_is_refused_before_solving(cli, monkeypatch):
     assert "not results" in cli("plan", "case", "--out", "case", "--overwrite", *HERE, status=2)
 
 
+@pytest.mark.slow
 def test_a_full_disk_keeps_the_old_results_and_still_prints_the_new(cli, tmp_path, monkeypatch):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -146,6 +151,7 @@ def test_a_full_disk_keeps_the_old_results_and_still_prints_the_new(cli, tmp_pat
     assert {path.name for path in tmp_path.iterdir()} == {"case", "small.csv", "out"}
 
 
+@pytest.mark.slow
 def test_a_time_limit_before_any_answer_is_reported_as_that(cli):
     limit = ("--time-limit", "1e-6", *HERE)
     report = cli("regret", "case", "--reduce", "zero-travel", "--json", "--out", "out", *limit, status=1)
@@ -155,6 +161,7 @@ def test_a_time_limit_before_any_answer_is_reported_as_that(cli):
     assert "NOT FINISHED (time limit)" in cli("plan", "case", *limit, status=1)
 
 
+@pytest.mark.slow
 def test_a_time_limit_in_mid_solve_saves_the_best_plan_so_far(cli, monkeypatch):
     seen, in_process = [], session.in_process
 
@@ -185,6 +192,7 @@ def test_damaged_or_later_results_are_refused(cli, tmp_path):
         tailrace.load_result("out")
 
 
+@pytest.mark.slow
 def test_a_local_optimum_is_a_finished_run_that_says_so(cli):
     # The dam gives a (1 + 0.01 (40 - a)) + (40 - a) MWh, at most 44, and gas the rest at $10.
     gas = {"initial_mw": 100, "variable_cost_per_mwh": 10}

@@ -21,6 +21,8 @@ from scripts.equivalents.rows import three_stations
 from tailrace.cli import run
 from tailrace.figures.equivalent import duration_figure, schedule_figure
 
+pytestmark = pytest.mark.slow
+
 RIVER = bottleneck()
 PRICES = daily_prices(RIVER)
 

@@ -13,6 +13,8 @@ from toy_tasks import gone, until
 
 import tailrace
 
+pytestmark = pytest.mark.slow
+
 SOLVE = ["plan", "tutorial", "--method", "blocks", "--years", 2, "--gap", 0.01, "--json"]
 
 

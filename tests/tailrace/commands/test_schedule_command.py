@@ -10,6 +10,8 @@ from worked import fixed, system
 import tailrace
 from tailrace.cli import run
 
+pytestmark = pytest.mark.slow
+
 DAYS = (
     "river",
     "--prices",

@@ -55,6 +55,7 @@ def cli(capfd, tmp_path, monkeypatch):
     return command
 
 
+@pytest.mark.slow
 def test_the_tables_of_a_sweep(cli, capfd):
     said = cli({"scenarios": [HIGH, LOW], "reduce": "hours:2"}, "--out", "out")
     high = HIGH["name"]
@@ -96,6 +97,7 @@ def test_the_tables_of_a_sweep(cli, capfd):
     assert {path.parent for path in Path("out").rglob("*-*.csv")} == {Path("out/plans")}
 
 
+@pytest.mark.slow
 def test_only_what_is_new_is_solved(cli, monkeypatch):
     def computed(*scenarios):
         return cli({"scenarios": list(scenarios), "futures": False}, "--json")["tasks"]["computed"]
@@ -107,6 +109,7 @@ def test_only_what_is_new_is_solved(cli, monkeypatch):
     assert computed(HIGH, LOW) == 0
 
 
+@pytest.mark.slow
 def test_a_dry_run_solves_and_writes_nothing(cli, store):
     study = {"scenarios": [HIGH, LOW], "reduce": ["hours:2"]}
     found = cli(study, "--dry-run", "--json", "--out", "out")
@@ -132,6 +135,7 @@ def test_bad_input_stops_all_before_any_solve(cli, store, keys, said):
     assert not Path("out").exists() and not list(store.iterdir())
 
 
+@pytest.mark.slow
 def test_a_failed_run_does_not_stop_the_others(cli, monkeypatch):
     solve = planner.solve
 
@@ -154,6 +158,7 @@ def test_a_failed_run_does_not_stop_the_others(cli, monkeypatch):
     assert "! Not finished, low, full: ZeroDivisionError" in cli({"scenarios": [LOW, HIGH]}, status=1)
 
 
+@pytest.mark.slow
 def test_a_plan_is_fitted_to_each_future_and_says_so():
     sun = {"generator": "sun", "node": "A", "annual_cost_per_mw": 4, "max_mw": 30, "initial_mw": 5}
     report = swept(
@@ -182,6 +187,7 @@ def test_a_fitted_plan_keeps_limits_across_years():
     assert cells(report, "adjusted_mw")["base", "slow"] == approx(10)
 
 
+@pytest.mark.slow
 def test_a_scenario_adds_a_battery_and_a_carbon_cap():
     battery = {"storage": "cell", "node": "A", "annual_cost_per_mw": 2, "annual_cost_per_mwh": 1}
     clean = {"generator": "clean", "node": "A", "variable_cost_per_mwh": 7, "initial_mw": 100}
@@ -237,6 +243,7 @@ def test_the_choice_is_proven_only_if_the_intervals_are_apart():
     assert choice((1, 2, 3), (None, None, None), (1, 2, 3)) == ("a", False, ("b",), ("c",))
 
 
+@pytest.mark.slow
 def test_an_example_is_copied_and_run(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     assert run(["new", "mine", "--from", "tutorial-study"]) == 0
@@ -249,6 +256,7 @@ def test_an_example_is_copied_and_run(tmp_path, monkeypatch, capfd):
     ]
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_goes_on_to_the_same_answer(store, tmp_path):
     tailrace.write_case(CASE, tmp_path / "case")
     study = tmp_path / "s.yaml"

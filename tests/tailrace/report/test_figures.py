@@ -30,6 +30,7 @@ def column(chart, by, values, **where):
     return dict(zip(rows[by], rows[values], strict=True))
 
 
+@pytest.mark.slow
 def test_the_years_are_those_worked_by_hand(report):
     capacity, energy, emissions = figures.capacity(report), figures.energy(report), figures.emissions(report)
     assert column(capacity, "technology", "capacity_mw", year=2026) == near(

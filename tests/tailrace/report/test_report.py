@@ -46,6 +46,7 @@ def cli(capfd, tmp_path, monkeypatch):
     return command
 
 
+@pytest.mark.slow
 def test_out_writes_the_report_that_the_command_would_without_the_case(cli):
     assert "Warning" not in cli("regret", "case", "--reduce", "days:1", "--out", "out", *HERE)
     first = Path("out/report.html").read_bytes()
@@ -56,6 +57,7 @@ def test_out_writes_the_report_that_the_command_would_without_the_case(cli):
     assert Path(found["report"]).read_bytes() == first
 
 
+@pytest.mark.slow
 def test_only_a_plan_of_the_full_model_is_called_near_the_cheapest(cli):
     cli("plan", "case", "--out", "best", *HERE)
     assert answer_in(Path("best/report.html")).startswith(
@@ -68,6 +70,7 @@ def test_only_a_plan_of_the_full_model_is_called_near_the_cheapest(cli):
     assert answer_in(Path("true/report.html")) == "This plan costs $96,000, and sheds 300 MWh of load."
 
 
+@pytest.mark.slow
 def test_folders_of_the_first_format_give_what_their_data_allow(cli):
     cli("report", "old/regret")
     path = Path("old/regret/report.html")
@@ -95,6 +98,7 @@ def test_a_simulation_has_a_report(cli):
     }
 
 
+@pytest.mark.slow
 def test_bad_input_is_refused_and_no_file_of_the_users_is_replaced(cli):
     Path("old/regret/report.html").write_text("mine")
     Path("old/schedule/storage.csv").write_text("")

@@ -12,6 +12,8 @@ from reported import DAY, charts_in, fitted, swept, system
 import tailrace
 from tailrace.cli import run
 
+pytestmark = pytest.mark.slow
+
 ODD = {
     "Valley": "</title></script><script>console.error('ran')</script>",
     "Town": "<img src=x.png>",

@@ -35,6 +35,7 @@ def equivalent(tmp_path_factory):
     return fitted(out=folder), folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["sweep", "equivalent"])
 def test_out_the_command_and_python_give_the_same_charts(kind, request, tmp_path, capfd):
     result, folder = request.getfixturevalue(kind)
@@ -157,6 +158,7 @@ def test_an_equivalents_folder_is_still_a_case_and_its_answer_is_held_out(equiva
     assert "off by 1.5 MW in the average held-out hour: 15.00%" in answer
 
 
+@pytest.mark.slow
 def test_alternatives_have_a_report(tmp_path):
     """The best is 60 MW of wind at $1,300, and each MW more or less costs $5."""
     gas = {"technology": "gas", "initial_mw": 100, "max_mw": 100, "variable_cost_per_mwh": 10}
