@@ -30,6 +30,7 @@ OFFERED: dict[str, tuple[str, ...]] = {
     "networks": (),
     "networks.fit": (),
     "networks.importers.pypsa": (),
+    "networks.importers.rts": ("build_rts", "import_rts"),
     "networks.importers.wecc": ("build_wecc", "import_wecc"),
     "networks.aggregate": (),
     "networks.weather": ("in_each_weather",),
