@@ -72,7 +72,7 @@ MODULES = {
     "planner.blocks.proposal": "planner.decomposition.trial_point",
     "planner.blocks.ramps": "planner.decomposition.lazy_ramps",
     "planner.blocks.rounds": "planner.decomposition.iterations",
-    "planner.blocks.targets": "planner.decomposition.state_targets",
+    "planner.blocks.targets": "planner.methods.state_targets",
     "planner.blocks.years": "planner.decomposition.subproblems",
     "planner.certify": "planner.lp.certificates",
     "planner.display": "planner.results.notebook",

@@ -11,6 +11,7 @@ from networks.case import Case
 from networks.derived.margins import with_peaks
 from networks.plan import Plan
 from networks.weather import end_to_end, in_weather, probabilities
+from planner.execution.iterations import Iteration, iterations_to
 from planner.execution.tasks import Arrays, Progress, Runner, SolveError, Task
 from planner.hydro.linearisation import ENVELOPE, Linearisation
 from planner.lp.bounds import Bound, crossed, crossing
@@ -49,6 +50,8 @@ class SolveState:
     bound: Bound | None = None
     upper: float | None = None
     schedule: list[Arrays] = field(default_factory=list)
+    built: tuple[list[str], list[Arrays]] = ([], [])  # the keys and results of the last programs built
+    so_far: Arrays = field(default_factory=dict)  # from a task that has not ended
     guess: Plan | None = None
     hints: Arrays = field(default_factory=dict)
     timings: dict[str, float] = field(default_factory=lambda: {"build": 0.0, "solve": 0.0})
@@ -71,7 +74,7 @@ class SolveState:
         job.linearisation, job.hints = linearisation, dict(self.hints)
         job.bound, job.upper, job.schedule = None, None, []
         job.options = self.options if gap is None else replace(self.options, gap=gap)
-        job.progress = lambda said: self.tell(said.stage, said.done, said.total)
+        job.progress = lambda said: self.tell(said.stage, said.done, said.total, said.iteration)
         return job
 
     def blocks(self, decomposition: Decomposition) -> list[Block]:
@@ -100,9 +103,15 @@ class SolveState:
             done += 1
             self.tell(stage, done, len(tasks))
 
+        def heard(iteration: Iteration) -> None:
+            self.so_far = iteration.so_far or self.so_far
+            self.tell(stage, 0, 1, iteration)
+
+        self.so_far = {}
         self.tell(stage, 0, len(tasks))
         try:
-            results = self.runner.run(tasks, None if limit is None else self.began + limit, one_done)
+            with iterations_to(heard if len(tasks) == 1 else None):
+                results = self.runner.run(tasks, None if limit is None else self.began + limit, one_done)
         except SolveError as error:
             if not self.case.extras or "feasible point" not in str(error):
                 raise
@@ -119,9 +128,9 @@ class SolveState:
             return said
         return f"{said}. A shortfall with a price gives them a way out, and --method whole may find one"
 
-    def tell(self, stage: str, done: int = 0, total: int = 0) -> None:
+    def tell(self, stage: str, done: int = 0, total: int = 0, iteration: Iteration | None = None) -> None:
         if self.progress:
-            self.progress(Progress(stage, done, total, self.lower, self.upper))
+            self.progress(Progress(stage, done, total, self.lower, self.upper, iteration))
 
     def offer_schedule(self, schedule: list[Arrays]) -> float:
         """Keep a checked schedule if it is the cheapest so far. Returns its cost."""

@@ -22,7 +22,7 @@ from planner.results.assembly import outcome
 from planner.results.diagnostics import some
 from planner.results.extraction import read_plan
 from planner.results.least_waste import tidy
-from planner.results.result import Result, Status
+from planner.results.result import Result, Status, relative_gap
 from planner.solve_state import SolveState
 from planner.solvers import check_solver
 
@@ -59,7 +59,7 @@ def solve(
         decomposition,
         hints=dict(start.hints) if start else {},
     )
-    method = choose_method(case, options)
+    method = choose_method(case, options, plan is None)
     try:
         if expands:
             job.hints = {}
@@ -115,6 +115,9 @@ def _result(job: SolveState, method: str, if_open: Status, message: str) -> Resu
         plan = read_plan(job.case, job.schedule[0])
         details = outcome(job, plan)
         details["warnings"] += _at_ceiling(job, plan)
+    early = if_open == "time_limit"
+    if early and job.lower is not None and job.upper and relative_gap(job.lower, job.upper) > 1:
+        job.bound = None  # it says nothing
     job.tell("done")
     return Result(
         status="optimal" if job.closed else if_open,

@@ -28,6 +28,7 @@ from planner.execution.store import Store, default_folder
 from planner.execution.tasks import Arrays, OutOfTime, Progress, Runner, SolveError, Task
 from planner.methods.admission import ImpossiblePlan, admitted
 from planner.methods.feasible_plans import nearest_plan, reach
+from planner.methods.problem_size import choose_method
 from planner.options import Options
 from planner.results.result import Result, Status
 from reductions import Reduction
@@ -124,7 +125,10 @@ class Session:
         """Refuse a case too large for the memory, or a cluster that cannot be used. Else say how many solves
         of the case may be under way at once. The first case admitted settles the number of workers."""
         with self._lock:
-            whole, need = self.options.method == "whole", partial(self._need, case)
+            methods = [
+                choose_method(case, replace(self.options, method=m)) for m in (self.options.method, "blocks")
+            ]
+            whole, need = methods == ["whole", "blocks"], partial(self._need, case)
             self.workers = machine.workers_that_fit(
                 case.name, need, self.workers, self._memory, self._flexible, whole
             )

@@ -66,3 +66,12 @@ def gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def iterating(folder, attempt=0, seconds=None):
+    """Reports an iteration until the caller has heard one, and returns how many threads it may use."""
+    from planner.execution.iterations import Iteration, iterated
+    from planner.execution.threads import threads_allowed
+
+    until(lambda: iterated(Iteration(7, 0.5, None, point=lambda: None)) or (Path(folder) / "heard").exists())
+    return {"threads": np.array(threads_allowed())}

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from planner.decomposition.lazy_ramps import Ramps
-from planner.decomposition.state_targets import aim_at
 from planner.execution.tasks import Arrays
 from planner.execution.timing import countdown, timed
 from planner.lp import LP
 from planner.lp.certificates import FEASIBILITY, cut, violation
 from planner.lp.program import Program
 from planner.lp.state import Role
+from planner.methods.state_targets import aim_at
 from planner.solvers import Answer, Infeasible, solve_lp
 
 _NEAR_MISS = 1e-2  # of a state, in units where the peak load is about 100

@@ -11,8 +11,8 @@ from networks.plan import Plan
 from planner.decomposition.aggregated_model import aggregate_block, solve_aggregated
 from planner.decomposition.aggregation_error import emissions_error
 from planner.decomposition.horizon import Horizon
-from planner.decomposition.state_targets import settle_capacity
 from planner.execution.tasks import Arrays, Shared, Task
+from planner.methods.state_targets import settle_capacity
 from planner.results.extraction import read_plan
 from planner.solve_state import SolveState
 

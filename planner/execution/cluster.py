@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from planner.execution import connection
+from planner.execution.iterations import iterated
 from planner.execution.solver_process import Request
 from planner.execution.supervisor import (
     ATTEMPTS,
@@ -33,10 +34,10 @@ WORKER_WAIT = 900.0  # seconds that a cluster may have no worker, as in a batch 
 
 @dataclass(eq=False)
 class _Submission:
-    """A task in flight, and the threads that wait for it."""
+    """A task in flight, the size of its batch, and the threads that wait for it."""
 
     task: Task
-    priority: int
+    batch: int
     waiters: int = 0
     attempt: int = 0
     losses: int = 0
@@ -49,6 +50,7 @@ class Cluster:
     """Runs tasks on a local Dask cluster, or on the remote one at `scheduler`.
 
     Several threads may stream at once. Dask starts with the first task, so `workers` can be set until then.
+    A batch with fewer tasks than the workers first asked for gives each a share of their cores, as threads.
     """
 
     def __init__(
@@ -60,6 +62,7 @@ class Cluster:
         preload: Sequence[str] = PLANNER,
     ) -> None:
         self.workers, self._address, self._warn = workers, scheduler, warn
+        self._cores = 1 if scheduler else workers
         self._stall_limits = stall_limits or StallLimits()
         self._lock = threading.RLock()
         self._closed = threading.Event()
@@ -101,7 +104,7 @@ class Cluster:
     ) -> Generator[tuple[int, Arrays], None, None]:
         """Each task's position and result, as it ends. Whatever is still running at the end is stopped."""
         # Small batches go first: they are a solve's serial stages, which keep other workers waiting.
-        waiting = {position: self._join(task, -len(tasks)) for position, task in enumerate(tasks)}
+        waiting = {position: self._join(task, len(tasks)) for position, task in enumerate(tasks)}
         pause = 0.001
         try:
             while waiting:
@@ -112,7 +115,9 @@ class Cluster:
                     value = self._advance(job)
                     if isinstance(value, Exception):
                         raise value
-                    if value is not None:
+                    if value is None:
+                        self._relay(job)
+                    else:
                         yield position, value
                         self._leave(waiting.pop(position))
                 if waiting and self._closed.wait(pause):
@@ -122,10 +127,16 @@ class Cluster:
             for job in waiting.values():
                 self._leave(job)
 
-    def _join(self, task: Task, priority: int) -> _Submission:
+    def _relay(self, job: _Submission) -> None:
+        """Pass on the latest iteration of a task that runs on this machine."""
+        pool, future = POOLS.get(self._pool), job.future
+        if pool and future and (iteration := pool.latest.pop(future.key, None)):
+            iterated(iteration)
+
+    def _join(self, task: Task, batch: int) -> _Submission:
         key = task.key
         with self._lock:
-            job = self._submissions.setdefault(key, _Submission(task, priority))
+            job = self._submissions.setdefault(key, _Submission(task, batch))
             job.waiters += 1
             return job
 
@@ -202,11 +213,14 @@ class Cluster:
         broadcasts = [self._send(arg) for arg in task.args if isinstance(arg, Shared)]
         keys_only = tuple(Shared(arg.key, None) if isinstance(arg, Shared) else arg for arg in task.args)
         request = Request(
-            replace(task, args=keys_only), job.attempt, model_version() if self._address else None
+            replace(task, args=keys_only),
+            job.attempt,
+            model_version() if self._address else None,
+            max(self._cores // job.batch, 1),
         )
         key = f"{task.function.__name__}-{uuid.uuid4().hex}"
         return client.submit(
-            work, self._pool, request, self._stall_limits, *broadcasts, key=key, priority=job.priority
+            work, self._pool, request, self._stall_limits, *broadcasts, key=key, priority=-job.batch
         )
 
     def _send(self, shared: Shared) -> "Future":

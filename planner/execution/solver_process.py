@@ -25,6 +25,7 @@ from typing import TYPE_CHECKING, Any
 import psutil
 
 from planner.execution.fallbacks import fallbacks_to, fell_back
+from planner.execution.iterations import Iteration, iterated, iterations_to
 from planner.execution.process_tree import ProcessTree
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ class Request:
     task: "Task"
     attempt: int
     version: str | None
+    threads: int = 1
 
 
 class Died(Exception):
@@ -113,7 +115,8 @@ class SolverProcess:
     def run(self, request: Request, shared: Mapping[str, Any]) -> "Arrays":
         """Run a task in the child, and return its result or raise its exception.
 
-        The child keeps `shared` for the next task. Its solvers' fallbacks go to this thread's listener.
+        The child keeps `shared` for the next task. Its solvers' fallbacks and iterations go to this
+        thread's listeners.
         """
 
         assert self._child.stdin and self._child.stdout
@@ -124,7 +127,9 @@ class SolverProcess:
             for message in (self._holds, (request, fresh)):
                 pickle.dump(message, self._child.stdin, pickle.HIGHEST_PROTOCOL)
             self._child.stdin.flush()
-            reply, fallbacks = pickle.load(self._child.stdout)
+            while isinstance(answer := pickle.load(self._child.stdout), Iteration):
+                iterated(answer)
+            reply, fallbacks = answer
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             with suppress(subprocess.TimeoutExpired):
                 self._child.wait(2)  # so that its own exit status is seen
@@ -187,12 +192,14 @@ def different_code(who: str) -> Exception:
 
 def _answer(request: Request, shared: Mapping[str, Any]) -> "Arrays | Exception":
     from planner.execution.tasks import Shared, model_version
+    from planner.execution.threads import using_threads
 
     if request.version not in (None, model_version()):
         return different_code("a worker")
     args = tuple(Shared(a.key, shared[a.key]) if isinstance(a, Shared) else a for a in request.task.args)
     try:
-        return replace(request.task, args=args)(attempt=request.attempt)
+        with using_threads(request.threads):
+            return replace(request.task, args=args)(attempt=request.attempt)
     except Exception as error:
         story = f"In the solver process:\n{traceback.format_exc()}"
         try:
@@ -216,13 +223,18 @@ def _serve(parent: int, preload: Sequence[str]) -> None:
         import_module(module)
     shared: dict[str, Any] = {}
     requests = os.fdopen(0, "rb")
+
+    def send(iteration: Iteration) -> None:
+        pickle.dump(replace(iteration, point=None), replies, pickle.HIGHEST_PROTOCOL)
+        replies.flush()
+
     while requests.peek(1):
         wanted = pickle.load(requests)
         shared = {key: value for key, value in shared.items() if key in wanted}
         request, fresh = pickle.load(requests)
         shared.update(fresh)
         fallbacks: list[str] = []
-        with fallbacks_to(fallbacks.append):
+        with fallbacks_to(fallbacks.append), iterations_to(send):
             pickle.dump((_answer(request, shared), fallbacks), replies, pickle.HIGHEST_PROTOCOL)
         replies.flush()
         del request, fresh

@@ -4,9 +4,11 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from planner.execution.fallbacks import fallbacks_to
+from planner.execution.iterations import Iteration, iterations_to
 from planner.execution.solver_process import Died, Request, SolverProcess
 from planner.execution.tasks import Arrays, SolveError
 
@@ -61,6 +63,7 @@ class Pool:
         self._idle: list[SolverProcess] = []
         self._busy: set[SolverProcess] = set()
         self.closed = False
+        self.latest: dict[object, Iteration] = {}  # by the key of each task that runs on this machine
 
     def warm(self, count: int) -> None:
         """Start some processes now, so that they do their imports while the caller works."""
@@ -101,7 +104,8 @@ def work(pool: str, request: Request, stall_limits: StallLimits, *broadcasts: Br
     from distributed import get_worker
 
     worker = get_worker()
-    state = worker.state.tasks.get(worker.get_current_task())
+    key = worker.get_current_task()
+    state, latest = worker.state.tasks.get(key), POOLS.get(pool, POOLS[""]).latest
 
     def wanted() -> bool:
         return state is not None and state.state not in ("cancelled", "released", "forgotten")
@@ -109,10 +113,12 @@ def work(pool: str, request: Request, stall_limits: StallLimits, *broadcasts: Br
     shared = {broadcast.key: broadcast.value for broadcast in broadcasts}
     fallbacks: list[str] = []
     try:
-        with fallbacks_to(fallbacks.append):
+        with fallbacks_to(fallbacks.append), iterations_to(partial(latest.__setitem__, key)):
             outcome = supervise(POOLS[pool], request, shared, stall_limits, wanted) if pool in POOLS else None
     except Stopped:
         return None
+    finally:
+        latest.pop(key, None)
     return outcome and replace(outcome, fallbacks=tuple(dict.fromkeys(fallbacks)))
 
 

@@ -16,6 +16,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from networks.digest import digest
+from planner.execution.iterations import Iteration
 from planner.execution.keys import has_extras, task_key
 from planner.execution.keys import model_version as model_version
 
@@ -92,6 +93,7 @@ class Progress:
     total: int = 0
     lower: float | None = None
     upper: float | None = None
+    iteration: Iteration | None = None
 
 
 class Runner(Protocol):

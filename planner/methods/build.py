@@ -40,7 +40,10 @@ def build_programs(job: SolveState, decomposition: Decomposition) -> list[Shared
             weather.probability,
         )
         tasks.append(Task(f"build {each.name}", _operations, args, len(each.rows) * variables_per_hour(case)))
-    results = job.run("building", tasks)
+    keys = [task.key for task in tasks]
+    if keys != job.built[0]:
+        job.built = keys, job.run("building", tasks)
+    results = job.built[1]
     # What has extras is built anew in each run, but the solves of what is built are remembered.
     investment, *built = (
         Shared(

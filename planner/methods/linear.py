@@ -7,7 +7,9 @@ from planner.solve_state import SolveState
 
 
 def solve_linear(job: SolveState) -> None:
-    solve_in_blocks(job) if choose_method(job.case, job.options) == "blocks" else solve_whole(job)
+    solve_in_blocks(job) if choose_method(
+        job.case, job.options, job.plan is None
+    ) == "blocks" else solve_whole(job)
 
 
 def schedule_linear(job: SolveState) -> None:

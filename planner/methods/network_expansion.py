@@ -98,7 +98,11 @@ class Expansion:
         job = self._job
         options = replace(job.options, gap=job.options.gap / 2)
         inner = SolveState(
-            case, plan, options, job.runner, lambda said: job.tell(said.stage, said.done, said.total)
+            case,
+            plan,
+            options,
+            job.runner,
+            lambda said: job.tell(said.stage, said.done, said.total, said.iteration),
         )
         inner.began, inner.timings, inner.decomposition = job.began, job.timings, job.decomposition
         return inner

@@ -2,12 +2,13 @@
 
 import importlib
 import importlib.util
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from networks.errors import Fault, InputError
 from planner.execution.fallbacks import fell_back
+from planner.execution.iterations import Iteration, iterations_through
 from planner.execution.tasks import OutOfTime, SolveError
 from planner.execution.timing import countdown, solver_clock
 from planner.lp import LP, Solution
@@ -59,9 +60,14 @@ def solve_lp(
     small = Presolved(lp)
     names = _order(solver, len(small.columns))
     best, outcomes = None, list[str]()
+
+    def restored(iteration: Iteration) -> Iteration:
+        point = iteration.point
+        return replace(iteration, point=point and (lambda: small.restore(*point())))
+
     for name in names[min(attempt, len(names) - 1) :]:
         try:
-            with solver_clock():
+            with solver_clock(), iterations_through(restored):
                 claim = _run(name, small.lp, tolerance, left())
         except (SolveError, OutOfTime):
             raise

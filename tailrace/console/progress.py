@@ -49,7 +49,14 @@ class Display(Watcher):
         step = progress.stage + (f" {progress.done}/{progress.total}" if progress.total > 1 else "")
         gap = ""
         if progress.lower is not None and progress.upper is not None:
-            gap = f"gap {percent(relative_gap(progress.lower, progress.upper))}, "
+            share = relative_gap(progress.lower, progress.upper)
+            gap = f"gap {percent(share)}, " if share <= 1 else "no useful bound yet, "
+        if iteration := progress.iteration:
+            step += f", iteration {iteration.count}"
+            step += "" if iteration.gap is None else f", gap about {100 * iteration.gap:.2g}%"
+            step += (
+                "" if iteration.seconds_left is None else f", about {duration(iteration.seconds_left)} left"
+            )
         line = self._running[label] = f"{label}: {gap}{step}"
         if self._live or self._quiet or progress.stage == "done":
             return

@@ -1,6 +1,7 @@
 """An interior-point solver for linear programs that are long chains in time.
 
-It is deterministic and uses one thread. Its loops are compiled at the first solve, and cached on disk.
+Its answer is the same on any number of threads. Its loops are compiled at the first solve, and cached on
+disk.
 """
 
 import time

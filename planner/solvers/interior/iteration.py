@@ -13,6 +13,7 @@ import numpy as np
 from planner.lp import Solution
 
 from . import kernels
+from .pace import Pace
 from .point import Point, Step
 from .standard import Standard
 
@@ -32,6 +33,11 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
     x, y, best = point.x.copy(), point.y.copy(), np.inf
     status: Literal["solved", "stalled", "infeasible", "time_limit"] = "stalled"
     mark, marked = np.full(2, np.inf), 0
+    pace, projected = Pace(tolerance), False
+
+    def present() -> tuple[np.ndarray, np.ndarray]:
+        return form.restore(point.x, point.y[point.newton.row_nodes])
+
     for count in range(MOST_ITERATIONS + 1):
         miss, gap = point.measure(spare)
         if not np.isfinite(miss + gap + point.mu):
@@ -42,6 +48,7 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
         if merit <= 1:
             status = "solved"
             break
+        pace.note(count, gap, present)
         progress = np.array([max(miss, FEASIBLE), gap])
         if (progress < 0.9 * mark).any():
             mark, marked = np.minimum(mark, progress), count
@@ -57,6 +64,9 @@ def iterate(form: Standard, tolerance: float, deadline: float) -> Solution:
         if time.monotonic() > deadline:
             status = "time_limit"
             break
+        point.newton.decompose()
+        if gap <= tolerance and not projected and (projected := point.project(step)):
+            continue  # short steps close the rows no faster than the gap, which is closed already
         step, spare = _direction(point, spare, step, correctors)
         point.refine(step, spare, max(0.01 * miss, 0.25 * FEASIBLE))
         point.advance(step, *step.lengths(STRIDE))
@@ -72,7 +82,6 @@ def _correctors(point: Point) -> int:
 
 def _direction(point: Point, spare: Step, step: Step, correctors: int) -> tuple[Step, Step]:
     """Correct the affine-scaling step in `spare`. Returns the step to take and a free buffer."""
-    point.newton.decompose()
     point.solve(spare)
     left = 1 + spare.change(*spare.lengths()) / (point.count * point.mu) if point.mu > 0 else 0.0
     target = point.mu * min(max(left, 0.0) ** 3, 0.3)

@@ -44,13 +44,15 @@ def _bits(value: float) -> np.int64:
 
 
 @vectorised
-def weigh(pairs: Pairs, rho: float, dx: np.ndarray) -> tuple[float, float]:
+def weigh(pairs: Pairs, move: Move, rho: float) -> tuple[float, float]:
     """Fill the scaling `theta`, and `dx` for the affine-scaling (predictor) step.
 
     Returns the sum of the complementarity products, and that of the negative reduced costs times their
     columns' ranges. A column with no upper bound counts as having the range 1.
     """
     x, z, s, w, reduced, theta, _ = pairs
+    dx, t, u = move
+    t[:], u[:] = 0.0, 0.0
     products = negative = 0.0
     for j in range(len(x)):
         products += x[j] * z[j]

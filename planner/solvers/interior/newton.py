@@ -4,18 +4,31 @@ Sparse columns are eliminated, which gives the normal equations. Dense ones woul
 as nodes beside the rows. Vectors over the rows are indexed by node, in order of elimination.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy.sparse as sp
 
+from planner.execution.threads import in_parallel
+
 from .factor import Factor
 from .machine import compiled, raw
-from .products import Columns, add_product, add_transposed, in_runs
+from .parts import part_count, slices
+from .products import Products
 from .standard import LONG
 from .symbolic import Shape, analyse, inverse, locate, offsets
 
 _SHIFT = 1e-12  # added to each row's diagonal, so that dependent rows still have a pivot
 _NOISE = 1e-15  # the share of a diagonal that may be rounding error
 _PAGE = 11  # the system is assembled 2 ** _PAGE values at a time, so that they stay in the cache
+
+
+class Columns(NamedTuple):
+    """A matrix by columns, with its rows numbered by node."""
+
+    start: np.ndarray
+    rows: np.ndarray
+    data: np.ndarray
 
 
 class Newton:
@@ -26,34 +39,38 @@ class Newton:
         self._long = np.flatnonzero(np.diff(matrix.indptr) > LONG)
         order, shape = analyse(_graph(matrix, self._long))
         place = inverse(order)
-        self.size = len(order)
-        self.row_nodes, self._long_nodes = place[:m], place[m:]
-        self.matrix = sp.csc_array((matrix.data, place[matrix.indices], matrix.indptr), shape=(self.size, n))
-        self.columns = in_runs(self.matrix)
-        self.factor = Factor(shape)
+        self.matrix, self.row_nodes, self._long_nodes = matrix, place[:m], place[m:]
+        self.factor, self.products = Factor(shape), Products(matrix, self.row_nodes, len(order))
+        self.size = max(self.factor.size, self.products.size)
         self._weights = np.ones(n + 1)  # the last is the weight of the long columns' entries
         self.theta = self._weights[:n]
-        self._terms = self._list_terms(shape)
+        self._terms = self._list_terms(
+            shape, Columns(matrix.indptr.astype(np.int64), place[matrix.indices], matrix.data)
+        )
         self._floor = np.zeros(self.size)
 
-    def _list_terms(self, shape: Shape) -> tuple[np.ndarray, ...]:
+    def _list_terms(self, shape: Shape, columns: Columns) -> tuple[np.ndarray, ...]:
         """The system as a sum of terms `values[slot] += coefficient * theta[column]`, sorted by page."""
-        length = np.diff(self.columns.start)
+        length = np.diff(columns.start)
         node = np.full(len(length), -1, np.int32)
         node[self._long] = self._long_nodes
         count = np.where(node < 0, length * (length + 1) // 2, length).sum()
         found, pages = np.empty(count, np.int32), np.zeros((len(self.factor.values) >> _PAGE) + 1, np.int64)
-        _find_slots(shape, self.columns, node, found, pages)
+        _find_slots(shape, columns, node, found, pages)
         pages = offsets(pages)
         terms = np.empty(count, np.uint16), np.empty(count, np.int32), np.empty(count)
-        _sort_terms(self.columns, node, found, pages.copy(), *terms)
+        _sort_terms(columns, node, found, pages.copy(), *terms)
         return pages, *terms
 
     def decompose(self) -> None:
         """Factor the system for the present `theta`."""
         self._floor[self._long_nodes] = -1 / self.theta[self._long]
-        shape = self.factor.shape
-        _assemble(*self._terms, self._weights, shape.diagonal, self.factor.values, self._floor)
+        diagonal, values = self.factor.shape.diagonal, self.factor.values
+
+        def assemble(pages: slice) -> None:
+            _assemble(pages.start, pages.stop, *self._terms, self._weights, diagonal, values, self._floor)
+
+        in_parallel(assemble, slices(slice(0, len(self._terms[0]) - 1), part_count(self.size)))
         self.factor.decompose(self._floor)
 
     def solve(self, p: np.ndarray, dx: np.ndarray, dy: np.ndarray) -> None:
@@ -61,10 +78,10 @@ class Newton:
         kept = -dx[self._long] / self.theta[self._long]
         dx[self._long] = 0.0
         dy[:] = p
-        add_product(self.columns, -1.0, dx, dy)
+        self.products.add(-1.0, dx, dy)
         dy[self._long_nodes] = kept
         self.factor.solve(dy)
-        add_transposed(self.columns, self.theta, dy, dx, dx)
+        self.products.add_transposed(self.theta, dy, dx, dx)
         dx[self._long] = dy[self._long_nodes]
         dy[self._long_nodes] = 0.0
 
@@ -128,6 +145,8 @@ def _sort_terms(
 
 @compiled
 def _assemble(
+    first_page: int,
+    stop_page: int,
     pages_: np.ndarray,
     slot_: np.ndarray,
     column_: np.ndarray,
@@ -140,8 +159,8 @@ def _assemble(
     """Fill the values and the pivots' floors. A long column's floor comes in as its negative diagonal."""
     pages, slot, column, coefficient = raw(pages_), raw(slot_), raw(column_), raw(coefficient_)
     theta, diagonal, values, floor = raw(theta_), raw(diagonal_), raw(values_), raw(floor_)
-    node = 0
-    for page in range(len(pages_) - 1):
+    node = np.searchsorted(diagonal_, first_page << _PAGE)
+    for page in range(first_page, stop_page):
         begin = page << _PAGE
         end = min(begin + (1 << _PAGE), len(values_))
         for q in range(begin, end):

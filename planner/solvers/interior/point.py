@@ -1,13 +1,16 @@
 """The primal-dual point, and the Newton steps from it."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from planner.execution.threads import in_parallel
+
 from . import kernels
 from .newton import Newton
-from .products import add_product, add_transposed
+from .parts import part_count, slices
 from .standard import Standard
 
 _CEILING = 1e5  # how large a column with no bound is taken to get, when its reduced cost has the wrong sign
@@ -38,11 +41,7 @@ class Step:
     def __init__(self, point: "Point") -> None:
         self.dx, self.dy = np.zeros(len(point.x)), np.zeros(len(point.y))
         self.t, self.u = np.zeros(len(point.x), np.float32), np.zeros(len(point.s), np.float32)
-        lower, boxed = point.lower, point.boxed
-        self.moves = (
-            kernels.Move(self.dx[lower], self.t[lower], self.u[:0]),
-            kernels.Move(self.dx[boxed], self.t[boxed], self.u),
-        )
+        self.moves = [kernels.Move(self.dx[part], self.t[part], self.u[box]) for part, box in point.parts]
         self.primal = self.dual = 0.0
         self.sums = np.zeros(3)
 
@@ -69,18 +68,24 @@ class Point:
         self.x, self.z, self.reduced, self.s, self.w = (np.zeros(size) for size in (n, n, n, boxes, boxes))
         self._minus_ones = np.full(n, -1.0)
         theta = self.newton.theta
-        self.pairs = tuple(
+        # Some columns, and their places among those that have two bounds
+        count, before = part_count(self.newton.size), self.boxed.start
+        self.parts = [(part, slice(0)) for part in slices(self.lower, count)]
+        self.parts += [
+            (part, slice(part.start - before, part.stop - before)) for part in slices(self.boxed, count)
+        ]
+        self.pairs = [
             kernels.Pairs(
                 self.x[part],
                 self.z[part],
-                self.s[:k],
-                self.w[:k],
+                self.s[box],
+                self.w[box],
                 self.reduced[part],
                 theta[part],
                 barrier[part],
             )
-            for part, k in ((self.lower, 0), (self.boxed, boxes))
-        )
+            for part, box in self.parts
+        ]
         self.mu = 1.0  # the mean product of a distance to a bound and its dual
 
     def start(self, spare: Step) -> None:
@@ -105,14 +110,10 @@ class Point:
         """The largest primal residual and the relative duality gap. Also makes `step` the predictor."""
         form, newton, free = self.form, self.newton, self.free
         self.missed[:] = self.rhs
-        add_product(newton.columns, -1.0, self.x, self.missed)
-        add_transposed(newton.columns, self._minus_ones, self.y, form.cost, self.reduced)
-        step.t.fill(0.0)
-        step.u.fill(0.0)
-        (one, wrong), (two, least) = (
-            kernels.weigh(pairs, _DAMPING, move.dx)
-            for pairs, move in zip(self.pairs, step.moves, strict=True)
-        )
+        newton.products.add(-1.0, self.x, self.missed)
+        newton.products.add_transposed(self._minus_ones, self.y, form.cost, self.reduced)
+        sums = np.array(self._each(kernels.weigh, [step], _DAMPING))
+        (one, wrong), (two, least) = sums.reshape(2, -1, 2).sum(axis=1)
         self.mu = (one + two) / self.count
         # A free column is held as if by bounds some way off.
         newton.theta[free] = 1 / (_DAMPING + 1e-2 * self.mu / (1 + self.x[free] ** 2))
@@ -123,8 +124,7 @@ class Point:
 
     def aim(self, kernel: Callable[..., None], old: Step, new: Step, *arguments: object) -> None:
         """Compute the step `new`, with the complementarity targets that `kernel` derives from `old`."""
-        for views in zip(self.pairs, old.moves, new.moves, strict=True):
-            kernel(*views, *arguments)
+        self._each(kernel, [old, new], *arguments)
         self.solve(new)
 
     def solve(self, step: Step) -> None:
@@ -133,8 +133,13 @@ class Point:
         self.newton.solve(self.missed, step.dx, step.dy)
         self._reach(step)
 
+    def _each(self, kernel: Callable[..., Any], steps: list[Step], *arguments: object) -> list[Any]:
+        """Run a kernel on each part of the point and of these steps."""
+        views = list(zip(self.pairs, *(step.moves for step in steps), strict=True))
+        return in_parallel(lambda own: kernel(*own, *arguments), views)
+
     def _reach(self, step: Step) -> None:
-        found = np.array([kernels.reach(*views) for views in zip(self.pairs, step.moves, strict=True)])
+        found = np.array(self._each(kernels.reach, [step]))
         step.primal, step.dual = 1 / found[:, :2].max(axis=0, initial=1e-9)
         step.sums = found[:, 2:].sum(axis=0)
 
@@ -142,14 +147,14 @@ class Point:
         """Apply iterative refinement to a step whose residual is above `enough`."""
         newton, error = self.newton, self._error
         error[:] = self.missed
-        add_product(newton.columns, -1.0, step.dx, error)
+        newton.products.add(-1.0, step.dx, error)
         worst = first = kernels.largest(error, self._row_unit)
         for _ in range(4):
             if worst <= enough:
                 break
             spare.dx.fill(0.0)
             newton.solve(error, spare.dx, spare.dy)
-            add_product(newton.columns, -1.0, spare.dx, error)
+            newton.products.add(-1.0, spare.dx, error)
             before, worst = worst, kernels.largest(error, self._row_unit)
             if worst < before:
                 step.dx += spare.dx
@@ -159,16 +164,26 @@ class Point:
         if first > enough:
             self._reach(step)
 
+    def project(self, spare: Step) -> bool:
+        """Meet the rows by the shortest move in the barrier's metric, if that stays within the bounds."""
+        spare.dx.fill(0.0)
+        self.newton.solve(self.missed, spare.dx, spare.dy)
+        self._reach(spare)
+        if inside := spare.primal > 1.1:
+            self.x += spare.dx
+            self.s -= spare.dx[self.boxed]
+        return inside
+
     def advance(self, step: Step, primal: float, dual: float) -> None:
         """Move along a step."""
-        for views in zip(self.pairs, step.moves, strict=True):
-            kernels.advance(*views, primal, dual)
+        self._each(kernels.advance, [step], primal, dual)
         self.x[self.free] += primal * step.dx[self.free]
         self.y += dual * step.dy
 
     def is_ray(self, y: np.ndarray) -> bool:
         """Whether `y` is a Farkas ray, which shows that no `x` of a reasonable size is feasible."""
-        slope = self.newton.matrix.T @ y
+        slope = np.zeros(len(self.x))
+        self.newton.products.add_transposed(self._minus_ones, -y, slope, slope)
         rising = np.maximum(slope, 0.0)
         asked, given = self.rhs * y, kernels.dot(rising[self.boxed], self.form.upper)
         unbounded = rising[self.lower].sum() + np.abs(slope[self.free]).sum()

@@ -2,7 +2,7 @@
 
 Columns are grouped in blocks that share a list of rows. The first `scalars` blocks are single short columns
 at the bottom of the elimination tree. The others are fronts, in postorder. Each column is stored from its
-diagonal down, with no padding.
+diagonal down, with no padding. Scalars and fronts are each sorted into parts, which are sets of subtrees.
 """
 
 from typing import NamedTuple
@@ -10,8 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from planner.execution.threads import in_parallel, threads_allowed
+
 from .machine import Pointer, compiled, inner, raw
 from .ordering import minimum_fill
+from .parts import part_count, split_tree
 
 SHORT = 7  # the most entries under the diagonal of a scalar column
 DEAR = 150  # operations for each link, above which a second order is worth trying
@@ -31,6 +34,9 @@ class Shape(NamedTuple):
     relative: np.ndarray  # beside `rows`: the row's place in the parent front
     diagonal: np.ndarray  # where each column begins among the values, then their number
     targets: np.ndarray  # the value that each product of two entries of a scalar column updates
+    scalar_parts: np.ndarray  # where each part's scalars begin, then their number
+    front_parts: np.ndarray  # the same for the fronts, among the blocks
+    stages: np.ndarray  # how many parts each stage has; those of one stage are independent
 
 
 def analyse(graph: sp.csr_array) -> tuple[np.ndarray, Shape]:
@@ -44,16 +50,19 @@ def analyse(graph: sp.csr_array) -> tuple[np.ndarray, Shape]:
         return float(np.square(below, dtype=float).sum()), order, parent, below
 
     # Windows suit a chain of hours, but not an aggregated model, with its wide, loosely coupled periods.
-    best = attempt(True)
+    best, *other = in_parallel(attempt, [True, False][: threads_allowed() if part_count(n) > 1 else 1])
     if best[0] > DEAR * graph.nnz:
-        best = min(best, attempt(False), key=lambda each: each[0])
+        best = min(best, *other or [attempt(False)], key=lambda each: each[0])
     _, order, parent, below = best
     mark, scratch, top, post = np.zeros((4, n), np.int32)
     _postorder(parent, post, mark, scratch)
     short = np.ones(n, np.int32)
     _group(parent, below, short, top, mark, np.zeros(n))
 
-    moved = np.argsort(post[top] + n * (short == 0), kind="stable")
+    stages, part = _parts(parent, post, top, below)
+    count = sum(stages)
+    section = part + count * (short == 0)
+    moved = np.argsort(post[top] + n * section.astype(np.int64), kind="stable")
     order, top = order[moved], top[moved]
     last = np.flatnonzero(top == moved)
     first = np.concatenate([[0], last + 1])
@@ -65,6 +74,7 @@ def analyse(graph: sp.csr_array) -> tuple[np.ndarray, Shape]:
     if diagonal[-1] >= 2**31:
         raise MemoryError(f"The factor of this linear program would take {diagonal[-1] * 8e-9:.0f} GB.")
     scalars = int(short.sum())
+    sections = np.searchsorted(section[moved[last]], np.arange(2 * count + 1))
     shape = Shape(
         scalars=scalars,
         first=first.astype(np.int32),
@@ -75,10 +85,26 @@ def analyse(graph: sp.csr_array) -> tuple[np.ndarray, Shape]:
         relative=np.zeros(height.sum(), np.int32),
         diagonal=diagonal.astype(np.int32),
         targets=np.empty((height[:scalars] * (height[:scalars] - 1) // 2).sum(), np.int32),
+        scalar_parts=sections[: count + 1],
+        front_parts=sections[count:],
+        stages=np.array(stages),
     )
     _fill_rows(start, links, order, inverse(order), shape, mark, scratch)
     _fill_targets(shape)
     return order, shape
+
+
+def _parts(
+    parent: np.ndarray, post: np.ndarray, top: np.ndarray, below: np.ndarray
+) -> tuple[list[int], np.ndarray]:
+    """The number of parts in each stage, and each node's part: the windows, the two sweeps, and the root."""
+    if (count := part_count(len(parent))) == 1:
+        return [1], np.zeros(len(parent), np.int32)
+    work, by_post = (below + 4.0) * (below + 40.0), inverse(post)
+    part = split_tree(parent, by_post, top, work.copy(), count, 1 / (16 * count))
+    trunk = part == count
+    part[trunk] += split_tree(parent, by_post, top, work * trunk, 2, 0.55)[trunk]
+    return [count, 2, 1], part
 
 
 def inverse(order: np.ndarray) -> np.ndarray:
@@ -100,29 +126,40 @@ def _order(graph: sp.csr_array, in_windows: bool) -> np.ndarray:
     """
     degree = np.diff(graph.indptr)
     is_hub = degree > max(HUB, 10 * graph.nnz / max(len(degree), 1))
-    hubs, others, ends = np.flatnonzero(is_hub), np.flatnonzero(~is_hub), np.empty(0)
+    hubs, others = np.flatnonzero(is_hub), np.flatnonzero(~is_hub)
+    begin = ends = np.empty(0)
     if len(hubs):
         links, start = graph[hubs].indices, offsets(degree[hubs])[:-1]
         begin = np.minimum.reduceat(links, start)
         ends = begin + 2.1 * (np.add.reduceat(links, start, dtype=float) / degree[hubs] - begin)
         graph = graph[others][:, others]
-    held = _borders(graph) if in_windows else np.zeros(len(others), bool)
-    sweep = np.concatenate([others[held], hubs])[np.argsort(np.r_[others[held], ends], kind="stable")]
+    earliest, two_ways = np.arange(len(others)), in_windows and part_count(len(degree)) > 1
+    held = np.zeros(len(others), bool)
+    if in_windows:
+        held, far, earliest = _borders(graph)
+        held |= far & two_ways  # or the end of a cycle would join the two sweeps from the start
+        earliest = np.where(far, earliest, np.arange(len(others)))
+    begin, ends = np.r_[others[earliest[held]], begin], np.r_[others[held], ends]
+    if two_ways:  # from both ends to the middle, which adds no fill
+        ends = np.minimum(ends, len(degree) - begin)
+    sweep = np.concatenate([others[held], hubs])[np.argsort(ends, kind="stable")]
     return np.concatenate([others[minimum_fill(graph, held)], sweep])
 
 
-def _borders(graph: sp.csr_array) -> np.ndarray:
+def _borders(graph: sp.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Marks nodes that cut a chain in time into windows, each `WINDOW` times the size of its border.
 
     Left alone, a greedy order follows one plant through many hours, and builds fronts far wider than
     the chain. If the nodes are not in order of time, one window holds them all and none is marked.
+    Also returns which nodes reach further back than a window, and the earliest neighbour of each.
     """
     node = np.arange(graph.shape[0])
     linked = np.flatnonzero(np.diff(graph.indptr))
     earliest = node.copy()
     earliest[linked] = np.minimum(linked, np.minimum.reduceat(graph.indices, graph.indptr[linked]))
     size = 1 + int(WINDOW * (node - earliest).sum() / max(len(node), 1))
-    return (earliest // size < node // size) & (node - earliest < size)
+    far = node - earliest >= size
+    return (earliest // size < node // size) & ~far, far, earliest
 
 
 @compiled

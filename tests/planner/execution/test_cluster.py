@@ -9,9 +9,10 @@ from contextlib import closing
 import numpy as np
 import psutil
 import pytest
-from toy_tasks import IMPORT_PATH, faulty, gated, gone, hog, pids, total, until
+from toy_tasks import IMPORT_PATH, faulty, gated, gone, hog, iterating, pids, total, until
 
 from planner.execution.cluster import Cluster
+from planner.execution.iterations import iterations_to
 from planner.execution.runner import StoredRunner
 from planner.execution.supervisor import StallLimits, Stopped
 from planner.execution.tasks import OutOfTime, Shared, SolveError, Task
@@ -141,3 +142,12 @@ def test_a_busy_worker_dies_with_a_killed_script_that_has_no_main_guard(tmp_path
         finally:
             client.kill()
     until(lambda: gone(pid))
+
+
+def test_a_lone_task_has_every_core_and_its_iterations_reach_the_caller(cluster, tmp_path):
+    heard = []
+    with iterations_to(lambda iteration: heard.append(iteration) or (tmp_path / "heard").touch()):
+        [alone] = run(cluster, Task("iterate", iterating, (str(tmp_path),)))
+    assert (heard[0].count, heard[0].gap, alone["threads"]) == (7, 0.5, 2)
+    pair = run(cluster, *(Task("iterate", iterating, (f"{tmp_path}{end}",)) for end in ("", "/.")))
+    assert [each["threads"] for each in pair] == [1, 1]

@@ -4,9 +4,18 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from planner.execution.threads import using_threads
 from planner.solvers.interior.factor import Factor
 from planner.solvers.interior.newton import Newton
 from planner.solvers.interior.symbolic import analyse
+
+
+@pytest.fixture(autouse=True, params=[None, 10], ids=["whole", "in parts"])
+def parts(request, monkeypatch):
+    if request.param:
+        monkeypatch.setattr("planner.solvers.interior.parts.PART", request.param)
+    with using_threads(3):
+        yield
 
 
 def grid(width, length):
@@ -45,8 +54,9 @@ def test_the_factor_solves_a_quasi_definite_matrix(kind, seed):
     factor.decompose(1e-15 * sign)
     x = rng.normal(size=n)
     expected = np.linalg.solve(matrix, x)
-    factor.solve(x)
-    assert x == pytest.approx(expected, abs=1e-10)
+    factor.solve(x := np.r_[x, np.zeros(factor.size - n)])
+    assert x[:n] == pytest.approx(expected, abs=1e-10)
+    assert not x[n:].any()
 
 
 def test_a_shuffled_tree_is_ordered_with_little_fill():
