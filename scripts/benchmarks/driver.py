@@ -20,6 +20,7 @@ from .table import failure, summary
 
 SUITES = {
     "speed": "scripts.benchmarks.speed",
+    "grids": "scripts.benchmarks.grids",
     "heads": "scripts.heads",
     "equivalents": "scripts.equivalents.rows",
 }
