@@ -63,11 +63,12 @@ def check_without_running(block, capsys, monkeypatch):
         elif words[0].startswith("scripts/"):
             module = re.search(r"-m (scripts\.\S+)", (ROOT / words[0]).read_text().splitlines()[-1])
             if flags := {word for word in words if word.startswith("--")}:
-                assert flags <= _flags_of(module[1], capsys, monkeypatch), line
+                suite = [word for word in words[1:2] if word.isalpha()]  # which may have flags of its own
+                assert flags <= _flags_of(module[1], suite, capsys, monkeypatch), line
 
 
-def _flags_of(module, capsys, monkeypatch):
-    monkeypatch.setattr(sys, "argv", [module, "--help"])
+def _flags_of(module, suite, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [module, *suite, "--help"])
     monkeypatch.setattr("signal.signal", lambda *_: None)
     try:
         runpy.run_module(module, run_name="__main__")
