@@ -131,7 +131,7 @@ def _tidy(
     )
     found = x
     with suppress(Infeasible):
-        answer = solve_lp(least, program.ceiling, solver, 1e-6, optional=True, **limits)
+        answer = solve_lp(least, program.ceiling, solver, 1e-6, optional=True, bounded=False, **limits)
         if violation(lp, answer.x) <= FEASIBILITY and answer.cost < least.cost @ x:
             found = answer.x
     moved = tuple(each.name for each in columns.families if free[columns.cells(each)[0]].any())

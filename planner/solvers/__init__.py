@@ -49,12 +49,14 @@ def solve_lp(
     attempt: int = 0,
     seconds: float | None = None,
     optional: bool = False,
+    bounded: bool = True,
 ) -> Answer:
     """Solve to a relative gap of about `tolerance`, turning to the next solver when one fails.
 
     `attempt` skips that many solvers, which crashed before. If none closes the gap, the best feasible answer
     is returned, with the bound that it has. An `optional` LP raises `Infeasible` as soon as one solver finds
-    no point. A fallback is told to `planner.execution.fallbacks`.
+    no point. One that need not be `bounded` takes the first feasible answer. A fallback is told to
+    `planner.execution.fallbacks`.
     """
     left = countdown(seconds)
     small = Presolved(lp)
@@ -85,7 +87,8 @@ def solve_lp(
         answer = Answer(x, y, float(np.sum(lp.cost * x)), dual_bound(lp, ceiling, y))
         if best is None or answer.cost - answer.bound < best.cost - best.bound:
             best, winner, passed_over = answer, name, list(outcomes)
-        if best.cost - best.bound <= max(10 * tolerance, 1e-7) * max(np.sum(np.abs(lp.cost * x)), 1.0):
+        allowed = max(10 * tolerance, 1e-7) * max(np.sum(np.abs(lp.cost * x)), 1.0)
+        if not bounded or best.cost - best.bound <= allowed:
             break
         outcomes.append(f"{name}: stopped short of its gap")
     if best is None:
