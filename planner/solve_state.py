@@ -74,7 +74,7 @@ class SolveState:
         job.linearisation, job.hints = linearisation, dict(self.hints)
         job.bound, job.upper, job.schedule = None, None, []
         job.options = self.options if gap is None else replace(self.options, gap=gap)
-        job.progress = lambda said: self.tell(said.stage, said.done, said.total, said.iteration)
+        job.progress = self.relay
         return job
 
     def blocks(self, decomposition: Decomposition) -> list[Block]:
@@ -131,6 +131,10 @@ class SolveState:
     def tell(self, stage: str, done: int = 0, total: int = 0, iteration: Iteration | None = None) -> None:
         if self.progress:
             self.progress(Progress(stage, done, total, self.lower, self.upper, iteration))
+
+    def relay(self, said: Progress) -> None:
+        """Tell an inner job's progress, with this one's bounds."""
+        self.tell(said.stage, said.done, said.total, said.iteration)
 
     def offer_schedule(self, schedule: list[Arrays]) -> float:
         """Keep a checked schedule if it is the cheapest so far. Returns its cost."""

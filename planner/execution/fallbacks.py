@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from planner.execution.context import holding
+
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
@@ -16,8 +18,5 @@ def fell_back(text: str) -> None:
 @contextmanager
 def fallbacks_to(warn: Callable[[str], None] | None) -> Iterator[None]:
     """Pass each fallback in this thread to `warn`. With None, the current listener stays."""
-    token = _listener.set(warn or _listener.get())
-    try:
+    with holding(_listener, warn or _listener.get()):
         yield
-    finally:
-        _listener.reset(token)

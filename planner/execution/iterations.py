@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.execution.context import holding
+
 
 @dataclass(frozen=True, eq=False)
 class Iteration:
@@ -36,11 +38,8 @@ def iterated(iteration: Iteration) -> None:
 @contextmanager
 def iterations_to(listener: Listener | None) -> Iterator[None]:
     """Pass each iteration in this thread to `listener`."""
-    token = _listener.set(listener)
-    try:
+    with holding(_listener, listener):
         yield
-    finally:
-        _listener.reset(token)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from planner.execution.context import holding
 from planner.execution.timing import leave_out
 
 _Item = TypeVar("_Item")
@@ -18,11 +19,8 @@ _helpers = ThreadPoolExecutor(64, "tailrace-solver")  # each is started when it 
 @contextmanager
 def using_threads(count: int) -> Iterator[None]:
     """Let `in_parallel` use this many threads."""
-    token = _allowed.set(count)
-    try:
+    with holding(_allowed, count):
         yield
-    finally:
-        _allowed.reset(token)
 
 
 def threads_allowed() -> int:

@@ -7,9 +7,10 @@ from planner.solve_state import SolveState
 
 
 def solve_linear(job: SolveState) -> None:
-    solve_in_blocks(job) if choose_method(
-        job.case, job.options, job.plan is None
-    ) == "blocks" else solve_whole(job)
+    if choose_method(job.case, job.options, job.plan is None) == "blocks":
+        solve_in_blocks(job)
+    else:
+        solve_whole(job)
 
 
 def schedule_linear(job: SolveState) -> None:

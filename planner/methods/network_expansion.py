@@ -97,13 +97,7 @@ class Expansion:
         """A job on this one's clock, which shows this one's bounds. Two of their gaps make up its own."""
         job = self._job
         options = replace(job.options, gap=job.options.gap / 2)
-        inner = SolveState(
-            case,
-            plan,
-            options,
-            job.runner,
-            lambda said: job.tell(said.stage, said.done, said.total, said.iteration),
-        )
+        inner = SolveState(case, plan, options, job.runner, job.relay)
         inner.began, inner.timings, inner.decomposition = job.began, job.timings, job.decomposition
         return inner
 

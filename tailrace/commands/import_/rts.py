@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
-from tailrace.console.flags import CaseFolder, Json
+from tailrace.console.flags import CaseFolder, Json, flag
 from tailrace.console.terminal import print_json, stdout_reserved
 
 
@@ -11,19 +11,10 @@ def rts(
     out: CaseFolder,
     data: Annotated[
         Path | None,
-        Option(
-            "--data",
-            metavar="DIR",
-            help="A clone of RTS-GMLC, or a folder with its files.  [default: download them]",
-        ),
+        flag("--data DIR", "A clone of RTS-GMLC, or a folder with its files.  [default: download them]"),
     ] = None,
     batteries: Annotated[
-        str,
-        Option(
-            "--batteries",
-            metavar="WHERE",
-            help="some (a candidate at 10 buses) or all (a cheaper one at every bus).",
-        ),
+        str, flag("--batteries WHERE", "some (a candidate at 10 buses) or all (a cheaper one at every bus).")
     ] = "some",
     commitment: Annotated[bool, Option("--commitment", help="Commit the 73 thermal units.")] = False,
     as_json: Json = False,
